@@ -1,0 +1,139 @@
+import path from 'node:path';
+import { z } from 'zod';
+import { parseOrigin } from './http/origin.ts';
+import { StartupError } from './startup-error.ts';
+
+const commaList = (text: string): string[] =>
+  text
+    .split(',')
+    .map((item) => item.trim())
+    .filter(Boolean);
+
+function wholeNumber(min: number, max: number, fix: string): z.ZodType<number, string> {
+  return z
+    .string()
+    .regex(/^\d+$/, fix)
+    .transform(Number)
+    .pipe(z.number().min(min, fix).max(max, fix));
+}
+
+function url(protocols: string[], example: string): z.ZodType<string, string> {
+  return z
+    .string()
+    .refine(
+      (text) => protocols.includes(URL.parse(text)?.protocol.slice(0, -1) ?? ''),
+      `must be a URL such as ${example}, with any special character in a password percent-encoded`,
+    );
+}
+
+const webAddress = (example: string): z.ZodType<string, string> =>
+  z
+    .string()
+    .refine(
+      (text) => /^https?:\/\/[^?#]+$/i.test(text) && URL.canParse(text),
+      `must be a URL such as ${example}`,
+    )
+    .transform((text) => new URL(text).href.replace(/\/+$/, ''));
+
+const settings = z.object({
+  PORT: wholeNumber(0, 65535, 'must be a port from 0 to 65535').default(3000),
+  HOST: z.string().default('127.0.0.1'),
+  DATABASE_URL: url(
+    ['postgres', 'postgresql'],
+    'postgres://owner:password@host:5432/database',
+  ).optional(),
+  LVNG_POOL_SIZE: wholeNumber(1, 1000, 'must be a number of connections from 1 to 1000').default(
+    10,
+  ),
+  LVNG_DATA_DIR: z
+    .string()
+    .default('.lvng')
+    .transform((folder) => path.resolve(folder)),
+  SUPABASE_URL: webAddress('https://project.supabase.co').optional(),
+  SUPABASE_PUBLISHABLE_KEY: z
+    .string()
+    .refine(
+      (key) => !key.startsWith('sb_secret_'),
+      'is shown to everyone: use the sb_publishable_ key',
+    )
+    .optional(),
+  JWT_SECRET: z
+    .string()
+    .min(32, 'must have at least 32 characters; make one with: openssl rand -hex 32')
+    .optional(),
+  LVNG_ENCRYPTION_KEY: z
+    .string()
+    .transform(commaList)
+    .refine(
+      (keys) => keys.length > 0 && keys.every((key) => /^[0-9a-f]{64}$/i.test(key)),
+      'must be 64 hex digits, or a comma-separated list of such keys; make one with: openssl rand -hex 32',
+    )
+    .optional(),
+  LVNG_DEFAULT_PLAN: z.string().toLowerCase().default('free'),
+  LVNG_RATE_LIMIT_SCALE: z
+    .string()
+    .transform(Number)
+    .refine(
+      (scale) => scale > 0 && scale <= 1e9,
+      'must be a number above 0 and up to 1000000000, such as 10',
+    )
+    .default(1),
+  LVNG_TRUST_PROXY: wholeNumber(
+    0,
+    32,
+    'must be the number of proxies in front of the server, such as 1',
+  ).default(0),
+  LVNG_CORS_ORIGINS: z
+    .string()
+    .transform(commaList)
+    .refine(
+      (origins) => origins.every((origin) => origin === '*' || parseOrigin(origin)),
+      'must be comma-separated origins such as https://app.example.com, or *',
+    )
+    .transform((origins) => origins.map((origin) => parseOrigin(origin) ?? origin))
+    .default([]),
+  LVNG_PUBLIC_URL: webAddress('https://api.example.com').optional(),
+  SMTP_URL: url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional(),
+  LVNG_MAIL_FROM: z
+    .string()
+    .regex(/^[^\r\n]+@[^\r\n]+$/, 'must be an address such as "Example <no-reply@example.com>"')
+    .default('no-reply@localhost'),
+  LVNG_LOG_LEVEL: z
+    .string()
+    .toLowerCase()
+    .pipe(
+      z.enum(
+        ['debug', 'info', 'warn', 'error', 'silent'],
+        'must be debug, info, warn, error or silent',
+      ),
+    )
+    .default('info'),
+});
+
+/** Settings keep the names that the operator knows them by. */
+export type Config = z.output<typeof settings>;
+export type Environment = Record<string, string | undefined>;
+
+export const settingNames: string[] = Object.keys(settings.shape);
+
+/** Reports every wrong setting at once, and never a value: it may be a secret. */
+export function parseConfig(environment: Environment): Config {
+  const given = settingNames.map((name) => [name, environment[name]?.trim() || undefined]);
+  const result = settings.safeParse(Object.fromEntries(given));
+  if (result.success) return result.data;
+  throw new StartupError(
+    result.error.issues.map((issue) => `${String(issue.path[0])} ${issue.message}`).join('\n'),
+  );
+}
+
+/** Embedded mode generates these. With a database of one's own, the operator holds them. */
+export function requireServingSecrets(config: Config): void {
+  const missing = [
+    !config.SUPABASE_URL &&
+      !config.JWT_SECRET &&
+      'With DATABASE_URL, set SUPABASE_URL (your Supabase project) or JWT_SECRET (an HS256 secret) so that tokens can be verified.',
+    !config.LVNG_ENCRYPTION_KEY &&
+      'With DATABASE_URL, set LVNG_ENCRYPTION_KEY to 64 hex digits; make one with: openssl rand -hex 32',
+  ].filter(Boolean);
+  if (missing.length > 0) throw new StartupError(missing.join('\n'));
+}
