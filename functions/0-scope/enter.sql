@@ -1,0 +1,56 @@
+-- The first statement of every request. The server passes what it believes the credential stands
+-- for; unless all of that still holds, this raises LV401 and the server looks again. That is why
+-- the server may cache credentials while a revocation takes effect at once.
+--
+-- A null customer enters as a person in no tenant, which is enough to accept an invitation.
+create or replace function lvng_private.enter(
+  p_customer_id uuid,
+  p_user_id uuid,
+  p_role text,
+  p_is_default_customer boolean,
+  p_key_hash bytea,
+  p_key_updated_at timestamptz,
+  p_request_id text
+) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  -- A signed-in person is bound by their role alone.
+  v_scopes text := '{admin}';
+  v_key_id text := '';
+  v_workspace_id text := '';
+  v_ignored text;
+begin
+  if p_key_hash is not null then
+    select k.scopes::text, k.id::text, coalesce(k.workspace_id::text, '')
+    into v_scopes, v_key_id, v_workspace_id
+    from lvng_private.api_key_secrets s
+    join lvng.api_keys k on k.id = s.api_key_id
+    join lvng.memberships m on m.customer_id = p_customer_id and m.user_id = p_user_id
+    where s.hash = p_key_hash and s.valid_until > now()
+      and k.customer_id = m.customer_id and k.user_id = m.user_id and k.updated_at = p_key_updated_at
+      and k.revoked_at is null and coalesce(k.expires_at, 'infinity') > now()
+      and m.role = p_role;
+  elsif p_customer_id is not null then
+    perform from lvng.memberships m
+    join lvng_private.accounts a on a.id = m.user_id
+    where m.customer_id = p_customer_id and m.user_id = p_user_id and m.kind = 'user' and m.role = p_role
+      and (not p_is_default_customer or a.default_customer_id = p_customer_id);
+  else
+    perform from lvng_private.accounts a where a.id = p_user_id;
+  end if;
+
+  if not found then
+    raise exception 'The credential is no longer what it was' using errcode = 'LV401';
+  end if;
+
+  -- An assignment is evaluated directly, where PERFORM would start the executor.
+  v_ignored := set_config('lvng.customer_id', coalesce(p_customer_id::text, ''), true)
+    || set_config('lvng.user_id', p_user_id::text, true)
+    || set_config('lvng.role', coalesce(p_role, ''), true)
+    || set_config('lvng.scopes', v_scopes, true)
+    || set_config('lvng.api_key_id', v_key_id, true)
+    || set_config('lvng.workspace_id', v_workspace_id, true)
+    || set_config('lvng.request_id', coalesce(p_request_id, ''), true);
+end $$;
+
+grant execute on function lvng_private.enter to lvng_request;

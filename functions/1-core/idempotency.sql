@@ -1,0 +1,26 @@
+-- The lock makes a racing twin wait until the first request has committed its answer, or failed.
+create or replace function lvng_private.recall_answer(p_key_hash bytea)
+returns table (request_hash bytea, status smallint, body text)
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform pg_advisory_xact_lock(hashtextextended(p_key_hash::text, 0));
+  return query
+    select a.request_hash, a.status, a.body
+    from lvng_private.idempotent_answers a
+    where a.key_hash = p_key_hash and a.created_at > now() - interval '24 hours'
+      and lvng_private.user_id() is not null
+      and a.customer_id = coalesce(lvng_private.customer_id(), a.customer_id);
+end $$;
+
+create or replace function lvng_private.remember_answer(
+  p_key_hash bytea, p_request_hash bytea, p_status smallint, p_body text
+) returns void
+language sql security definer set search_path = '' as $$
+  insert into lvng_private.idempotent_answers (key_hash, customer_id, request_hash, status, body)
+  values (p_key_hash, lvng_private.customer_id(), p_request_hash, p_status, p_body)
+  on conflict (key_hash) do update set
+    customer_id = excluded.customer_id, request_hash = excluded.request_hash,
+    status = excluded.status, body = excluded.body, created_at = excluded.created_at
+$$;
+
+grant execute on function lvng_private.recall_answer, lvng_private.remember_answer to lvng_request;

@@ -1,0 +1,29 @@
+-- The caller's role in a conversation, or null. A definer, because the policy of
+-- conversation_members cannot read its own table.
+create or replace function lvng_private.conversation_role(p_conversation_id uuid) returns text
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return (
+    select m.role from lvng.conversation_members m
+    where m.customer_id = lvng_private.customer_id() and m.conversation_id = p_conversation_id
+      and m.user_id = lvng_private.user_id() and lvng_private.workspace_id() is null
+  );
+end $$;
+
+-- Changes to a conversation take turns on its row. Returns the caller's role in it, as it is once
+-- the lock is held, and answers 404 to everyone else.
+create or replace function lvng_private.lock_conversation(p_conversation_id uuid) returns text
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_role text;
+begin
+  perform from lvng.conversations c
+  where c.id = p_conversation_id and c.customer_id = lvng_private.customer_id() for no key update;
+  v_role := lvng_private.conversation_role(p_conversation_id);
+  if v_role is null then
+    perform lvng_private.refuse(404, 'Conversation not found');
+  end if;
+  return v_role;
+end $$;
+
+grant execute on function lvng_private.conversation_role, lvng_private.lock_conversation to lvng_request;

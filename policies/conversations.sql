@@ -1,0 +1,37 @@
+alter table lvng.conversations enable row level security, force row level security;
+
+-- The count is 0 only inside the creating statement, which reads the row back before a trigger
+-- has seated its creator.
+create policy "members read their conversations" on lvng.conversations for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (
+    exists (
+      select from lvng.conversation_members m
+      where m.conversation_id = conversations.id and m.user_id = (select lvng_private.user_id())
+    )
+    or (member_count = 0 and created_by = (select lvng_private.user_id()))
+  )
+);
+
+create policy "members start conversations" on lvng.conversations for insert to lvng_request
+with check (
+  customer_id = (select lvng_private.customer_id()) and created_by = (select lvng_private.user_id())
+  and (select lvng_private.may('conversations', 'write') and lvng_private.workspace_id() is null)
+);
+
+-- Members pass USING and fail WITH CHECK, so they are told 403 where outsiders are told 404.
+create policy "a conversation's admin changes it" on lvng.conversations for update to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and lvng_private.conversation_role(id) is not null)
+with check (lvng_private.conversation_role(id) = 'admin' and (select lvng_private.may('conversations', 'write')));
+
+create policy "a conversation's admin deletes it" on lvng.conversations for delete to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and lvng_private.conversation_role(id) = 'admin'
+  and (select lvng_private.may('conversations', 'write'))
+);
+
+grant select, delete,
+  insert (conversation_type, name, description, project_id, parent_message_id, settings, direct_with),
+  update (name, description, settings, is_archived)
+on lvng.conversations to lvng_request;

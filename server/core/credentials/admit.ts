@@ -1,0 +1,79 @@
+import { StaleCredential } from '../database/errors.ts';
+import { ApiError, invalidCredentials } from '../errors.ts';
+import type { Visit } from '../http/visit.ts';
+import type { Charge, LimitGroup } from '../limits/rate-limits.ts';
+import type { Services } from '../services.ts';
+import { callerOf, type Caller } from './caller.ts';
+import { presentedCredential, type Presented } from './presented.ts';
+import { requireAllowedPlace } from './restrictions.ts';
+
+export interface Admission {
+  limit: LimitGroup;
+  outsideTenant?: boolean;
+}
+
+const MAX_ATTEMPTS = 3;
+// A flood that is over its limit costs the database one lookup in this time, not one a request.
+const RECHECK_LIMITED_AFTER_MS = 1000;
+
+/** Whether the refusal may come from an outdated picture of the credential, with nothing done yet. */
+function deservesAnotherLook(error: unknown, caller: Caller, startedAt: number): boolean {
+  if (caller.scope.isConfirmed || !(error instanceof ApiError) || error.status >= 500) return false;
+  if (error instanceof StaleCredential) return true;
+  return startedAt - caller.resolvedAt >= (error.status === 429 ? RECHECK_LIMITED_AFTER_MS : 0);
+}
+
+async function runAs<Result>(
+  { identify, limits }: Services,
+  visit: Visit,
+  presented: Presented,
+  { limit, outsideTenant = false }: Admission,
+  work: (caller: Caller) => Promise<Result>,
+): Promise<Result> {
+  const startedAt = Date.now();
+  for (let attempt = 1; ; attempt++) {
+    const identity = await identify(presented, visit, { fresh: attempt > 1, outsideTenant });
+    const caller = callerOf(identity, visit.requestId, presented.isAmbient);
+    let charge: Charge | undefined;
+    try {
+      if (caller.key) requireAllowedPlace(caller.key, visit);
+      visit.caller = caller;
+      charge = await limits.chargeCaller(visit, caller, limit);
+      if (caller.key) visit.setHeader('X-API-Key-Version', String(caller.key.version));
+      return await work(caller);
+    } catch (error) {
+      const mayRetry = attempt < (error instanceof StaleCredential ? MAX_ATTEMPTS : 2);
+      if (!mayRetry || !deservesAnotherLook(error, caller, startedAt)) throw error;
+      visit.caller = undefined;
+      visit.removeHeader('X-API-Key-Version');
+      await charge?.refund();
+    }
+  }
+}
+
+/**
+ * The way in for every door: finds the caller, applies a key's restrictions and the rate limits,
+ * and runs `work`. Until `work` has entered `caller.scope`, the caller is a remembered guess, so a
+ * refusal before then is checked against Postgres, and `work` may be run again.
+ */
+export async function admit<Result>(
+  services: Services,
+  visit: Visit,
+  admission: Admission,
+  work: (caller: Caller) => Promise<Result>,
+): Promise<Result> {
+  let isMissing = false;
+  try {
+    const presented = presentedCredential(visit, services.config, services.publicUrl);
+    isMissing = !presented;
+    if (!presented) throw invalidCredentials('missing');
+    return await runAs(services, visit, presented, admission, work);
+  } catch (error) {
+    // A credential that was turned away has no caller whose limits could count it.
+    const status = error instanceof ApiError ? error.status : 500;
+    if (status === 401 || (status === 403 && !visit.caller)) {
+      await services.limits.chargeAddress(visit, 'badCredentials', isMissing ? 0 : 1);
+    }
+    throw error;
+  }
+}

@@ -1,0 +1,50 @@
+import { sql } from '../database/sql.ts';
+import type { Scope } from '../database/transaction.ts';
+
+export const ROLES = ['owner', 'admin', 'member'] as const;
+export const AUTH_METHODS = ['jwt', 'per_user_api_key', 'service_api_key'] as const;
+
+export type Role = (typeof ROLES)[number];
+
+export interface KeyFacts {
+  id: string;
+  hash: Buffer;
+  /** As Postgres wrote it, to the microsecond: `enter` compares it. */
+  updatedAt: string;
+  version: number;
+  scopes: string[];
+  workspaceId: string | null;
+  allowedIps: string[];
+  allowedOrigins: string[];
+  /** Null is unlimited. */
+  limits: { own: number | null; minute: number | null; hour: number | null; day: number | null };
+}
+
+/** What a credential stood for when it was last looked up. */
+export interface Identity {
+  authMethod: (typeof AUTH_METHODS)[number];
+  userId: string;
+  email: string | null;
+  /** These two are null only in an operation that is declared `outsideTenant`. */
+  customerId: string | null;
+  role: Role | null;
+  /** Nothing named the customer, so the identity lapses when the user's default changes. */
+  isDefaultCustomer: boolean;
+  key?: KeyFacts;
+  resolvedAt: number;
+}
+
+/** The request context: the same whichever credential was sent, and through whichever door. */
+export interface Caller extends Identity {
+  requestId: string;
+  scope: Scope;
+  /** By a cookie that another site's page may have had the browser send. */
+  isReadOnly: boolean;
+}
+
+export function callerOf(identity: Identity, requestId: string, isReadOnly: boolean): Caller {
+  const { customerId, userId, role, isDefaultCustomer, key } = identity;
+  const enter = sql`select lvng_private.enter(
+    ${customerId}, ${userId}, ${role}, ${isDefaultCustomer}, ${key?.hash}, ${key?.updatedAt}, ${requestId})`;
+  return { ...identity, requestId, isReadOnly, scope: { enter, isConfirmed: false } };
+}

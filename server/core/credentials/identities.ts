@@ -1,0 +1,76 @@
+import { LRUCache } from 'lru-cache';
+import type { Config } from '../config.ts';
+import type { Database } from '../database/database.ts';
+import { invalidCredentials } from '../errors.ts';
+import type { Visit } from '../http/visit.ts';
+import { parseId } from '../ids.ts';
+import type { KeyUsage } from '../limits/key-usage.ts';
+import type { Identity } from './caller.ts';
+import type { Presented } from './presented.ts';
+import { KEY_FORMAT, resolveKey } from './resolve-key.ts';
+import { notAMember, recogniseUser, resolveUser } from './resolve-user.ts';
+import { hashSecret } from './secrets.ts';
+import { createTokenVerifier } from './tokens.ts';
+
+export interface IdentifyOptions {
+  /** Ask Postgres even when the credential is known. */
+  fresh: boolean;
+  outsideTenant: boolean;
+}
+
+export type Identify = (
+  presented: Presented,
+  visit: Visit,
+  options: IdentifyOptions,
+) => Promise<Identity>;
+
+/** A header that is no id chooses a customer that does not exist. */
+function chosenCustomer({ headers }: Visit): string | null {
+  const header = headers['x-customer-id'];
+  if (!header) return null;
+  const id = parseId(header);
+  if (!id) throw notAMember();
+  return id;
+}
+
+/**
+ * What it remembers is only a guess, which `lvng_private.enter` confirms in every transaction.
+ * The time limit is for what `enter` does not compare: the plan and the user's address.
+ */
+export function createIdentifier(config: Config, database: Database, usage: KeyUsage): Identify {
+  const verifyToken = createTokenVerifier(config);
+  const known = new LRUCache<string, Promise<Identity>>({ max: 50_000, ttl: 30_000 });
+
+  function remembered(
+    name: string,
+    fresh: boolean,
+    lookUp: () => Promise<Identity>,
+  ): Promise<Identity> {
+    const hit = fresh ? undefined : known.get(name);
+    if (hit) return hit;
+    const identity = lookUp();
+    known.set(name, identity);
+    identity.catch(() => known.delete(name));
+    return identity;
+  }
+
+  return async ({ kind, secret }, visit, { fresh, outsideTenant }) => {
+    if (kind === 'key') {
+      if (!KEY_FORMAT.test(secret)) throw invalidCredentials('malformed key');
+      const hash = hashSecret(secret);
+      const identity = await remembered(hash.toString('base64'), fresh, () =>
+        resolveKey(database, usage, hash),
+      );
+      const chosen = chosenCustomer(visit);
+      if (chosen && chosen !== identity.customerId) throw notAMember();
+      return identity;
+    }
+
+    const claims = await verifyToken(secret);
+    if (outsideTenant) return recogniseUser(database, claims);
+    const chosen = chosenCustomer(visit);
+    const choice = { chosen, plan: config.LVNG_DEFAULT_PLAN, requestId: visit.requestId };
+    const name = `${claims.userId} ${chosen} ${claims.customerId} ${claims.email}`;
+    return remembered(name, fresh, () => resolveUser(database, claims, choice));
+  };
+}

@@ -1,0 +1,42 @@
+import type { Config } from '../config.ts';
+import { invalidCredentials } from '../errors.ts';
+import type { Visit } from '../http/visit.ts';
+import { tokenFromCookies } from './cookie.ts';
+
+export interface Presented {
+  kind: 'key' | 'token';
+  secret: string;
+  /** A cookie that came without an origin that we trust. */
+  isAmbient: boolean;
+}
+
+function isTrustedOrigin({ headers }: Visit, config: Config, publicUrl: string): boolean {
+  const origin = URL.parse(headers.origin ?? '');
+  if (!origin) return false;
+  return (
+    origin.host === headers.host ||
+    origin.origin === new URL(publicUrl).origin ||
+    config.LVNG_CORS_ORIGINS.includes(origin.origin)
+  );
+}
+
+/** The one credential that counts. A key wins over a session, and a bad one never falls back. */
+export function presentedCredential(
+  visit: Visit,
+  config: Config,
+  publicUrl: string,
+): Presented | undefined {
+  const { authorization = '', cookie, 'x-api-key': headerKey } = visit.headers;
+  const bearer = /^bearer(?:\s+|$)(.*)$/i.exec(authorization)?.[1];
+
+  const key = bearer?.startsWith('lvng_') ? bearer : (headerKey ?? visit.queryKey);
+  if (key !== undefined) {
+    if (typeof key !== 'string') throw invalidCredentials('more than one key');
+    return { kind: 'key', secret: key.trim(), isAmbient: false };
+  }
+  if (bearer !== undefined) return { kind: 'token', secret: bearer, isAmbient: false };
+
+  const secret = cookie && tokenFromCookies(cookie, config.SUPABASE_URL ?? publicUrl);
+  if (!secret) return undefined;
+  return { kind: 'token', secret, isAmbient: !isTrustedOrigin(visit, config, publicUrl) };
+}

@@ -1,0 +1,75 @@
+import pg from 'pg';
+import { ApiError, codeOfStatus, fieldError, forbidden, unavailable } from '../errors.ts';
+import { STATEMENT_TIMEOUT_SECONDS } from './pool.ts';
+
+/** What to tell the caller when a check constraint fails, by the constraint's name. */
+export type CheckMessages = ReadonlyMap<string, string>;
+
+/** What the server believed of a credential no longer holds. */
+export class StaleCredential extends ApiError {
+  constructor() {
+    super('UNAUTHORIZED', 'Invalid credentials', { reason: 'changed during the request' });
+  }
+}
+
+/** Postgres undid the transaction to let another through, and the same work may succeed now. */
+export class Deadlock extends ApiError {
+  constructor(cause: unknown) {
+    super('CONFLICT', 'Another request was changing the same data: try again', { cause });
+  }
+}
+
+/** Constraints are named `<table>_<field>_<kind>`, with the field as the caller knows it. */
+function fieldOf({ constraint = '', table = '' }: pg.DatabaseError): string {
+  return constraint.replace(`${table}_`, '').replace(/_(fkey|pkey|key|check)$/, '');
+}
+
+function refusal({ code = '', message, column }: pg.DatabaseError): ApiError {
+  const details = column ? [{ field: column, message }] : undefined;
+  return new ApiError(codeOfStatus(Number(code.slice(2))), message, { details });
+}
+
+/** Postgres's own words never reach the caller: they quote SQL and rows. */
+export function translateError(error: unknown, checks: CheckMessages): Error {
+  if (!(error instanceof pg.DatabaseError))
+    return unavailable('The database is unreachable', error);
+  const { code = '' } = error;
+
+  switch (code) {
+    case 'LV401':
+      return new StaleCredential();
+    case '40001':
+    case '40P01':
+      return new Deadlock(error);
+    case '42501':
+      return forbidden('Your role or scopes do not allow this');
+    case '23502':
+      return fieldError('VALIDATION_ERROR', error.column ?? 'input', 'must not be null');
+    case '23503':
+      return fieldError('NOT_FOUND', fieldOf(error), 'names nothing that you can see');
+    case '23505':
+      return fieldError('ALREADY_EXISTS', fieldOf(error), 'is already taken');
+    case '23514':
+      return fieldError(
+        'VALIDATION_ERROR',
+        fieldOf(error),
+        checks.get(error.constraint ?? '') ?? 'is not valid',
+      );
+    case '57014':
+      return unavailable(
+        `The query was stopped at its limit of ${STATEMENT_TIMEOUT_SECONDS} seconds`,
+        error,
+      );
+  }
+  if (code.startsWith('LV')) return refusal(error);
+  if (code.startsWith('22')) {
+    return new ApiError('VALIDATION_ERROR', 'A value is malformed or out of range', {
+      reason: code,
+    });
+  }
+  // Lost connections, a server that is out of resources or stopping, and one that refuses us.
+  if (/^(08|28|3D|53|57|25P03)/.test(code) || error.severity === 'FATAL') {
+    return unavailable('The database is unreachable', error);
+  }
+  return error;
+}

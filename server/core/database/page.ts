@@ -1,0 +1,31 @@
+import type { Db } from './database.ts';
+import { sql, type Sql } from './sql.ts';
+
+export interface PageRequest {
+  limit: number;
+  offset: number;
+}
+
+export interface Pagination extends PageRequest {
+  total: number;
+  hasMore: boolean;
+}
+
+/**
+ * One page, and the number of all matches, as the end of the transaction. The count is a statement
+ * of its own, so that it is right for a page past the end too. `orderBy` must leave no ties.
+ */
+export async function finishWithPage<Row>(
+  db: Db,
+  { limit, offset }: PageRequest,
+  { select, from, orderBy }: { select: Sql; from: Sql; orderBy: Sql },
+): Promise<{ data: Row[]; pagination: Pagination }> {
+  const [[count], data] = await Promise.all([
+    db.query<{ total: number }>(sql`select count(*) as total from ${from}`),
+    db.finish<Row>(
+      sql`select ${select} from ${from} order by ${orderBy} limit ${limit} offset ${offset}`,
+    ),
+  ]);
+  const total = count?.total ?? 0;
+  return { data, pagination: { limit, offset, total, hasMore: offset + data.length < total } };
+}

@@ -1,0 +1,96 @@
+export interface FieldProblem {
+  field: string;
+  message: string;
+}
+
+const STATUS_OF_CODE = {
+  VALIDATION_ERROR: 400,
+  UNAUTHORIZED: 401,
+  FORBIDDEN: 403,
+  INSUFFICIENT_SCOPE: 403,
+  NOT_FOUND: 404,
+  METHOD_NOT_ALLOWED: 405,
+  REQUEST_TIMEOUT: 408,
+  CONFLICT: 409,
+  ALREADY_EXISTS: 409,
+  PAYLOAD_TOO_LARGE: 413,
+  UNSUPPORTED_MEDIA_TYPE: 415,
+  RATE_LIMIT_EXCEEDED: 429,
+  HEADERS_TOO_LARGE: 431,
+  INTERNAL_ERROR: 500,
+  SERVICE_UNAVAILABLE: 503,
+} as const;
+
+export type ErrorCode = keyof typeof STATUS_OF_CODE;
+
+interface ApiErrorOptions {
+  details?: FieldProblem[];
+  /** Seconds. */
+  retryAfter?: number;
+  /** For the log alone. */
+  reason?: string;
+  cause?: unknown;
+}
+
+/** The caller reads `message` and `details`. Any other error reaches them as a bare 500. */
+export class ApiError extends Error {
+  override name = 'ApiError';
+  readonly code: ErrorCode;
+  readonly status: number;
+  readonly details?: FieldProblem[];
+  readonly retryAfter?: number;
+  readonly reason?: string;
+
+  constructor(code: ErrorCode, message: string, options: ApiErrorOptions = {}) {
+    super(message, { cause: options.cause });
+    this.code = code;
+    this.status = STATUS_OF_CODE[code];
+    this.details = options.details;
+    this.retryAfter = options.retryAfter;
+    this.reason = options.reason;
+  }
+}
+
+/** The general code of a status: the first that has it. */
+export function codeOfStatus(status: number): ErrorCode {
+  const codes = Object.keys(STATUS_OF_CODE) as ErrorCode[];
+  return codes.find((code) => STATUS_OF_CODE[code] === status) ?? 'INTERNAL_ERROR';
+}
+
+export function asApiError(error: unknown): ApiError {
+  if (error instanceof ApiError) return error;
+  return new ApiError('INTERNAL_ERROR', 'Something went wrong on our side', { cause: error });
+}
+
+/** `message` continues a sentence that begins with the field: "must be a number". */
+export function fieldError(code: ErrorCode, field: string, message: string): ApiError {
+  return new ApiError(code, `${field} ${message}`, { details: [{ field, message }] });
+}
+
+export function invalid(field: string, message: string): ApiError {
+  return fieldError('VALIDATION_ERROR', field, message);
+}
+
+export function forbidden(message: string): ApiError {
+  return new ApiError('FORBIDDEN', message);
+}
+
+export function notFound(what: string): ApiError {
+  return new ApiError('NOT_FOUND', `${what} not found`);
+}
+
+/** The first row, or a 404. A row that the policies hide is as absent as one that never was. */
+export function found<Row>(rows: Row[], what: string): Row {
+  const [row] = rows;
+  if (row === undefined) throw notFound(what);
+  return row;
+}
+
+/** Every bad credential reads the same to the caller. The log has the reason. */
+export function invalidCredentials(reason: string): ApiError {
+  return new ApiError('UNAUTHORIZED', 'Invalid credentials', { reason });
+}
+
+export function unavailable(message: string, cause?: unknown): ApiError {
+  return new ApiError('SERVICE_UNAVAILABLE', message, { retryAfter: 1, cause });
+}

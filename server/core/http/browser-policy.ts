@@ -1,0 +1,41 @@
+import cors from 'cors';
+import type { RequestHandler } from 'express';
+import helmet from 'helmet';
+import type { Config } from '../config.ts';
+
+const EXPOSED_HEADERS = [
+  'X-Request-Id',
+  'X-RateLimit-Limit',
+  'X-RateLimit-Remaining',
+  'X-RateLimit-Reset',
+  'Retry-After',
+  'X-API-Key-Version',
+  'Idempotent-Replayed',
+  'X-Supabase-Api-Version',
+].join(',');
+
+/** Security headers and CORS. A page that needs scripts sets its own Content-Security-Policy. */
+export function browserPolicy({ LVNG_CORS_ORIGINS: origins }: Config): RequestHandler[] {
+  const securityHeaders = helmet({
+    contentSecurityPolicy: {
+      useDefaults: false,
+      directives: { defaultSrc: ["'none'"], frameAncestors: ["'none'"] },
+    },
+    xFrameOptions: { action: 'deny' },
+  });
+  const noStore: RequestHandler = (_request, response, next) => {
+    response.setHeader('Cache-Control', 'no-store');
+    next();
+  };
+  // `*` opens the API to any page, but never with the user's cookies.
+  const crossOrigin = cors((request, answer) => {
+    const isListed = origins.includes(request.headers.origin ?? '');
+    answer(null, {
+      origin: isListed || (origins.includes('*') ? '*' : []),
+      credentials: isListed,
+      exposedHeaders: EXPOSED_HEADERS,
+      maxAge: 600,
+    });
+  });
+  return [securityHeaders, noStore, crossOrigin];
+}

@@ -1,0 +1,55 @@
+import { promisify } from 'node:util';
+import { parse as parseContentType } from 'content-type';
+import express, { type Request, type Response } from 'express';
+import { ApiError, invalid } from '../errors.ts';
+import { parseJson } from '../json.ts';
+
+const MAX_BODY_BYTES = 1024 * 1024;
+
+// Any content type: `curl -d` labels JSON as a form. The limit counts bytes after decompression.
+const readBytes = promisify(express.raw({ type: () => true, limit: MAX_BODY_BYTES }));
+
+/** What the bytes show wins over what the header says. JSON starts with an ASCII character. */
+function encodingOf(bytes: Buffer, contentType: string): string {
+  const [first, second] = bytes;
+  if (first === 0xef && second === 0xbb) return 'utf-8';
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return parseContentType(contentType).parameters.charset ?? 'utf-8';
+}
+
+function decode(bytes: Buffer, encoding: string): string {
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch (error) {
+    if (error instanceof RangeError) {
+      throw new ApiError('UNSUPPORTED_MEDIA_TYPE', 'The charset is not known: send UTF-8');
+    }
+    throw invalid(
+      'body',
+      `is not valid ${encoding}: send UTF-8, or name its charset in Content-Type`,
+    );
+  }
+}
+
+function whyUnreadable(error: unknown): ApiError {
+  switch ((error as { type?: string }).type) {
+    case 'entity.too.large':
+      return new ApiError('PAYLOAD_TOO_LARGE', 'The body is over the limit of 1 MB');
+    case 'encoding.unsupported':
+      return new ApiError('UNSUPPORTED_MEDIA_TYPE', 'Content-Encoding must be gzip, deflate or br');
+    default:
+      return invalid('body', 'is cut short, or not compressed as Content-Encoding says');
+  }
+}
+
+/** Undefined when there is no body. It can be read once. */
+export async function readJsonBody(request: Request, response: Response): Promise<unknown> {
+  await readBytes(request, response).catch((error: unknown) => {
+    throw whyUnreadable(error);
+  });
+  const bytes = request.body as Buffer | undefined;
+  if (!bytes) return undefined;
+  const text = decode(bytes, encodingOf(bytes, request.headers['content-type'] ?? ''));
+  return text.trim() ? parseJson(text) : undefined;
+}

@@ -1,0 +1,95 @@
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import http from 'node:http';
+import type { AddressInfo } from 'node:net';
+import type { Duplex } from 'node:stream';
+import { ApiError } from '../errors.ts';
+import { StartupError } from '../startup-error.ts';
+import { describeError } from './respond.ts';
+
+const DRAIN_TIMEOUT_MS = 25_000;
+// Room for a session cookie in several chunks beside a bearer token.
+const MAX_HEADER_BYTES = 32 * 1024;
+
+export interface Listener {
+  url: string;
+  server: http.Server;
+  /** Requests that came before this call have waited for it. */
+  serve(handler: http.RequestListener): void;
+  /** Takes no more connections, and resolves when the requests in flight have been answered. */
+  drain(): Promise<void>;
+}
+
+function whyNotListening(error: NodeJS.ErrnoException, host: string, port: number): StartupError {
+  const fixes: Record<string, string> = {
+    EADDRINUSE: `Port ${port} is already in use on ${host}. Stop what is using it, or set PORT to another.`,
+    EACCES: `This user may not listen on port ${port}. Set PORT to 1024 or above.`,
+  };
+  return new StartupError(
+    fixes[error.code ?? ''] ??
+      `Cannot listen on ${host} (${error.code}). Set HOST to an address of this machine, such as 127.0.0.1.`,
+  );
+}
+
+function whyUnparsable(code: string | undefined): ApiError {
+  if (code === 'HPE_HEADER_OVERFLOW') {
+    return new ApiError('HEADERS_TOO_LARGE', 'The URL and headers are over the limit of 32 KB');
+  }
+  if (code === 'ERR_HTTP_REQUEST_TIMEOUT') {
+    return new ApiError('REQUEST_TIMEOUT', 'The request took too long to arrive');
+  }
+  return new ApiError('VALIDATION_ERROR', 'The request is not valid HTTP');
+}
+
+/** Node would answer these itself, with no body and no request id. */
+function refuseUnparsable({ code }: NodeJS.ErrnoException, socket: Duplex): void {
+  if (!socket.writable) {
+    socket.destroy();
+    return;
+  }
+  const error = whyUnparsable(code);
+  const body = describeError(error, randomUUID());
+  socket.end(
+    `HTTP/1.1 ${error.status} ${body.error}\r\nConnection: close\r\nX-Request-Id: ${body.request_id}\r\n` +
+      `Content-Type: application/json; charset=utf-8\r\n\r\n${JSON.stringify(body)}`,
+    () => socket.destroy(),
+  );
+}
+
+export async function listen(host: string, port: number): Promise<Listener> {
+  const waiting: Parameters<http.RequestListener>[] = [];
+  let handle: http.RequestListener = (...exchange) => waiting.push(exchange);
+  const server = http.createServer(
+    // Longer than the 60 s of common load balancers, so that they close an idle connection first.
+    { keepAliveTimeout: 65_000, maxHeaderSize: MAX_HEADER_BYTES },
+    (request, response) => {
+      if (!server.listening) response.setHeader('Connection', 'close');
+      handle(request, response);
+    },
+  );
+  server.on('clientError', refuseUnparsable);
+  server.listen({ host, port, backlog: 4096 });
+  await once(server, 'listening').catch((error: NodeJS.ErrnoException) => {
+    throw whyNotListening(error, host, port);
+  });
+
+  const bound = server.address() as AddressInfo;
+  const shownHost = ['0.0.0.0', '::'].includes(bound.address) ? '127.0.0.1' : host;
+  return {
+    url: `http://${shownHost.includes(':') ? `[${shownHost}]` : shownHost}:${bound.port}`,
+    server,
+    serve(handler) {
+      handle = handler;
+      for (const exchange of waiting.splice(0)) handler(...exchange);
+    },
+    async drain() {
+      for (const [, response] of waiting.splice(0)) response.destroy();
+      // `close` ends only the connections that are idle at that moment.
+      const sweeping = setInterval(() => server.closeIdleConnections(), 50);
+      const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
+      await new Promise((resolve) => server.close(resolve));
+      clearInterval(sweeping);
+      clearTimeout(deadline);
+    },
+  };
+}

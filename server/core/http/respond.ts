@@ -1,0 +1,52 @@
+import { STATUS_CODES } from 'node:http';
+import type { ErrorRequestHandler, Response } from 'express';
+import { z } from 'zod';
+import { asApiError, notFound, type ApiError } from '../errors.ts';
+import { visitOf } from './visit.ts';
+
+export const errorBody = z
+  .object({
+    success: z.literal(false),
+    error: z.string().describe('The phrase of the HTTP status.'),
+    code: z.string().describe('Stable, for programs.'),
+    message: z.string(),
+    details: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+    retryAfter: z.int().optional().describe('Seconds.'),
+    request_id: z.string(),
+  })
+  .meta({ id: 'Error' });
+
+export function describeError(error: ApiError, requestId: string): z.infer<typeof errorBody> {
+  return {
+    success: false,
+    error: STATUS_CODES[error.status] ?? 'Error',
+    code: error.code,
+    message: error.message,
+    details: error.details,
+    retryAfter: error.retryAfter,
+    request_id: requestId,
+  };
+}
+
+/** Not `response.json`, which looks up settings, sniffs the type and checks freshness each time. */
+export function sendJson(response: Response, status: number, body: unknown): void {
+  const bytes = Buffer.from(JSON.stringify(body));
+  response.statusCode = status;
+  response.setHeader('Content-Type', 'application/json; charset=utf-8');
+  response.setHeader('Content-Length', bytes.length);
+  response.end(bytes);
+}
+
+export const sendError: ErrorRequestHandler = (thrown, _request, response, _next) => {
+  // The router throws a URIError for a path such as /%zz, which is one more malformed id.
+  const error = thrown instanceof URIError ? notFound('Resource') : asApiError(thrown);
+  const visit = visitOf(response);
+  visit.error = error;
+  if (response.headersSent) {
+    response.destroy();
+    return;
+  }
+  if (error.retryAfter !== undefined) response.setHeader('Retry-After', error.retryAfter);
+  if (error.status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
+  sendJson(response, error.status, describeError(error, visit.requestId));
+};

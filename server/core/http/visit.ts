@@ -1,0 +1,36 @@
+import type { IncomingHttpHeaders } from 'node:http';
+import type { Request, Response } from 'express';
+import type { Caller } from '../credentials/caller.ts';
+import type { ApiError } from '../errors.ts';
+
+/** One request as credentials, limits and the log know it, whatever carries it. */
+export interface Visit {
+  readonly requestId: string;
+  /** The client's, as told by trusted proxies only. */
+  readonly address: string;
+  readonly headers: IncomingHttpHeaders;
+  /** `?api_key=`. */
+  readonly queryKey: unknown;
+  setHeader(name: string, value: string): void;
+  removeHeader(name: string): void;
+  /** These two are filled in along the way, for the log. */
+  caller?: Caller;
+  error?: ApiError;
+}
+
+export function beginVisit(request: Request, response: Response, requestId: string): Visit {
+  const visit: Visit = {
+    requestId,
+    address: request.ip ?? '',
+    headers: request.headers,
+    queryKey: request.url.includes('api_key') ? request.query.api_key : undefined,
+    setHeader: (name, value) => response.setHeader(name, value),
+    removeHeader: (name) => response.removeHeader(name),
+  };
+  response.locals.visit = visit;
+  return visit;
+}
+
+export function visitOf(response: Response): Visit {
+  return response.locals.visit as Visit;
+}

@@ -1,0 +1,73 @@
+import { ApiError, invalid } from './errors.ts';
+
+export const MAX_JSON_DEPTH = 64;
+const LARGEST_EXACT_INTEGER = 2n ** 53n;
+
+type Path = (string | number)[];
+
+export function fieldName(path: readonly PropertyKey[]): string {
+  return path.map(String).join('.').slice(0, 200) || 'body';
+}
+
+function checkText(text: string, path: Path): void {
+  if (text.includes('\0')) throw invalid(fieldName(path), 'must not contain U+0000');
+  if (!text.isWellFormed()) {
+    throw invalid(fieldName(path), 'must not contain half of a surrogate pair');
+  }
+}
+
+/** Returns whether some number is large enough to have been rounded. */
+function walk(value: unknown, path: Path): boolean {
+  if (typeof value === 'string') checkText(value, path);
+  if (typeof value === 'bigint') {
+    throw invalid(
+      fieldName(path),
+      'is an integer past 2^53 and would be rounded: send it as a string',
+    );
+  }
+  if (typeof value === 'number') {
+    if (!Number.isFinite(value)) throw invalid(fieldName(path), 'is too large a number');
+    return Math.abs(value) > Number.MAX_SAFE_INTEGER;
+  }
+  if (typeof value !== 'object' || value === null) return false;
+
+  if (path.length >= MAX_JSON_DEPTH) {
+    throw invalid(fieldName(path.slice(0, 1)), `is nested deeper than ${MAX_JSON_DEPTH} levels`);
+  }
+  let mayBeRounded = false;
+  for (const [key, item] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+    if (typeof key === 'string') checkText(key, path);
+    path.push(key);
+    mayBeRounded = walk(item, path) || mayBeRounded;
+    path.pop();
+  }
+  return mayBeRounded;
+}
+
+/** Refuses what Postgres cannot store, and nesting past the limit, naming the field. */
+export function requireStorable(value: unknown): void {
+  walk(value, []);
+}
+
+function keepLongIntegers(_key: string, value: unknown, context?: { source?: string }): unknown {
+  const digits = typeof value === 'number' && /^-?(\d{16,})$/.exec(context?.source ?? '')?.[1];
+  return digits && BigInt(digits) > LARGEST_EXACT_INTEGER ? BigInt(digits) : value;
+}
+
+/** JSON that can be stored as it was sent, or a 400 that says why not. */
+export function parseJson(text: string): unknown {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    // V8's message may quote the body, so only the position is passed on.
+    const position = /at position \d+/.exec((error as Error).message)?.[0];
+    const message = position ? `is malformed JSON ${position}` : 'is malformed JSON';
+    throw new ApiError('VALIDATION_ERROR', `The body ${message}`, {
+      details: [{ field: 'body', message }],
+    });
+  }
+  // A reviver is slow and recursive, so it runs only when needed, and once the depth is known.
+  if (walk(value, [])) requireStorable(JSON.parse(text, keepLongIntegers));
+  return value;
+}

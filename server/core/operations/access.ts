@@ -1,0 +1,40 @@
+import type { Caller } from '../credentials/caller.ts';
+import { includesScope, type KeyScope } from '../credentials/scopes.ts';
+import { ApiError, forbidden, invalidCredentials } from '../errors.ts';
+
+/** Who may call an operation. The policies hold the same rules; these give the clearer refusal. */
+export interface Access {
+  /** What a key needs. `session` refuses every key, and `any` takes any scope that reads. */
+  scope: KeyScope | 'session' | 'any';
+  /** For admins and owners. The scope `admin` implies it. */
+  adminsOnly?: boolean;
+  /** Open to a key that is confined to a workspace. */
+  inWorkspace?: boolean;
+}
+
+function requireScope(held: string[], needed: KeyScope | 'any'): void {
+  const isHeld =
+    needed === 'any'
+      ? held.some((scope) => scope === 'admin' || scope.endsWith('read'))
+      : includesScope(held, needed);
+  if (!isHeld) {
+    const name = needed === 'any' ? 'read' : needed;
+    throw new ApiError('INSUFFICIENT_SCOPE', `This key lacks the scope ${name}`);
+  }
+}
+
+export function authorize(caller: Caller, access: Access, { writes }: { writes: boolean }): void {
+  if (writes && caller.isReadOnly) throw invalidCredentials('cookie from an untrusted origin');
+
+  if (caller.key) {
+    if (access.scope === 'session') throw forbidden('This takes a signed-in user, not an API key');
+    requireScope(caller.key.scopes, access.scope);
+    if (caller.key.workspaceId && !access.inWorkspace) {
+      throw forbidden('This key is confined to a workspace, and this is outside it');
+    }
+  }
+  const isAdmin = caller.role === 'admin' || caller.role === 'owner';
+  if ((access.adminsOnly || access.scope === 'admin') && !isAdmin) {
+    throw forbidden('Only an admin may do this');
+  }
+}

@@ -1,0 +1,107 @@
+import type { z } from 'zod';
+import type { Caller } from '../credentials/caller.ts';
+import type { Db } from '../database/database.ts';
+import type { LimitGroup } from '../limits/rate-limits.ts';
+import type { Services } from '../services.ts';
+import type { Access } from './access.ts';
+
+export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+
+type ParamNames<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
+  ? Name | ParamNames<Rest>
+  : Path extends `${string}:${infer Name}`
+    ? Name
+    : never;
+
+/** A parameter named `id` or `…Id` arrives as a bare UUID. */
+export interface Input<Param extends string = string, Query = unknown, Body = unknown> {
+  params: Record<Param, string>;
+  query: Query;
+  body: Body;
+}
+
+export interface Context {
+  caller: Caller;
+  db: Db;
+  services: Services;
+  /** Runs once the change is committed, and not on a replay. A failure is logged and no more. */
+  afterCommit: (task: () => Promise<void>) => void;
+}
+
+/** An answer with a status other than the operation's first. */
+export class Reply<Body = unknown> {
+  readonly status: number;
+  readonly body: Body;
+
+  constructor(status: number, body: Body) {
+    this.status = status;
+    this.body = body;
+  }
+}
+
+interface Route<Path, Query, Body, Output> {
+  /** `<resource>_<verb>`. Clients and tools know the operation by it, so it never changes. */
+  name: string;
+  summary: string;
+  method: Method;
+  /** From the server's root. */
+  path: Path;
+  query?: z.ZodObject & z.ZodType<Query>;
+  body?: z.ZodType<Body>;
+  /** The statuses of success, the usual one first. 200 when left out. */
+  statuses?: number[];
+  output: z.ZodType<Output>;
+}
+
+interface Guard {
+  access: Access;
+  /** `general` when left out. */
+  limit?: LimitGroup;
+  /** The caller is a signed-in user in no customer. */
+  outsideTenant?: boolean;
+  /** Fields of `data` that are never stored, and are null in an idempotent replay. */
+  shownOnce?: string[];
+}
+
+interface Open {
+  /** A probe is not rate-limited. */
+  access: 'public' | 'probe';
+}
+
+type Handler<Arguments, Output> = (input: Arguments) => Promise<Output | Reply<Output>> | Output;
+type AnyRoute = Route<string, unknown, unknown, unknown>;
+
+export interface GuardedOperation extends AnyRoute, Guard {
+  handler: Handler<Input & Context, unknown>;
+}
+
+export interface PublicOperation extends AnyRoute, Open {
+  handler: Handler<Input & Pick<Context, 'services'>, unknown>;
+}
+
+export type Operation = GuardedOperation | PublicOperation;
+
+export function isPublic(operation: Operation): operation is PublicOperation {
+  return typeof operation.access === 'string';
+}
+
+/** One declaration gives the route, its validation, its OpenAPI entry and its isolation test. */
+export function defineOperation<Path extends string, Query, Body, Output>(
+  operation: Route<Path, Query, Body, Output> &
+    Guard & { handler: Handler<Input<ParamNames<Path>, Query, Body> & Context, NoInfer<Output>> },
+): GuardedOperation {
+  return operation as GuardedOperation;
+}
+
+/** An operation with no caller, and so with no tenant's data in reach. */
+export function definePublicOperation<Path extends string, Query, Body, Output>(
+  operation: Route<Path, Query, Body, Output> &
+    Open & {
+      handler: Handler<
+        Input<ParamNames<Path>, Query, Body> & Pick<Context, 'services'>,
+        NoInfer<Output>
+      >;
+    },
+): PublicOperation {
+  return operation as PublicOperation;
+}

@@ -1,0 +1,144 @@
+import { STATUS_CODES } from 'node:http';
+import { z } from 'zod';
+import { errorBody } from '../http/respond.ts';
+import { packageDescription, version } from '../package.ts';
+import type { Access } from './access.ts';
+import { isPublic, type Operation } from './define.ts';
+import { isIdParam } from './validate.ts';
+
+type JsonSchema = z.core.JSONSchema.JSONSchema;
+type Components = Record<string, JsonSchema>;
+
+const SECURITY_SCHEMES = {
+  bearer: { type: 'http', scheme: 'bearer', description: 'A Supabase JWT or an `lvng_sk_` key.' },
+  keyInHeader: { type: 'apiKey', in: 'header', name: 'x-api-key' },
+  keyInQuery: { type: 'apiKey', in: 'query', name: 'api_key' },
+};
+
+const SHARED_PARAMETERS = {
+  CustomerId: {
+    name: 'X-Customer-Id',
+    in: 'header',
+    description: "Chooses among the user's customers.",
+    schema: { type: 'string', format: 'uuid' },
+  },
+  IdempotencyKey: {
+    name: 'Idempotency-Key',
+    in: 'header',
+    description: 'The same request with the same key within 24 hours replays the first answer.',
+    schema: { type: 'string', maxLength: 255 },
+  },
+};
+
+/** Named schemas go into `components`. Answers are read as input too, which leaves them open to new fields. */
+function toJsonSchema(schema: z.ZodType, components: Components): JsonSchema {
+  const converted = z.toJSONSchema(schema, {
+    io: 'input',
+    unrepresentable: 'any',
+    override: ({ jsonSchema }) => {
+      if (jsonSchema.format) delete jsonSchema.pattern;
+      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
+      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
+    },
+  });
+  const text = JSON.stringify(converted).replaceAll('"#/$defs/', '"#/components/schemas/');
+  const { $schema: _dialect, $defs, ...root } = JSON.parse(text) as JsonSchema;
+  Object.assign(components, $defs);
+  return root;
+}
+
+const content = (schema: JsonSchema): object => ({ 'application/json': { schema } });
+
+function parametersOf(operation: Operation, components: Components): object[] {
+  const inPath = [...operation.path.matchAll(/:(\w+)/g)].map(([, name = '']) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: isIdParam(name) ? { type: 'string', format: 'uuid' } : { type: 'string' },
+  }));
+  const query = operation.query ? toJsonSchema(operation.query, components) : {};
+  const inQuery = Object.entries(query.properties ?? {}).map(([name, schema]) => ({
+    name,
+    in: 'query',
+    required: query.required?.includes(name) ?? false,
+    schema,
+  }));
+  const shared = isPublic(operation)
+    ? []
+    : ['CustomerId', ...(operation.method === 'POST' ? ['IdempotencyKey'] : [])];
+  return [
+    ...inPath,
+    ...inQuery,
+    ...shared.map((name) => ({ $ref: `#/components/parameters/${name}` })),
+  ];
+}
+
+function describeAccess({ scope, adminsOnly }: Access): string {
+  const role = adminsOnly || scope === 'admin' ? 'For admins. ' : '';
+  if (scope === 'session') return `${role}Takes a JWT, not a key.`;
+  return `${role}A key needs ${scope === 'any' ? 'any scope that reads' : `the scope \`${scope}\``}.`;
+}
+
+function securityOf(operation: Operation): object[] {
+  if (isPublic(operation)) return [];
+  const schemes = operation.access.scope === 'session' ? ['bearer'] : Object.keys(SECURITY_SCHEMES);
+  return schemes.map((scheme) => ({ [scheme]: [] }));
+}
+
+/** The first fixed segment of its path after the version: `api-keys`, `conversations`. */
+export function resourceOf(operation: Operation): string {
+  if (isPublic(operation)) return 'public';
+  return /^\/api\/v2\/(?:developer\/)?([^/]+)/.exec(operation.path)?.[1] ?? 'other';
+}
+
+function describeOperation(operation: Operation, components: Components): object {
+  const { name, summary, body, output, statuses = [200] } = operation;
+  const success = content(toJsonSchema(output, components));
+  return {
+    operationId: name,
+    summary,
+    description: isPublic(operation) ? undefined : describeAccess(operation.access),
+    tags: [resourceOf(operation)],
+    security: securityOf(operation),
+    parameters: parametersOf(operation, components),
+    requestBody: body && {
+      required: !body.safeParse({}).success,
+      content: content(toJsonSchema(body, components)),
+    },
+    responses: {
+      ...Object.fromEntries(
+        statuses.map((status) => [status, { description: STATUS_CODES[status], content: success }]),
+      ),
+      default: { $ref: '#/components/responses/Error' },
+    },
+  };
+}
+
+export function openApiDocument(operations: readonly Operation[]): Record<string, unknown> {
+  const schemas: Components = {};
+  const paths: Record<string, Record<string, object>> = {};
+  for (const operation of operations) {
+    const path = (paths[operation.path.replace(/:(\w+)/g, '{$1}')] ??= {});
+    path[operation.method.toLowerCase()] = describeOperation(operation, schemas);
+  }
+  const { error } = toJsonSchema(z.object({ error: errorBody }), schemas).properties ?? {};
+  return {
+    openapi: '3.1.0',
+    info: {
+      title: 'LVNG server',
+      version,
+      description: packageDescription,
+      license: { name: 'MIT', identifier: 'MIT' },
+    },
+    servers: [{ url: '/' }],
+    paths,
+    components: {
+      schemas,
+      parameters: SHARED_PARAMETERS,
+      responses: {
+        Error: { description: 'A refusal or a failure.', content: content(error as JsonSchema) },
+      },
+      securitySchemes: SECURITY_SCHEMES,
+    },
+  };
+}

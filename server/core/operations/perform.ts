@@ -1,0 +1,64 @@
+import type { Caller } from '../credentials/caller.ts';
+import type { Db } from '../database/database.ts';
+import type { Services } from '../services.ts';
+import { authorize } from './access.ts';
+import { Reply, type GuardedOperation, type Operation, type PublicOperation } from './define.ts';
+import { onlyOnce } from './idempotency.ts';
+import { parseInput, type RawInput } from './validate.ts';
+
+export interface Call {
+  caller: Caller;
+  /** Called once the caller is authorized, so nobody else makes the server read a body. */
+  readInput: () => RawInput | Promise<RawInput>;
+  idempotencyKey?: string;
+}
+
+function asReply(operation: Operation, result: unknown): Reply {
+  return result instanceof Reply ? result : new Reply(operation.statuses?.[0] ?? 200, result);
+}
+
+/** Authorizes, validates, and runs the handler in the caller's scope. Every door goes through it. */
+export async function perform(
+  services: Services,
+  operation: GuardedOperation,
+  { caller, readInput, idempotencyKey }: Call,
+): Promise<Reply> {
+  const readOnly = operation.method === 'GET';
+  authorize(caller, operation.access, { writes: !readOnly });
+  const raw = await readInput();
+  const input = parseInput(operation, raw);
+
+  let tasks: (() => Promise<void>)[] = [];
+  const handle = async (db: Db): Promise<Reply> => {
+    const afterCommit = (task: () => Promise<void>): void => void tasks.push(task);
+    return asReply(
+      operation,
+      await operation.handler({ ...input, caller, db, services, afterCommit }),
+    );
+  };
+  const reply = await services.database.inScope(caller.scope, { readOnly }, (db) => {
+    // This runs again after a deadlock.
+    tasks = [];
+    if (!idempotencyKey || operation.method !== 'POST') return handle(db);
+    const request = { ...input, body: raw.body ?? {} };
+    return onlyOnce(db, { key: idempotencyKey, operation, caller, request }, handle);
+  });
+
+  for (const task of tasks) {
+    await task().catch((err: unknown) => {
+      services.logger.error(
+        { err, request_id: caller.requestId },
+        `${operation.name} was saved, but what follows it failed`,
+      );
+    });
+  }
+  return reply;
+}
+
+export async function performPublic(
+  services: Services,
+  operation: PublicOperation,
+  raw: RawInput,
+): Promise<Reply> {
+  return asReply(operation, await operation.handler({ ...parseInput(operation, raw), services }));
+}

@@ -1,0 +1,91 @@
+import type { z } from 'zod';
+import { ApiError, notFound, type FieldProblem } from '../errors.ts';
+import { parseId } from '../ids.ts';
+import { fieldName, requireStorable } from '../json.ts';
+import type { Input, Operation } from './define.ts';
+
+/** As a door received it. */
+export interface RawInput {
+  params?: Record<string, unknown>;
+  query?: Record<string, unknown>;
+  body?: unknown;
+}
+
+const MAX_PROBLEMS = 20;
+
+export const isIdParam = (name: string): boolean => /^id$|Id$/.test(name);
+
+const NAMES_OF_TYPES: Record<string, string> = {
+  string: 'text',
+  int: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  object: 'a JSON object',
+  record: 'a JSON object',
+};
+
+function describeBound(word: string, bound: number | bigint, origin: string): string {
+  const amount = `${word} ${bound.toLocaleString('en')}`;
+  const unit = { string: 'character', array: 'item' }[origin];
+  return unit ? `must have ${amount} ${unit}${bound === 1 ? '' : 's'}` : `must be ${amount}`;
+}
+
+/** Words that continue a sentence which begins with the field. None repeats the value. */
+function phrase(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.input === undefined) return 'is required';
+  switch (issue.code) {
+    case 'invalid_type':
+      return `must be ${NAMES_OF_TYPES[issue.expected] ?? `a ${issue.expected}`}`;
+    case 'too_small':
+      return describeBound('at least', issue.minimum, issue.origin);
+    case 'too_big':
+      return describeBound('at most', issue.maximum, issue.origin);
+    case 'invalid_value':
+      return `must be one of: ${issue.values.join(', ')}`;
+    default:
+      return 'is not valid';
+  }
+}
+
+function problemsOf(issue: z.core.$ZodIssue): FieldProblem[] {
+  if (issue.code !== 'unrecognized_keys') {
+    return [{ field: fieldName(issue.path), message: issue.message }];
+  }
+  return issue.keys.map((key) => ({
+    field: fieldName([...issue.path, key]),
+    message: 'is not a known field',
+  }));
+}
+
+export function parse<Output>(schema: z.ZodType<Output>, value: unknown): Output {
+  const result = schema.safeParse(value, { error: phrase });
+  if (result.success) return result.data;
+  const details = result.error.issues.flatMap(problemsOf).slice(0, MAX_PROBLEMS);
+  const message = details.map((problem) => `${problem.field} ${problem.message}`).join('; ');
+  throw new ApiError('VALIDATION_ERROR', message, { details });
+}
+
+function parseParams(raw: Record<string, unknown>): Input['params'] {
+  const params: Input['params'] = {};
+  for (const [name, value] of Object.entries(raw)) {
+    const text = isIdParam(name) ? parseId(value) : String(value);
+    if (text === undefined || text.includes('\0')) throw notFound('Resource');
+    params[name] = text;
+  }
+  return params;
+}
+
+function parseQuery(schema: z.ZodType, raw: Record<string, unknown>): unknown {
+  // Clients write `?cursor=` for a value that they do not have yet.
+  const given = Object.fromEntries(Object.entries(raw).filter(([, value]) => value !== ''));
+  requireStorable(given);
+  return parse(schema, given);
+}
+
+export function parseInput(operation: Operation, raw: RawInput): Input {
+  return {
+    params: parseParams(raw.params ?? {}),
+    query: operation.query && parseQuery(operation.query, raw.query ?? {}),
+    body: operation.body && parse(operation.body, raw.body === undefined ? {} : raw.body),
+  };
+}

@@ -1,0 +1,15 @@
+import { artifactOperations } from './artifacts/index.ts';
+import { conversationOperations } from './conversations/index.ts';
+import type { Operation } from './core/operations/define.ts';
+import { discoveryOperations } from './discovery/index.ts';
+import { keyOperations } from './keys/index.ts';
+import { tenantOperations } from './tenants/index.ts';
+
+/** Every route of the API. */
+export const operations: readonly Operation[] = [
+  ...tenantOperations,
+  ...keyOperations,
+  ...conversationOperations,
+  ...artifactOperations,
+  ...discoveryOperations,
+];

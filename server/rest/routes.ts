@@ -1,0 +1,73 @@
+import type { IRouter, Request, RequestHandler, Response } from 'express';
+import { admit } from '../core/credentials/admit.ts';
+import { ApiError } from '../core/errors.ts';
+import { readJsonBody } from '../core/http/json-body.ts';
+import { sendJson } from '../core/http/respond.ts';
+import { visitOf } from '../core/http/visit.ts';
+import { isPublic, type Method, type Operation, type Reply } from '../core/operations/define.ts';
+import { Replay } from '../core/operations/idempotency.ts';
+import { perform, performPublic } from '../core/operations/perform.ts';
+import type { RawInput } from '../core/operations/validate.ts';
+import type { Services } from '../core/services.ts';
+
+async function readRawInput(
+  operation: Operation,
+  request: Request,
+  response: Response,
+): Promise<RawInput> {
+  return {
+    params: request.params,
+    query: operation.query && request.query,
+    body: operation.body && (await readJsonBody(request, response)),
+  };
+}
+
+async function answer(
+  services: Services,
+  operation: Operation,
+  request: Request,
+  response: Response,
+): Promise<Reply> {
+  const visit = visitOf(response);
+  let input: Promise<RawInput> | undefined;
+  const readInput = (): Promise<RawInput> => (input ??= readRawInput(operation, request, response));
+
+  if (isPublic(operation)) {
+    if (operation.access === 'public') await services.limits.chargeAddress(visit, 'public');
+    return performPublic(services, operation, await readInput());
+  }
+  const { limit = 'general', outsideTenant } = operation;
+  const idempotencyKey = request.get('idempotency-key');
+  return admit(services, visit, { limit, outsideTenant }, (caller) =>
+    perform(services, operation, { caller, readInput, idempotencyKey }),
+  );
+}
+
+function servePath(services: Services, operations: Operation[]): RequestHandler {
+  const byMethod = new Map(operations.map((operation) => [operation.method, operation]));
+  return async (request, response) => {
+    const operation = byMethod.get(request.method === 'HEAD' ? 'GET' : (request.method as Method));
+    if (!operation) {
+      const allowed = [...byMethod.keys()].join(', ');
+      response.setHeader('Allow', allowed);
+      throw new ApiError('METHOD_NOT_ALLOWED', `This path takes ${allowed}`);
+    }
+    const reply = await answer(services, operation, request, response);
+    if (reply instanceof Replay) response.setHeader('Idempotent-Replayed', 'true');
+    sendJson(response, reply.status, reply.body);
+  };
+}
+
+/** One route for each path. A fixed segment goes before a parameter: `/workflows/health`, then `/workflows/:id`. */
+export function addRestRoutes(router: IRouter, services: Services): void {
+  const parameterCount = (path: string): number => path.split(':').length;
+  const byPath = [...Map.groupBy(services.operations, (operation) => operation.path)].sort(
+    ([a], [b]) => parameterCount(a) - parameterCount(b),
+  );
+  for (const [path, operations] of byPath) {
+    router.all(
+      path.startsWith('/v2/') ? [path, `/api${path}`] : path,
+      servePath(services, operations),
+    );
+  }
+}

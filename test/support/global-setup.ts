@@ -1,0 +1,50 @@
+import { randomBytes } from 'node:crypto';
+import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import type { TestProject } from 'vitest/node';
+import { migrate } from '../../server/core/database/migrate.ts';
+import { asOwner } from '../../server/core/database/owner.ts';
+import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
+
+declare module 'vitest' {
+  interface ProvidedContext {
+    postgres: { ownerUrl: string; template: string };
+  }
+}
+
+async function startPostgres() {
+  const given = process.env.LVNG_TEST_DATABASE_URL;
+  if (given) return { ownerUrl: given, stop: async () => {} };
+
+  const dataDir = mkdtempSync(path.join(tmpdir(), 'lvng-test-'));
+  chmodSync(dataDir, 0o755);
+  const flags = ['fsync=off', 'max_connections=200'].flatMap((flag) => ['-c', flag]);
+  const postgres = await startEmbeddedPostgres({ dataDir, flags });
+  const stop = async () => {
+    await postgres.stop();
+    rmSync(dataDir, { recursive: true });
+  };
+  return { ownerUrl: postgres.ownerUrl, stop };
+}
+
+/** One Postgres for the run, and one migrated database that each test file copies. */
+export default async function setup(project: TestProject) {
+  const { ownerUrl, stop } = await startPostgres();
+  const template = `lvng_test_${randomBytes(4).toString('hex')}`;
+  const teardown = async () => {
+    await asOwner(ownerUrl, (client) => client.query(`drop database if exists ${template}`));
+    await stop();
+  };
+  try {
+    await asOwner(ownerUrl, (client) =>
+      client.query(`create database ${template} template template0`),
+    );
+    await migrate(Object.assign(new URL(ownerUrl), { pathname: template }).href);
+  } catch (error) {
+    await teardown();
+    throw error;
+  }
+  project.provide('postgres', { ownerUrl, template });
+  return teardown;
+}

@@ -1,0 +1,51 @@
+import { afterAll, onTestFinished } from 'vitest';
+import { parseConfig, type Environment } from '../../server/core/config.ts';
+import { createLogger } from '../../server/core/logger.ts';
+import { startServer } from '../../server/server.ts';
+import { Client } from './client.ts';
+import { createDatabase, type TestDatabase } from './database.ts';
+import { JWT_SECRET } from './people.ts';
+
+export type TestServer = Awaited<ReturnType<typeof start>>;
+
+/** Limits are out of the way unless a test sets the scale. */
+export const TEST_SETTINGS = {
+  PORT: '0',
+  JWT_SECRET,
+  LVNG_ENCRYPTION_KEY: 'ab'.repeat(32),
+  LVNG_RATE_LIMIT_SCALE: '1000',
+};
+
+async function start(settings: Environment, shared?: TestDatabase) {
+  const database = shared ?? (await createDatabase());
+  const log: string[] = [];
+  const server = await startServer({
+    config: parseConfig({ ...TEST_SETTINGS, DATABASE_URL: database.url, ...settings }),
+    logger: await createLogger('debug', { write: (line) => log.push(line) }),
+  });
+  return {
+    url: server.url,
+    database,
+    log,
+    anonymous: new Client(server.url),
+    stop: server.stop,
+    async dispose() {
+      await server.stop();
+      if (!shared) await database.drop();
+    },
+  };
+}
+
+/** The real server on a database of its own, until the file's tests are done. Call it at the top. */
+export async function serverForFile(settings: Environment = {}) {
+  const server = await start(settings);
+  afterAll(() => server.dispose());
+  return server;
+}
+
+/** The same until this test is done. With `database`, it is one more server on that one. */
+export async function serverForTest(settings: Environment = {}, database?: TestDatabase) {
+  const server = await start(settings, database);
+  onTestFinished(() => server.dispose());
+  return server;
+}
