@@ -29,7 +29,7 @@ export interface EmbeddedPostgres {
   secrets: Secrets;
   /** Resolves, with the reason, when Postgres has died and cannot be started again. */
   lost: Promise<unknown>;
-  stop(): Promise<void>;
+  stop: () => Promise<void>;
 }
 
 export async function startEmbeddedPostgres({
@@ -119,7 +119,7 @@ async function withRetries(start: () => Promise<Postmaster>): Promise<Postmaster
   return start();
 }
 
-async function freePort(): Promise<number> {
+export async function freePort(): Promise<number> {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address() as AddressInfo;

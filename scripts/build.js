@@ -1,0 +1,24 @@
+// Compiles server/ into dist/, unless that build is of these very sources.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+
+const STAMP = 'dist/.sources';
+
+const sources = readdirSync('server', { recursive: true, encoding: 'utf8' })
+  .filter((name) => name.endsWith('.ts'))
+  .map((name) => `server/${name}`)
+  .sort();
+const hash = createHash('sha256');
+for (const file of ['package-lock.json', 'tsconfig.json', ...sources]) {
+  hash.update(file).update(readFileSync(file));
+}
+const digest = hash.digest('hex');
+
+if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
+  console.error('Building…');
+  rmSync('dist', { recursive: true, force: true });
+  const { status } = spawnSync('node_modules/.bin/tsc', { stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+  writeFileSync(STAMP, digest);
+}

@@ -1,0 +1,76 @@
+import { execFile } from 'node:child_process';
+import fs from 'node:fs';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { describe, expect, test } from 'vitest';
+import { packageRoot, version } from '../../server/core/package.ts';
+import { HOST_PATH, runLvng, scratchFolder, startLvng } from '../support/process.ts';
+import { getMe, signUp } from './client.ts';
+
+const env = { PATH: HOST_PATH };
+
+async function shell(cwd: string, command: string) {
+  const { stdout } = await promisify(execFile)('bash', ['-eo', 'pipefail', '-c', command], {
+    cwd,
+    env: { ...process.env, ...env, SOURCE: packageRoot, NODE_ENV: undefined },
+  });
+  return stdout;
+}
+
+/** A repository of the work tree as it is now, with nothing installed or built. */
+async function freshClone() {
+  const clone = scratchFolder();
+  await shell(
+    clone,
+    `git -C "$SOURCE" ls-files -z --cached --others --exclude-standard |
+       tar -C "$SOURCE" --null --files-from=- --ignore-failed-read -c | tar -x
+     git init --quiet && git add --all
+     git -c user.name=Test -c user.email=test@example.com commit --quiet --no-verify -m Test`,
+  );
+  return clone;
+}
+
+async function expectToServe(options) {
+  const server = await startLvng(options);
+  const { token } = await signUp(server.url);
+  expect((await getMe(server.url, token)).status).toBe(200);
+  expect((await server.stop()).code).toBe(0);
+}
+
+async function expectWorkingInstall(source: string) {
+  const cwd = scratchFolder();
+  fs.writeFileSync(path.join(cwd, 'package.json'), '{"allowScripts": {"node": true}}');
+  await shell(cwd, `npm install --no-audit '${source}'`);
+  const options = { cwd, env, command: [path.join(cwd, 'node_modules/.bin/lvng')] };
+
+  expect((await runLvng(['--version'], options)).stdout).toBe(`${version}\n`);
+  expect((await runLvng(['--help'], options)).stdout).toMatch(/^Usage: lvng/);
+  expect((await runLvng(['migrate'], options)).stdout).toMatch(/^Applied /);
+  await expectToServe(options);
+}
+
+// These download every dependency, some minutes' work, so only .ci/run asks for them.
+describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_000 }, () => {
+  test('npm start alone serves; npm test fails with a failing test; npm pack installs', async () => {
+    const clone = await freshClone();
+    await expectToServe({ cwd: clone, env, command: ['npm', '--silent'] });
+    await shell(clone, 'npm test -- test/cli/env-file.test.ts');
+    await shell(clone, 'npm pack');
+    expect(await shell(clone, 'git status --porcelain')).toBe('');
+
+    fs.writeFileSync(
+      path.join(clone, 'test/failing.test.ts'),
+      `import { expect, test } from 'vitest'; test('fails', () => expect(1).toBe(2));`,
+    );
+    await expect(shell(clone, 'npm test -- test/failing.test.ts')).rejects.toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('expected 1 to be 2'),
+    });
+
+    await expectWorkingInstall(path.join(clone, `lvng-server-${version}.tgz`));
+  });
+
+  test('a git URL installs', async () => {
+    await expectWorkingInstall(`git+file://${await freshClone()}`);
+  });
+});
