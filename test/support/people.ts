@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { SignJWT, type JWTHeaderParameters } from 'jose';
 import { Client } from './client.ts';
+import { JWT_SECRET } from './secrets.ts';
 
-export const JWT_SECRET = 'a secret for tests, of more than 32 characters';
+export { JWT_SECRET };
 
 type Server = { url: string };
 export type Person = Awaited<ReturnType<typeof newOwner>>;

@@ -1,9 +1,10 @@
 // The shapes that answers share.
 import { z } from 'zod';
+import { anyObject } from './fields.ts';
 
 export const uuid = z.guid();
 export const time = z.iso.datetime({ precision: 3 });
-export const storedObject = z.record(z.string(), z.unknown());
+export const storedObject = anyObject;
 
 export const pagination = z
   .object({

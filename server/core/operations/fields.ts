@@ -48,16 +48,17 @@ export function choice<const Value extends string>(
 }
 
 // Not z.record, which copies the object and drops a key named __proto__.
-export const jsonObject = z
+export const anyObject = z
   .custom<JsonObject>(
     (value) => typeof value === 'object' && value !== null && !Array.isArray(value),
     { error: 'must be a JSON object', abort: true },
   )
-  .refine(
-    (value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_JSON_OBJECT_BYTES,
-    'must be at most 256 KB',
-  )
   .meta({ type: 'object', additionalProperties: true });
+
+export const jsonObject = anyObject.refine(
+  (value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_JSON_OBJECT_BYTES,
+  'must be at most 256 KB',
+);
 
 /** Null counts as not sent, for clients that write every field. */
 export function withDefault<Value>(

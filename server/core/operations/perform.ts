@@ -11,6 +11,8 @@ export interface Call {
   /** Called once the caller is authorized, so nobody else makes the server read a body. */
   readInput: () => RawInput | Promise<RawInput>;
   idempotencyKey?: string;
+  /** Lets a door read before and after `change`, in its transaction. If it throws, nothing is saved. */
+  around?: (db: Db, change: () => Promise<Reply>) => Promise<Reply>;
 }
 
 function asReply(operation: Operation, result: unknown): Reply {
@@ -21,7 +23,7 @@ function asReply(operation: Operation, result: unknown): Reply {
 export async function perform(
   services: Services,
   operation: GuardedOperation,
-  { caller, readInput, idempotencyKey }: Call,
+  { caller, readInput, idempotencyKey, around }: Call,
 ): Promise<Reply> {
   const readOnly = operation.method === 'GET';
   authorize(caller, operation.access, { writes: !readOnly });
@@ -36,12 +38,17 @@ export async function perform(
       await operation.handler({ ...input, caller, db, services, afterCommit }),
     );
   };
-  const reply = await services.database.inScope(caller.scope, { readOnly }, (db) => {
+  const change = (db: Db): Promise<Reply> => {
     // This runs again after a deadlock.
     tasks = [];
     if (!idempotencyKey || operation.method !== 'POST') return handle(db);
     const request = { ...input, body: raw.body ?? {} };
     return onlyOnce(db, { key: idempotencyKey, operation, caller, request }, handle);
+  };
+  const reply = await services.database.inScope(caller.scope, { readOnly }, (db) => {
+    if (!around) return change(db);
+    const unfinished = { query: db.query, finish: db.query };
+    return around(unfinished, () => change(unfinished));
   });
 
   for (const task of tasks) {

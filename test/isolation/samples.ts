@@ -1,0 +1,60 @@
+import { isPublic, type GuardedOperation } from '../../server/core/operations/define.ts';
+import { operations } from '../../server/operations.ts';
+import type { Client } from '../support/client.ts';
+import { newUser } from '../support/people.ts';
+import type { Tenant } from './world.ts';
+
+export interface Sample {
+  path: string;
+  body?: Record<string, unknown>;
+}
+
+export const guardedOperations = operations.filter(
+  (operation) => !isPublic(operation),
+) as GuardedOperation[];
+
+/** The table whose id follows a path's segment, where it is not named like the segment. */
+const TABLE_OF_SEGMENT = { members: 'users' };
+
+/** A body that works, with every id that the operation takes. One that needs none needs no entry. */
+const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
+  me_update: ({ ids }) => ({ display_name: 'Changed', default_customer_id: ids.customers }),
+  workspaces_create: () => ({ name: 'New' }),
+  workspaces_update: () => ({ name: 'Changed' }),
+  members_update: () => ({ role: 'admin' }),
+  api_keys_create: ({ ids }) => ({ name: 'New', workspace_id: ids.workspaces }),
+  api_keys_update: ({ ids }) => ({ name: 'Changed', workspace_id: ids.workspaces }),
+  conversations_create: ({ ids }) => ({
+    conversation_type: 'group',
+    member_ids: [ids.users],
+    parent_message_id: ids.messages,
+  }),
+  conversations_update: () => ({ name: 'Changed' }),
+  conversation_messages_send: ({ ids }) => ({ content: 'New', parent_message_id: ids.messages }),
+  conversation_members_add: ({ ids }) => ({ member_id: ids.users }),
+  read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
+};
+
+const QUERIES: Record<string, (tenant: Tenant) => string> = {};
+
+/** A call of the operation on the tenant's rows. It throws for a path whose row the world lacks. */
+export function sampleOf(operation: GuardedOperation, tenant: Tenant): Sample {
+  const path = operation.path.replace(/([\w-]+)\/:\w+/g, (_, segment: string) => {
+    const id = tenant.ids[TABLE_OF_SEGMENT[segment] ?? segment.replaceAll('-', '_')];
+    if (!id) throw new Error(`The world has no sample row for ${segment} in ${operation.path}`);
+    return `${segment}/${id}`;
+  });
+  const query = QUERIES[operation.name]?.(tenant);
+  return { path: `~${path}${query ? `?${query}` : ''}`, body: BODIES[operation.name]?.(tenant) };
+}
+
+export const call = (caller: Client, operation: GuardedOperation, { path, body }: Sample) =>
+  caller.send(operation.method, path, body);
+
+/** The call as someone who may make it. */
+export async function callRightfully(operation: GuardedOperation, tenant: Tenant) {
+  if (operation.name !== 'invitations_accept')
+    return call(tenant.owner, operation, sampleOf(operation, tenant));
+  const invited = await newUser(tenant.owner, { email: tenant.invitation.email });
+  return invited.post(`/invitations/${tenant.invitation.token}/accept`);
+}

@@ -1,0 +1,65 @@
+// What each operation takes is worked out here from its method and path, apart from its declaration.
+import { describe, expect, test } from 'vitest';
+import { KEY_SCOPES } from '../../server/core/credentials/scopes.ts';
+import { newKey } from '../support/people.ts';
+import { serverForFile } from '../support/server.ts';
+import { call, guardedOperations, sampleOf } from './samples.ts';
+import { buildTenant } from './world.ts';
+
+const server = await serverForFile();
+
+const SESSIONS_ONLY = /api-keys|\/accept$/;
+const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
+const NEEDS_ADMIN_SCOPE =
+  /^(GET \/audit-log|(POST|PATCH|DELETE) \/(members|invitations)|(PATCH|DELETE) \/workspaces)/;
+const NEEDS_ADMIN_ROLE = /^GET \/invitations/;
+const OPEN_TO_CONFINED_KEYS = /^GET \/workspaces/;
+const FEATURE_OF_RESOURCE = { invitations: 'members' };
+
+describe.each(guardedOperations)('$name', (operation) => {
+  const path = operation.path.replace(/^\/api\/v2(\/developer)?/, '');
+  const route = `${operation.method} ${path}`;
+  const verb = operation.method === 'GET' ? 'read' : 'write';
+  const resource = path.split('/')[1];
+
+  function scopesThatSuffice() {
+    if (SESSIONS_ONLY.test(path)) return [];
+    if (NEEDS_ADMIN_SCOPE.test(route)) return ['admin'];
+    if (!ABOUT_THE_CALLER.test(path))
+      return ['admin', verb, `${FEATURE_OF_RESOURCE[resource] ?? resource}:${verb}`];
+    return verb === 'read'
+      ? KEY_SCOPES.filter((scope) => /admin|read/.test(scope))
+      : ['admin', verb];
+  }
+
+  test('takes a credential, its scope, its role, and for a confined key its workspace', async () => {
+    const tenant = await buildTenant(server);
+    const { owner, partner } = tenant;
+    const sample = sampleOf(operation, tenant);
+    const sufficient: string[] = scopesThatSuffice();
+    expect((await call(server.anonymous, operation, sample)).status).toBe(401);
+
+    const allOthers = await newKey(owner, {
+      scopes: KEY_SCOPES.filter((scope) => !sufficient.includes(scope)),
+    });
+    const refusal = SESSIONS_ONLY.test(path) ? 'FORBIDDEN' : 'INSUFFICIENT_SCOPE';
+    expect((await call(allOthers, operation, sample)).body.code).toBe(refusal);
+    if (SESSIONS_ONLY.test(path)) return;
+
+    if (NEEDS_ADMIN_SCOPE.test(route) || NEEDS_ADMIN_ROLE.test(route)) {
+      expect((await call(partner, operation, sample)).body.code).toBe('FORBIDDEN');
+    }
+    const confined = await newKey(owner, {
+      scopes: ['admin'],
+      workspace_id: tenant.ids.workspaces,
+    });
+    const isOpen = ABOUT_THE_CALLER.test(path) || OPEN_TO_CONFINED_KEYS.test(route);
+    if (!isOpen) expect((await call(confined, operation, sample)).body.code).toBe('FORBIDDEN');
+    if (isOpen && operation.method !== 'DELETE')
+      expect((await call(confined, operation, sample)).status).toBeLessThan(300);
+
+    const narrowest = await newKey(owner, { scopes: sufficient.slice(-1) });
+    const allowed = await call(narrowest, operation, sample);
+    expect(allowed.status, allowed.text).toBeLessThan(300);
+  });
+});

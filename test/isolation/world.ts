@@ -1,0 +1,74 @@
+import { randomUUID } from 'node:crypto';
+import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';
+import type { TestServer } from '../support/server.ts';
+import { rowsOf, tenantTables } from './tables.ts';
+
+export type Tenant = Awaited<ReturnType<typeof buildTenant>>;
+export type World = Awaited<ReturnType<typeof buildWorld>>;
+
+/** A customer with a row in every table, made through the API. A new table's sample row goes here. */
+export async function buildTenant(server: TestServer) {
+  const marker = `marker-${randomUUID().slice(0, 8)}`;
+  const privateMarker = `${marker}-private`;
+  const owner = await newOwner(server);
+  const partner = await newColleague(owner);
+  const outsider = await newColleague(owner, 'admin');
+  await owner.ok('PATCH', '/me', { display_name: marker });
+
+  const workspace = await owner
+    .with({ 'idempotency-key': 'one' })
+    .create('/workspaces', { name: marker });
+  const invitation = await owner.create('/invitations', { email: `${marker}@example.com` });
+  const key = await newKey(owner, { name: marker, workspace_id: workspace.id });
+  await key.read('/me');
+  // Reading a key saves its counted use.
+  await owner.read(`/api-keys/${key.id}`);
+
+  const conversation = await newConversation(owner, [partner], { name: privateMarker });
+  const messages = `/conversations/${conversation.id}/messages`;
+  const message = await owner.create(messages, { content: privateMarker });
+  await partner.create(messages, { content: privateMarker, parent_message_id: message.id });
+  await partner.create(`/conversations/${conversation.id}/read-receipts`, {
+    message_ids: [message.id],
+  });
+  const direct = await newConversation(owner, [partner], {
+    conversation_type: 'direct',
+    parent_message_id: message.id,
+  });
+  const [auditEntry] = await owner.read('/audit-log');
+
+  /** By table, the id of a row in it. */
+  const ids = {
+    customers: owner.customerId,
+    users: partner.id,
+    memberships: partner.id,
+    workspaces: workspace.id,
+    invitations: invitation.id,
+    audit_entries: auditEntry.id,
+    api_keys: key.id,
+    conversations: conversation.id,
+    messages: message.id,
+  };
+  /** What only the members of its private conversations may learn. */
+  const privateTraces: string[] = [privateMarker, conversation.id, direct.id, message.id];
+  /** What no other customer may learn. */
+  const traces: string[] = [marker, owner.id, outsider.id, ...Object.values(ids), ...privateTraces];
+  return { owner, partner, outsider, invitation, marker, ids, traces, privateTraces };
+}
+
+/** `outsider` is an admin of the victim who is in no conversation. `stranger` owns `other`. */
+export async function buildWorld(server: TestServer) {
+  const [victim, other] = await Promise.all([buildTenant(server), buildTenant(server)]);
+  const tables = await tenantTables(server.database);
+  return {
+    victim,
+    other,
+    outsider: victim.outsider,
+    stranger: other.owner,
+    /** All of the victim's rows, by table. */
+    snapshot: () => rowsOf(server.database, tables, victim.ids.customers),
+  };
+}
+
+export const tracesIn = (text: string, traces: string[]) =>
+  traces.filter((trace) => text.includes(trace));

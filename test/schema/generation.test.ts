@@ -1,0 +1,77 @@
+import { appendFileSync, cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { GENERATED_FILE, planMigration } from '../../scripts/migration-plan.ts';
+import { migrate } from '../../server/core/database/migrate.ts';
+import { openApiDocument } from '../../server/core/operations/openapi.ts';
+import { packageRoot } from '../../server/core/package.ts';
+import { operations } from '../../server/operations.ts';
+import { createDatabase } from '../support/database.ts';
+
+async function scratchProject() {
+  const root = mkdtempSync(path.join(tmpdir(), 'lvng-generate-'));
+  const at = (file: string) => path.join(root, file);
+  for (const part of ['db', 'functions', 'policies', 'supabase/migrations', GENERATED_FILE]) {
+    cpSync(path.join(packageRoot, part), at(part), { recursive: true });
+  }
+  const database = await createDatabase();
+  onTestFinished(async () => {
+    rmSync(root, { recursive: true });
+    await database.drop();
+  });
+  const applyNext = (sql: string) => {
+    writeFileSync(at('supabase/migrations/99990101000000_next.sql'), sql);
+    return migrate(database.url, at('supabase/migrations'));
+  };
+  return { root, at, database, applyNext };
+}
+
+test('no migration is pending: otherwise, run `npm run generate`', () => {
+  expect(planMigration(packageRoot).sql).toBe('');
+});
+
+test('openapi.json is current: otherwise, run `npm run generate`', () => {
+  const committed = JSON.parse(readFileSync(path.join(packageRoot, 'openapi.json'), 'utf8'));
+  expect(committed).toEqual(openApiDocument(operations));
+});
+
+test('a migration holds new tables, then changed functions, then policies, which replace the old', async () => {
+  const { root, at, database, applyNext } = await scratchProject();
+  writeFileSync(
+    at('policies/users.sql'),
+    `alter table lvng.users enable row level security, force row level security;
+     create policy "nobody" on lvng.users for select to lvng_request using (false);`,
+  );
+  appendFileSync(at('functions/1-core/touch.sql'), '-- Changed.\n');
+  writeFileSync(at('db/9999-notes.sql'), '\uFEFFcreate table lvng.notes ();\r\n');
+
+  const { sql } = planMigration(root);
+  expect(sql.match(/(?<=^-- )\S+\.sql$/gm)).toEqual([
+    'db/9999-notes.sql',
+    'functions/1-core/touch.sql',
+    'policies/users.sql',
+  ]);
+  expect(await applyNext(sql)).toEqual(['99990101000000_next']);
+  expect(
+    await database.query(`
+      select policyname, has_table_privilege('lvng_request', 'lvng.users', 'select') as granted
+      from pg_policies where tablename = 'users'`),
+  ).toEqual([{ policyname: 'nobody', granted: false }]);
+  expect(await applyNext(sql)).toEqual([]);
+});
+
+test('a file in db/ cannot be edited once it is in a migration', async () => {
+  const { root, at } = await scratchProject();
+  appendFileSync(at('db/0001-core.sql'), 'select 1;');
+  expect(() => planMigration(root)).toThrow('db/0001-core.sql is already in a migration');
+});
+
+test('a migration that fails leaves nothing, and is named', async () => {
+  const { database, applyNext } = await scratchProject();
+  await expect(applyNext('create table lvng.notes (); select 1 / 0;')).rejects.toThrow(
+    /99990101000000_next.*division by zero/,
+  );
+  expect(await applyNext('create table lvng.notes ();')).toHaveLength(1);
+  expect(await database.query('select from lvng.notes')).toEqual([]);
+});

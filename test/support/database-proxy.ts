@@ -1,0 +1,39 @@
+import { once } from 'node:events';
+import net from 'node:net';
+import { onTestFinished } from 'vitest';
+
+/** Stands between a server and the tests' Postgres, so that one test can take the database away. */
+export async function databaseProxy(databaseUrl: string) {
+  const target = new URL(databaseUrl);
+  const sockets = new Set<net.Socket>();
+  let isDown = false;
+
+  const proxy = net.createServer((client) => {
+    if (isDown) return void client.destroy();
+    const upstream = net.connect(Number(target.port), target.hostname);
+    for (const [from, to] of [
+      [client, upstream],
+      [upstream, client],
+    ]) {
+      sockets.add(from);
+      from.on('error', () => {}).on('close', () => (sockets.delete(from), to.destroy()));
+      from.pipe(to);
+    }
+  });
+  await once(proxy.listen(0, '127.0.0.1'), 'listening');
+
+  const cut = () => {
+    isDown = true;
+    for (const socket of sockets) socket.destroy();
+  };
+  onTestFinished(() => (cut(), void proxy.close()));
+  return {
+    url: Object.assign(new URL(databaseUrl), {
+      host: `127.0.0.1:${(proxy.address() as net.AddressInfo).port}`,
+    }).href,
+    cut,
+    restore: () => void (isDown = false),
+    /** The open connections stay open and carry nothing more. New ones work. */
+    silence: () => sockets.forEach((socket) => socket.unpipe()),
+  };
+}

@@ -1,0 +1,1 @@
+export const JWT_SECRET = 'a secret for tests, of more than 32 characters';
