@@ -1,0 +1,16 @@
+// Usage: npm run bench [-- name …]. It fails when an answer is wrong or a target is missed.
+import { availableParallelism, cpus } from 'node:os';
+import { benchList } from './list.ts';
+import { withBenchDatabase } from './stage.ts';
+
+const BENCHMARKS = { list: benchList };
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = chosen.find((name) => !(name in BENCHMARKS));
+if (unknown) throw new Error(`${unknown} is not one of: ${Object.keys(BENCHMARKS).join(', ')}`);
+
+console.log(`Node.js ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
+for (const name of chosen) {
+  const isMet = await withBenchDatabase(BENCHMARKS[name]);
+  if (!isMet) process.exitCode = 1;
+}

@@ -1,0 +1,66 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, mkdtempSync, openSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { migrate } from '../../server/core/database/migrate.ts';
+import { asOwner } from '../../server/core/database/owner.ts';
+import { packageRoot } from '../../server/core/package.ts';
+import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
+import { JWT_SECRET } from '../support/secrets.ts';
+
+export type Stage = Parameters<Parameters<typeof withBenchDatabase>[0]>[0];
+
+/** A new Postgres with its default, durable settings, and processes on it that end with `work`. */
+export async function withBenchDatabase(
+  work: (stage: {
+    query: (text: string, values?: unknown[]) => Promise<Record<string, string>[]>;
+    start: (args: string[]) => Promise<{ url: string; pid: number }>;
+  }) => Promise<boolean>,
+) {
+  const folder = mkdtempSync(path.join(tmpdir(), 'lvng-bench-'));
+  chmodSync(folder, 0o755);
+  const postgres = await startEmbeddedPostgres({ dataDir: path.join(folder, 'data') });
+  const stops: (() => Promise<unknown>)[] = [postgres.stop];
+
+  // Logs go to a file, as in production. Limits are counted as always, but set too high to refuse.
+  async function start(args: string[]) {
+    const log = path.join(folder, `${stops.length}.log`);
+    const child = spawn(process.execPath, args, {
+      cwd: folder,
+      stdio: ['ignore', openSync(log, 'w'), 'ignore'],
+      env: {
+        NODE_ENV: 'production',
+        PORT: '0',
+        DATABASE_URL: postgres.ownerUrl,
+        JWT_SECRET,
+        LVNG_ENCRYPTION_KEY: 'ab'.repeat(32),
+        LVNG_RATE_LIMIT_SCALE: '1000000',
+      },
+    });
+    const exited = once(child, 'exit');
+    stops.push(() => (child.kill(), exited));
+    while (child.exitCode === null) {
+      const url = /Listening on (http:[^\s"]+)/.exec(readFileSync(log, 'utf8'))?.[1];
+      if (url) return { url, pid: child.pid };
+      await sleep(50);
+    }
+    throw new Error(`${args.join(' ')} did not start`);
+  }
+
+  try {
+    await migrate(postgres.ownerUrl);
+    const query = (text: string, values?: unknown[]) =>
+      asOwner(postgres.ownerUrl, async (client) => (await client.query(text, values)).rows);
+    return await work({ query, start });
+  } finally {
+    for (const stop of stops.toReversed()) await stop();
+    rmSync(folder, { recursive: true });
+  }
+}
+
+export const LVNG_START = [path.join(packageRoot, 'server/cli/main.ts'), 'start'];
+
+export const percentile = (values: number[], share: number) =>
+  values.toSorted((a, b) => a - b)[Math.min(Math.floor(values.length * share), values.length - 1)];
