@@ -4,6 +4,7 @@ import { browserPolicy } from './core/http/browser-policy.ts';
 import { requestLog } from './core/http/request-log.ts';
 import { sendError } from './core/http/respond.ts';
 import type { Services } from './core/services.ts';
+import { addGraphqlRoutes } from './graphql/index.ts';
 import { invitePage } from './rest/invite-page.ts';
 import { addRestRoutes } from './rest/routes.ts';
 
@@ -17,6 +18,7 @@ export function createApp(services: Services, signIn?: RequestHandler): Express 
 
   app.use(requestLog(logger), ...browserPolicy(config));
   addRestRoutes(app, services);
+  addGraphqlRoutes(app, services);
   if (signIn) app.use('/auth/v1', signIn);
   app.get('/invite/:token', invitePage(publicUrl));
   app.use(() => {

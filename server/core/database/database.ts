@@ -3,17 +3,17 @@ import type { Logger } from '../logger.ts';
 import { StartupError } from '../startup-error.ts';
 import { Deadlock, translateError } from './errors.ts';
 import { createRequestPool, REQUEST_ROLE } from './pool.ts';
-import { sql, type Sql } from './sql.ts';
-import { prepared, Transaction, type Scope } from './transaction.ts';
+import { sql } from './sql.ts';
+import { prepared, Transaction, type Scope, type Statement } from './transaction.ts';
 
 /** The database as one caller sees it. The transaction opens with the first statement. */
 export interface Db {
-  query: <Row = unknown>(statement: Sql) => Promise<Row[]>;
+  query: <Row = unknown>(statement: Statement) => Promise<Row[]>;
   /**
    * The last statement. The commit travels with it and saves a round trip, so throwing afterwards
    * undoes nothing.
    */
-  finish: <Row = unknown>(statement: Sql) => Promise<Row[]>;
+  finish: <Row = unknown>(statement: Statement) => Promise<Row[]>;
 }
 
 export interface ScopeOptions {
@@ -70,9 +70,9 @@ export class Database {
     for (let attempt = 1; ; attempt++) {
       let transaction: Transaction | undefined;
       const current = (): Transaction => (transaction ??= this.begin(scope, options));
-      const query = async <Row>(statement: Sql): Promise<Row[]> =>
+      const query = async <Row>(statement: Statement): Promise<Row[]> =>
         (await current().send(prepared(statement))).rows as Row[];
-      const finish = async <Row>(statement: Sql): Promise<Row[]> =>
+      const finish = async <Row>(statement: Statement): Promise<Row[]> =>
         (await Promise.all([query<Row>(statement), current().commit()]))[0];
 
       try {
@@ -88,7 +88,7 @@ export class Database {
   }
 
   /** With no scope every table is empty. This is for the definer functions that need no caller. */
-  async unscoped<Row = unknown>(statement: Sql): Promise<Row[]> {
+  async unscoped<Row = unknown>(statement: Statement): Promise<Row[]> {
     try {
       return (await this.#pool.query(prepared(statement))).rows as Row[];
     } catch (error) {

@@ -67,6 +67,11 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
       reason: code,
     });
   }
+  if (code.startsWith('54')) {
+    return new ApiError('PAYLOAD_TOO_LARGE', 'This is more than the database can take at once', {
+      reason: code,
+    });
+  }
   // Lost connections, a server that is out of resources or stopping, and one that refuses us.
   if (/^(08|28|3D|53|57|25P03)/.test(code) || error.severity === 'FATAL') {
     return unavailable('The database is unreachable', error);

@@ -9,11 +9,17 @@ export interface Scope {
   isConfirmed: boolean;
 }
 
+export interface Statement extends Pick<Sql, 'text' | 'values'> {
+  /** Its text may never come again, so it is not worth a name. */
+  isAdHoc?: boolean;
+}
+
 const MAX_PREPARED_STATEMENTS = 1000;
 const statementNames = new Map<string, string>();
 
 /** Each distinct text is parsed and planned once a connection. The cap bounds Postgres's memory. */
-export function prepared({ text, values }: Sql): pg.QueryConfig {
+export function prepared({ text, values, isAdHoc }: Statement): pg.QueryConfig {
+  if (isAdHoc) return { text, values };
   let name = statementNames.get(text);
   if (!name && statementNames.size < MAX_PREPARED_STATEMENTS) {
     name = `lvng_${statementNames.size}`;

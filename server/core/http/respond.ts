@@ -29,10 +29,15 @@ export function describeError(error: ApiError, requestId: string): z.infer<typeo
 }
 
 /** Not `response.json`, which looks up settings, sniffs the type and checks freshness each time. */
-export function sendJson(response: Response, status: number, body: unknown): void {
+export function sendJson(
+  response: Response,
+  status: number,
+  body: unknown,
+  type = 'application/json',
+): void {
   const bytes = Buffer.from(JSON.stringify(body));
   response.statusCode = status;
-  response.setHeader('Content-Type', 'application/json; charset=utf-8');
+  response.setHeader('Content-Type', `${type}; charset=utf-8`);
   response.setHeader('Content-Length', bytes.length);
   response.end(bytes);
 }

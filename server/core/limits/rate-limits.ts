@@ -65,14 +65,32 @@ export class RateLimits {
   }
 
   /** Counts one request in each window that applies, or in none and throws a 429. */
-  async chargeCaller(visit: Visit, caller: Caller, group: LimitGroup): Promise<Charge> {
+  chargeCaller(visit: Visit, caller: Caller, group: LimitGroup): Promise<Charge> {
     const now = Date.now();
-    const refund = (): Promise<unknown> => this.#add(caller, [group], -1, now);
-    const window = tightest(await this.#add(caller, [group], 1, now));
-    describe(visit, window);
-    if (left(window) >= 0) return { refund };
-    await refund();
-    throw exceeded(window);
+    return this.#charge(visit, (sign) => this.#add(caller, [group], sign, now));
+  }
+
+  /**
+   * For a request that was counted once in `group` and turns out to hold several changes. Each
+   * counts as such a request, and in its own group too: all of them, or none and a 429.
+   */
+  chargeChanges(
+    visit: Visit,
+    caller: Caller,
+    group: LimitGroup,
+    changes: LimitGroup[],
+  ): Promise<Charge> {
+    const now = Date.now();
+    const ownGroups = [...Map.groupBy(changes, (name) => name)];
+    return this.#charge(visit, async (sign) => {
+      const windows = await Promise.all([
+        this.#add(caller, [group], sign * (changes.length - 1), now),
+        ...ownGroups.map(([name, { length }]) =>
+          this.#minute(name, caller.userId, GROUP_LIMITS[name], sign * length),
+        ),
+      ]);
+      return windows.flat();
+    });
   }
 
   async chargeAddress(visit: Visit, name: keyof typeof ADDRESS_LIMITS, cost = 1): Promise<void> {
@@ -84,6 +102,15 @@ export class RateLimits {
 
   windowsOf(caller: Caller): Promise<LimitWindow[]> {
     return this.#add(caller, Object.keys(GROUP_LIMITS) as LimitGroup[], 0, Date.now());
+  }
+
+  async #charge(visit: Visit, count: (sign: 1 | -1) => Promise<LimitWindow[]>): Promise<Charge> {
+    const refund = (): Promise<unknown> => count(-1);
+    const window = tightest(await count(1));
+    describe(visit, window);
+    if (left(window) >= 0) return { refund };
+    await refund();
+    throw exceeded(window);
   }
 
   /** Every counter moves before the first await, so racing requests see each other in all or none. */

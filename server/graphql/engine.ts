@@ -1,0 +1,134 @@
+// Checks a GraphQL request and runs it as a caller. It knows nothing of what carries the request.
+import {
+  executeSync,
+  getOperationAST,
+  getVariableValues,
+  GraphQLError,
+  Kind,
+  OperationTypeNode,
+  type DocumentNode,
+  type GraphQLFormattedError,
+  type GraphQLSchema,
+} from 'postgraphile/graphql';
+import type { Caller } from '../core/credentials/caller.ts';
+import { ApiError } from '../core/errors.ts';
+import { authorize } from '../core/operations/access.ts';
+import type { Services } from '../core/services.ts';
+import { requireRoomFor } from './answer-size.ts';
+import { documentReader } from './documents.ts';
+import { endsRequest, formatProblem, InvalidRequest, problemsOf } from './errors.ts';
+import { executePlans, type Checked, type Outcome, type Sender } from './execute.ts';
+import { mutate } from './mutate.ts';
+import { buildSchema } from './schema/build.ts';
+import { reading } from './statements.ts';
+import { survey } from './survey.ts';
+
+export interface Parameters {
+  query: string;
+  operationName?: string | null;
+  variables?: Record<string, unknown> | null;
+}
+
+export interface Answer {
+  /** There is no `data` when nothing was run. */
+  result: { data?: unknown; errors?: GraphQLFormattedError[] };
+  /** The gravest of its errors. */
+  error?: ApiError;
+}
+
+const MAX_VARIABLE_ERRORS = 20;
+
+export class Engine {
+  readonly #services: Services;
+  readonly #schema: GraphQLSchema;
+  readonly #readDocument: (text: string) => DocumentNode;
+
+  static async start(services: Services): Promise<Engine> {
+    return new Engine(services, await buildSchema(services));
+  }
+
+  constructor(services: Services, schema: GraphQLSchema) {
+    this.#services = services;
+    this.#schema = schema;
+    this.#readDocument = documentReader(schema);
+  }
+
+  /** Throws unless the request is valid, within the caps, and asks only for what the caller may have. */
+  check({ query, operationName, variables }: Parameters, caller: Caller): Checked {
+    const schema = this.#schema;
+    const document = this.#readDocument(query);
+    const operation = getOperationAST(document, operationName || undefined);
+    if (!operation) {
+      const message = "operationName must name one of the document's operations";
+      throw new InvalidRequest([new GraphQLError(message)]);
+    }
+    const sent = variables ?? {};
+    const { coerced, errors } = getVariableValues(
+      schema,
+      operation.variableDefinitions ?? [],
+      sent,
+      { maxErrors: MAX_VARIABLE_ERRORS },
+    );
+    if (errors) throw new InvalidRequest(errors);
+
+    const fragments = document.definitions.filter(
+      (definition) => definition.kind === Kind.FRAGMENT_DEFINITION,
+    );
+    const { roots, needs, rows } = survey({ schema, operation, fragments, variables: coerced });
+    const writes = operation.operation === OperationTypeNode.MUTATION;
+    for (const access of needs) authorize(caller, access, { writes });
+    if (!writes) authorize(caller, { scope: 'any', inWorkspace: true }, { writes });
+    return { schema, document, operation, fragments, variables: sent, roots, needs, rows };
+  }
+
+  /** Call it inside `admit`. It throws what ends a request on every door: 401, 405, 429 and 503. */
+  async answer(parameters: Parameters, sender: Sender): Promise<Answer> {
+    const { database, logger } = this.#services;
+    const { scope, requestId } = sender.caller;
+    const { data, problems } = await this.#run(parameters, sender).catch(
+      (thrown: unknown): Outcome => {
+        const problems = problemsOf(thrown);
+        const fatal = problems.find((one) => endsRequest(one) || one.error.status === 405);
+        if (fatal) throw fatal.error;
+        return { problems };
+      },
+    );
+    // So far the caller may be a remembered guess, and even a refusal must not rest on that.
+    if (!scope.isConfirmed) await database.begin(scope, { readOnly: true }).commit();
+
+    if (problems.length === 0) return { result: { data } };
+    const { error } = problems.reduce((a, b) => (b.error.status > a.error.status ? b : a));
+    if (error.status >= 500) {
+      logger.error({ err: error.cause, request_id: requestId }, 'A GraphQL field failed');
+    }
+    const errors = problems.map((problem) => formatProblem(problem, requestId));
+    return { result: { data, errors }, error };
+  }
+
+  async #run(parameters: Parameters, sender: Sender): Promise<Outcome> {
+    const checked = this.check(parameters, sender.caller);
+    const { schema, document, operation, variables, roots, needs, rows } = checked;
+    // As in REST, what is said of keys includes the use that is still counted in memory.
+    if ([...needs].some(({ scope }) => scope === 'session')) await this.#services.keyUsage.flush();
+
+    if (operation.operation === OperationTypeNode.MUTATION) {
+      if (!sender.mayMutate) throw new ApiError('METHOD_NOT_ALLOWED', 'A mutation takes a POST');
+      return mutate(this.#services, sender, checked);
+    }
+
+    let outcome: Outcome;
+    if ([...roots.values()].every(({ field }) => field.name.startsWith('__'))) {
+      // Grafast would build and keep a large plan for introspection, and gain nothing by it.
+      const operationName = operation.name?.value;
+      const result = executeSync({ schema, document, operationName, variableValues: variables });
+      outcome = { data: result.data, problems: (result.errors ?? []).flatMap(problemsOf) };
+    } else {
+      const send = reading(this.#services.database, sender.caller.scope, rows);
+      outcome = await executePlans(this.#services, sender.caller, checked, { send });
+    }
+    const fatal = outcome.problems.find(endsRequest);
+    if (fatal) throw fatal.error;
+    requireRoomFor(outcome.data);
+    return outcome;
+  }
+}

@@ -1,0 +1,88 @@
+// The fields that call a REST operation. Their input, rules, scope and limit group are that operation's.
+
+export interface MutationSettings {
+  operation: string;
+  /** The field of `input` that holds the body. An id from the path joins it, but stays beside a `patch`. */
+  wrap?: string;
+  /** The names in `input` of path parameters and body fields, where they differ. */
+  rename?: Record<string, string>;
+  /** The table whose row the payload holds. The input or the answer must hold its primary key. */
+  returns?: string;
+  /** The same for a row that is deleted: the payload holds it as it was. */
+  removes?: string;
+  /** Fields of the answer that the payload holds too. */
+  shows?: string[];
+  /** The payload's name for the answer's whole `data`. */
+  dataAs?: string;
+}
+
+const inConversation = { id: 'conversationId' };
+
+export const MUTATIONS: Record<string, MutationSettings> = {
+  updateMe: { operation: 'me_update', wrap: 'patch', dataAs: 'me' },
+
+  createWorkspace: { operation: 'workspaces_create', wrap: 'workspace', returns: 'workspaces' },
+  updateWorkspace: { operation: 'workspaces_update', wrap: 'patch', returns: 'workspaces' },
+  deleteWorkspace: { operation: 'workspaces_delete', removes: 'workspaces' },
+
+  updateMembership: { operation: 'members_update', wrap: 'patch', returns: 'memberships' },
+  deleteMembership: { operation: 'members_remove', removes: 'memberships' },
+
+  createInvitation: {
+    operation: 'invitations_create',
+    wrap: 'invitation',
+    returns: 'invitations',
+    shows: ['token', 'invite_link'],
+  },
+  deleteInvitation: { operation: 'invitations_delete', removes: 'invitations' },
+
+  createApiKey: {
+    operation: 'api_keys_create',
+    wrap: 'apiKey',
+    returns: 'api_keys',
+    shows: ['key'],
+  },
+  updateApiKey: { operation: 'api_keys_update', wrap: 'patch', returns: 'api_keys' },
+  rotateApiKey: { operation: 'api_keys_rotate', returns: 'api_keys', shows: ['key'] },
+  revokeApiKey: { operation: 'api_keys_revoke', returns: 'api_keys' },
+
+  createConversation: {
+    operation: 'conversations_create',
+    wrap: 'conversation',
+    returns: 'conversations',
+  },
+  updateConversation: {
+    operation: 'conversations_update',
+    wrap: 'patch',
+    returns: 'conversations',
+  },
+  deleteConversation: {
+    operation: 'conversations_delete',
+    removes: 'conversations',
+    shows: ['deleted', 'left'],
+  },
+  addConversationMember: {
+    operation: 'conversation_members_add',
+    rename: { ...inConversation, member_id: 'userId' },
+    returns: 'conversation_members',
+  },
+  removeConversationMember: {
+    operation: 'conversation_members_remove',
+    rename: { ...inConversation, memberId: 'userId' },
+    removes: 'conversation_members',
+  },
+  createMessage: {
+    operation: 'conversation_messages_send',
+    wrap: 'message',
+    rename: inConversation,
+    returns: 'messages',
+  },
+  markMessagesRead: {
+    operation: 'read_receipts_create',
+    rename: inConversation,
+    shows: ['marked_read'],
+  },
+};
+
+/** Operations that take no input and whose `data` is no table's row. */
+export const QUERIES: Record<string, string> = { me: 'me_get' };

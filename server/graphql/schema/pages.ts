@@ -1,0 +1,65 @@
+// Every list has a bounded size and a stable order.
+import type { PgCodec } from 'postgraphile/@dataplan/pg';
+import {
+  lambda,
+  object,
+  type ConnectionStep,
+  type FieldArgs,
+  type Step,
+} from 'postgraphile/grafast';
+import { getNamedType, isEnumType } from 'postgraphile/graphql';
+import { MAX_PAGE_SIZE } from '../caps.ts';
+import { pageOf, type ListArguments } from '../list-arguments.ts';
+import { settingsOf } from './resources.ts';
+
+type Connection = ConnectionStep<unknown>;
+
+function limitPage($connection: Connection, args: FieldArgs): void {
+  const sent = ['first', 'last', 'offset', 'before', 'after'].map(
+    (name) => [name, args.getRaw(name)] as const,
+  );
+  const $sent = object(Object.fromEntries(sent)) as Step<ListArguments>;
+  $connection.setFirst(lambda($sent, firstOf, true));
+  $connection.setLast(lambda($sent, lastOf, true));
+}
+
+// Named, so that Grafast can tell two equal lists and fetch them once.
+const firstOf = (sent: ListArguments): number | null => pageOf(sent).first;
+const lastOf = (sent: ListArguments): number | null => pageOf(sent).last;
+
+export const pages: GraphileConfig.Plugin = {
+  name: 'LvngPages',
+  after: ['PgFirstLastBeforeAfterArgsPlugin', 'PgConnectionArgOrderByDefaultValuePlugin'],
+  schema: {
+    hooks: {
+      GraphQLObjectType_fields_field(field, _build, { scope }) {
+        const { plan } = field;
+        if (!scope.isPgFieldConnection || !plan) return field;
+        return {
+          ...field,
+          extensions: { ...field.extensions, lvng: { isPaged: true } },
+          plan($parent, args, info) {
+            const $connection = plan($parent, args, info) as Connection;
+            limitPage($connection, args);
+            return $connection;
+          },
+        };
+      },
+
+      GraphQLObjectType_fields_field_args_arg(arg, _build, { scope, Self }) {
+        if (!scope.isPgFieldConnection) return arg;
+        if (scope.argName === 'first' || scope.argName === 'last') {
+          const description = `The ${scope.argName} so many rows, at most ${MAX_PAGE_SIZE}.`;
+          return { type: arg.type, description };
+        }
+        const orders = getNamedType(arg.type);
+        if (scope.argName !== 'orderBy' || !isEnumType(orders)) return arg;
+        const codec = scope.pgFieldResource?.codec as PgCodec | undefined;
+        const { order, nestedOrder } = settingsOf(codec) ?? {};
+        const name = (Self.name === 'Query' ? order : (nestedOrder ?? order)) ?? 'CREATED_AT_ASC';
+        const chosen = orders.getValue(name);
+        return chosen ? { ...arg, defaultValue: [chosen.value] } : arg;
+      },
+    },
+  },
+};

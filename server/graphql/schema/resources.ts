@@ -1,0 +1,22 @@
+import type { PgCodec, PgResource } from 'postgraphile/@dataplan/pg';
+import { TABLES, type TableSettings } from '../tables.ts';
+
+/** The policies allow one value in it, so it is in no name and no argument. */
+export const TENANT_COLUMN = 'customer_id';
+
+export const tableNameOf = (codec: PgCodec | undefined): string | undefined =>
+  codec?.attributes && codec.extensions?.pg?.name;
+
+export const settingsOf = (codec: PgCodec | undefined): TableSettings | undefined =>
+  TABLES[tableNameOf(codec) ?? ''];
+
+/** Undefined for a function. */
+export const tableOf = (resource: PgResource): string | undefined =>
+  resource.parameters ? undefined : tableNameOf(resource.codec);
+
+/** The columns that identify a row within its customer. */
+export function keyOf(table: PgResource): readonly string[] {
+  if (tableOf(table) === 'customers') return [];
+  const primary = table.uniques.find((unique) => unique.isPrimary);
+  return primary?.attributes.filter((column) => column !== TENANT_COLUMN) ?? [];
+}

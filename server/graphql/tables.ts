@@ -1,0 +1,57 @@
+// What GraphQL must be told about a table. One that is not listed still appears, and needs `read`.
+import type { Access } from '../core/operations/access.ts';
+
+export interface TableSettings {
+  /** What reading it takes, wherever it appears in a query. */
+  access: Access;
+  /** Bookkeeping columns, and foreign keys that make no useful relation. */
+  hide?: string[];
+  /** The default order, when it is not by `created_at`. */
+  order?: string;
+  /** The default order in a list that belongs to another row. */
+  nestedOrder?: string;
+  /** It is reached only through other rows. */
+  isNested?: boolean;
+  /** A column that leads to `User`, although its foreign key names a membership. */
+  userColumn?: string;
+}
+
+export const UNLISTED: Access = { scope: 'read' };
+
+const conversations: Access = { scope: 'conversations:read' };
+
+export const TABLES: Partial<Record<string, TableSettings>> = {
+  customers: { access: { scope: 'any' } },
+  users: { access: { scope: 'any' }, order: 'DISPLAY_NAME_ASC' },
+  memberships: { access: { scope: 'members:read' }, hide: ['kind'], order: 'JOINED_AT_ASC' },
+  invitations: {
+    access: { scope: 'members:read', adminsOnly: true },
+    hide: ['invitations_created_by_fkey'],
+    userColumn: 'created_by',
+  },
+  workspaces: { access: { scope: 'workspaces:read', inWorkspace: true } },
+  audit_entries: { access: { scope: 'admin' } },
+
+  api_keys: { access: { scope: 'session' } },
+  api_key_usage: { access: { scope: 'session' }, order: 'HOUR_ASC', isNested: true },
+
+  conversations: {
+    access: conversations,
+    hide: ['direct_with', 'last_message_number', 'conversations_member_ids_fkey'],
+  },
+  conversation_members: {
+    access: conversations,
+    hide: ['seen_count', 'conversation_members_member_id_fkey'],
+    order: 'JOINED_AT_ASC',
+    isNested: true,
+    userColumn: 'user_id',
+  },
+  messages: { access: conversations, nestedOrder: 'NUMBER_ASC' },
+  read_receipts: {
+    access: conversations,
+    hide: ['read_receipts_conversation_id_fkey'],
+    order: 'READ_AT_ASC',
+    isNested: true,
+    userColumn: 'user_id',
+  },
+};

@@ -1,0 +1,42 @@
+import {
+  buildClientSchema,
+  getIntrospectionQuery,
+  lexicographicSortSchema,
+  printSchema,
+} from 'graphql';
+import { expect, test } from 'vitest';
+import { dataOf } from '../support/graphql.ts';
+import { newOwner } from '../support/people.ts';
+import { serverForFile } from '../support/server.ts';
+
+const server = await serverForFile();
+const owner = await newOwner(server);
+const printed = printSchema(
+  lexicographicSortSchema(buildClientSchema(await dataOf(owner, getIntrospectionQuery()))),
+);
+
+test('schema.graphql is current: otherwise, run `npm test -- test/graphql/schema --update`', async () => {
+  await expect(`${printed}\n`).toMatchFileSnapshot('../../schema.graphql');
+});
+
+test('it names no hash, no secret and no private table', async () => {
+  const names = printed.replace(/""".*?"""/gs, '');
+  expect(names).not.toMatch(/hash|secret/i);
+  const tables = await server.database.query(
+    `select replace(rtrim(initcap(tablename), 's'), '_', '') as type from pg_tables where schemaname = 'lvng_private'`,
+  );
+  expect(tables).toContainEqual({ type: 'Account' });
+  for (const { type } of tables) expect(names).not.toContain(`type ${type} `);
+});
+
+test('no filter reaches into another table, where no scope would be checked', () => {
+  const filters = [...printed.matchAll(/^input (\w+)Filter \{(.*?)^\}/gms)];
+  expect(filters.length).toBeGreaterThan(10);
+  for (const [, name, body] of filters) {
+    const others = [...body.matchAll(/: \[?(\w+)Filter/g)]
+      .map(([, type]) => type)
+      .filter((type) => type !== name);
+    for (const type of others) expect(printed).not.toContain(`\ntype ${type} `);
+    expect(body).not.toMatch(/Exists?: /);
+  }
+});
