@@ -5,7 +5,9 @@ import type { RuruClientConfig } from 'ruru/server';
 export const EXPLORER_PATH = '/graphiql';
 export const ASSETS_PATH = '/graphiql/assets/';
 
-const WELCOME = `# Open "Headers" below, and put an API key or an access token after "Bearer".
+const WELCOME = `# In "Headers" below, put an API key or
+# an access token after "Bearer".
+# Then re-fetch the schema, on the left.
 
 {
   workspaces(first: 20) {

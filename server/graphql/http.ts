@@ -52,6 +52,8 @@ async function readParameters(request: Request, response: Response): Promise<Par
 
 /** PostGraphile is loaded by the first request that needs it. A failed start is tried again. */
 function lazyEngine(services: Services): () => Promise<Engine> {
+  // Unset, Grafast prints advice into the JSON log, or follows NODE_ENV into its slow mode.
+  process.env.GRAPHILE_ENV ??= 'production';
   let engine: Promise<Engine> | undefined;
   return () =>
     (engine ??= import('./engine.ts')
