@@ -18,7 +18,8 @@ const digest = hash.digest('hex');
 if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== digest) {
   console.error('Building…');
   rmSync('dist', { recursive: true, force: true });
-  const { status } = spawnSync('node_modules/.bin/tsc', { stdio: ['ignore', 2, 2] });
+  // Checking types is the job of `npm run typecheck`, and would slow every first start.
+  const { status } = spawnSync('node_modules/.bin/tsc', ['--noCheck'], { stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);
   writeFileSync(STAMP, digest);
 }

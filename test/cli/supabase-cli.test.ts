@@ -15,16 +15,18 @@ const PROJECT = path.join(packageRoot, 'supabase');
 const FILES = readdirSync(path.join(PROJECT, 'migrations')).sort();
 
 /** In a copy, with a home of its own: the CLI writes to both. */
-async function push(databaseUrl: string) {
+async function supabase(...args: string[]) {
   const cwd = scratchFolder();
   cpSync(PROJECT, path.join(cwd, 'supabase'), { recursive: true });
   const { stdout, stderr } = await promisify(execFile)(
     path.join(packageRoot, 'node_modules/.bin/supabase'),
-    ['db', 'push', `--remote=${databaseUrl}`, '--yes'],
+    args,
     { cwd, env: { PATH: process.env.PATH, HOME: cwd, DO_NOT_TRACK: '1', PGSSLMODE: 'disable' } },
   );
   return stdout + stderr;
 }
+
+const push = (url: string) => supabase('db', 'push', `--remote=${url}`, '--yes');
 
 async function ledger(databaseUrl: string) {
   const rows = await query(
@@ -34,6 +36,10 @@ async function ledger(databaseUrl: string) {
   );
   return rows.map((row) => row.file);
 }
+
+test('the CLI accepts the project', async () => {
+  expect(await supabase('config', 'validate')).toContain('config.jsonc is valid');
+});
 
 test('after the CLI has pushed, the runner has nothing to do and the server works', async () => {
   const DATABASE_URL = await emptyDatabase();
