@@ -70,6 +70,12 @@ describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_00
     await expectWorkingInstall(path.join(clone, `lvng-server-${version}.tgz`));
   });
 
+  test('npm run bench alone reaches the benchmark, on a Node that can run it', async () => {
+    await expect(shell(await freshClone(), 'npm run bench -- none')).rejects.toMatchObject({
+      stderr: expect.stringContaining('none is not one of'),
+    });
+  });
+
   test('a git URL installs', async () => {
     await expectWorkingInstall(`git+file://${await freshClone()}`);
   });
