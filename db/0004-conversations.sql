@@ -49,15 +49,13 @@ create table lvng.conversation_members (
   role text not null default 'member' check (role in ('admin', 'member')),
   member_type text not null default 'user'
     constraint conversation_members_member_type_check check (member_type in ('user', 'twin', 'agent')),
-  -- Messages that this member wrote or marked as read, so that unread ones need no counting.
-  seen_count integer not null default 0,
   joined_at timestamptz not null default clock_timestamp(),
   primary key (customer_id, conversation_id, user_id),
   constraint conversation_members_conversation_id_fkey foreign key (customer_id, conversation_id)
     references lvng.conversations (customer_id, id) on delete cascade,
   constraint conversation_members_member_id_fkey foreign key (customer_id, user_id)
     references lvng.memberships on delete cascade
-) with (fillfactor = 80);
+);
 create index on lvng.conversation_members (customer_id, user_id, conversation_id);
 comment on table lvng.conversation_members is 'Someone who is in a conversation.';
 comment on constraint conversation_members_member_type_check on lvng.conversation_members is
@@ -106,8 +104,18 @@ create table lvng.read_receipts (
   primary key (customer_id, conversation_id, message_id, user_id),
   constraint read_receipts_message_ids_fkey foreign key (customer_id, conversation_id, message_id)
     references lvng.messages (customer_id, conversation_id, id) on delete cascade,
-  constraint read_receipts_conversation_id_fkey foreign key (customer_id, conversation_id, user_id)
-    references lvng.conversation_members on delete cascade
+  constraint read_receipts_user_id_fkey foreign key (customer_id, user_id) references lvng.users on delete cascade
 );
-create index on lvng.read_receipts (customer_id, conversation_id, user_id);
 comment on table lvng.read_receipts is 'A member has read a message.';
+
+create table lvng.seen_counts (
+  customer_id uuid not null,
+  conversation_id uuid not null,
+  user_id uuid not null,
+  seen integer not null,
+  primary key (customer_id, conversation_id, user_id),
+  foreign key (customer_id, conversation_id) references lvng.conversations (customer_id, id) on delete cascade,
+  foreign key (customer_id, user_id) references lvng.users on delete cascade
+) with (fillfactor = 80);
+comment on table lvng.seen_counts is
+  'How many of a conversation''s messages someone wrote or marked as read, so that unread ones need no counting.';

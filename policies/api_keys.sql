@@ -2,7 +2,7 @@ alter table lvng.api_keys enable row level security, force row level security;
 
 create policy "signed-in users see their keys, and admins all" on lvng.api_keys for select to lvng_request
 using (
-  customer_id = (select lvng_private.customer_id()) and (select lvng_private.api_key_id() is null)
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.is_session())
   and (user_id = (select lvng_private.user_id()) or (select lvng_private.is_admin()))
 );
 
@@ -15,7 +15,7 @@ with check (
 -- The guard trigger adds that another user's key can only be revoked.
 create policy "whoever sees a key may revoke it" on lvng.api_keys for update to lvng_request
 using (
-  customer_id = (select lvng_private.customer_id()) and (select lvng_private.api_key_id() is null)
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.is_session())
   and (user_id = (select lvng_private.user_id()) or (select lvng_private.is_admin()))
 );
 

@@ -4,6 +4,7 @@ import type { Operation } from './core/operations/define.ts';
 import { discoveryOperations } from './discovery/index.ts';
 import { keyOperations } from './keys/index.ts';
 import { tenantOperations } from './tenants/index.ts';
+import { webhookOperations } from './webhooks/index.ts';
 
 /** Every route of the API. */
 export const operations: readonly Operation[] = [
@@ -11,5 +12,6 @@ export const operations: readonly Operation[] = [
   ...keyOperations,
   ...conversationOperations,
   ...artifactOperations,
+  ...webhookOperations,
   ...discoveryOperations,
 ];

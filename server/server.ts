@@ -3,13 +3,19 @@ import { createApp } from './app.ts';
 import type { Config } from './core/config.ts';
 import { Database } from './core/database/database.ts';
 import { migrate } from './core/database/migrate.ts';
+import { Notifications } from './core/database/notifications.ts';
 import { asOwner } from './core/database/owner.ts';
 import { listen } from './core/http/listener.ts';
+import { installQueue } from './core/jobs/queue.ts';
+import { Worker } from './core/jobs/worker.ts';
 import type { Logger } from './core/logger.ts';
 import { createServices } from './core/services.ts';
 import { StartupError } from './core/startup-error.ts';
+import { attachGraphqlSockets } from './graphql/index.ts';
 import { startHousekeeping } from './housekeeping.ts';
 import { operations } from './operations.ts';
+import { attachSocketIo } from './realtime/index.ts';
+import { tasks } from './tasks.ts';
 
 export interface ServerOptions {
   config: Config;
@@ -44,24 +50,55 @@ export async function startServer({
 
   // The port comes first: its number is in every link, and a taken one should fail at once.
   const listener = await listen(config.HOST, config.PORT);
+  /** These end the connections that would never end by themselves. */
+  const hangUps: (() => void)[] = [];
   const cleanUps: (() => Promise<void>)[] = [];
   const shutDown = async (): Promise<void> => {
-    await listener.drain();
+    const drained = listener.drain();
+    for (const hangUp of hangUps) hangUp();
+    await drained;
     for (const cleanUp of cleanUps.toReversed()) await cleanUp();
   };
 
   try {
     for (const migration of await migrate(databaseUrl)) logger.info({ migration }, 'Migrated');
+    await installQueue(databaseUrl);
     await requirePlan(databaseUrl, config.LVNG_DEFAULT_PLAN);
 
     const database = new Database(databaseUrl, config.LVNG_POOL_SIZE, logger);
-    cleanUps.push(() => database.close());
+    const notifications = new Notifications(databaseUrl, logger);
+    cleanUps.push(
+      () => database.close(),
+      () => notifications.stop(),
+    );
     await database.open();
+    await notifications.start();
 
     const publicUrl = config.LVNG_PUBLIC_URL ?? listener.url;
     const signInUrl = signIn ? publicUrl : config.SUPABASE_URL;
-    const services = createServices({ config, logger, database, publicUrl, signInUrl, operations });
-    cleanUps.push(() => services.keyUsage.stop(), startHousekeeping(databaseUrl, logger));
+    const services = createServices({
+      config,
+      logger,
+      database,
+      notifications,
+      publicUrl,
+      signInUrl,
+      operations,
+    });
+    const worker = new Worker(services, databaseUrl, tasks);
+    hangUps.push(() => services.events.stop());
+    cleanUps.push(
+      () => services.keyUsage.stop(),
+      () => services.outbound.close(),
+      () => worker.stop(),
+      startHousekeeping(databaseUrl, logger),
+    );
+    await worker.start();
+
+    hangUps.push(
+      attachSocketIo(listener.server, services),
+      attachGraphqlSockets(listener.server, services),
+    );
     listener.serve(createApp(services, await signIn?.(publicUrl)));
   } catch (error) {
     await shutDown();

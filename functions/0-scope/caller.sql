@@ -16,7 +16,11 @@ create or replace function lvng_private.role() returns text
 language sql stable parallel safe
 return nullif(current_setting('lvng.role', true), '');
 
--- Null for a signed-in person.
+-- A signed-in person: neither a key nor a job.
+create or replace function lvng_private.is_session() returns boolean
+language sql stable parallel safe
+return coalesce(current_setting('lvng.is_session', true) = 'true', false);
+
 create or replace function lvng_private.api_key_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.api_key_id', true), '')::uuid;
@@ -52,5 +56,5 @@ return lvng_private.is_admin() and 'admin' = any (lvng_private.scopes()) and lvn
 grant execute on function
   lvng_private.customer_id, lvng_private.user_id, lvng_private.role, lvng_private.api_key_id,
   lvng_private.workspace_id, lvng_private.scopes, lvng_private.may, lvng_private.may_see,
-  lvng_private.is_admin, lvng_private.may_administer
+  lvng_private.is_admin, lvng_private.may_administer, lvng_private.is_session
 to lvng_request;

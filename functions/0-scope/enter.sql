@@ -48,6 +48,7 @@ begin
     || set_config('lvng.user_id', p_user_id::text, true)
     || set_config('lvng.role', coalesce(p_role, ''), true)
     || set_config('lvng.scopes', v_scopes, true)
+    || set_config('lvng.is_session', (p_key_hash is null)::text, true)
     || set_config('lvng.api_key_id', v_key_id, true)
     || set_config('lvng.workspace_id', v_workspace_id, true)
     || set_config('lvng.request_id', coalesce(p_request_id, ''), true);

@@ -1,18 +1,29 @@
--- Deletes what has outlived its stated time. When servers call it at once, one does the work.
-create or replace function lvng_private.sweep() returns boolean
-language plpgsql security definer set search_path = '' as $$
+-- True for the first server that asks about this moment. The others wait for its transaction.
+create or replace function lvng_private.claim_chore(p_name text, p_due_at timestamptz) returns boolean
+language plpgsql set search_path = '' as $$
 begin
-  if not pg_try_advisory_xact_lock(hashtextextended('lvng.sweep', 0)) then
-    return false;
-  end if;
+  insert into lvng_private.chores as c (name, due_at) values (p_name, p_due_at)
+  on conflict (name) do update set due_at = excluded.due_at where c.due_at < excluded.due_at;
+  return found;
+end $$;
+
+-- Deletes what has outlived its stated time.
+create or replace function lvng_private.sweep() returns void
+language plpgsql set search_path = '' as $$
+begin
   delete from lvng_private.idempotent_answers where created_at < now() - interval '24 hours';
   delete from lvng_private.analytics_events where received_at < now() - interval '30 days';
-  delete from lvng_private.api_key_secrets where valid_until < now();
+  delete from lvng.events where created_at < now() - interval '7 days';
+  delete from lvng.webhook_deliveries where created_at < now() - interval '30 days';
   delete from lvng.invitations where coalesce(accepted_at, expires_at) < now() - interval '30 days';
   delete from lvng.audit_entries where created_at < now() - interval '90 days';
   -- A key's newest row stays, because it holds the last use.
   delete from lvng.api_key_usage u
   where u.hour < now() - interval '366 days'
     and exists (select from lvng.api_key_usage newer where newer.api_key_id = u.api_key_id and newer.hour > u.hour);
-  return true;
+  delete from lvng_private.api_key_secrets where valid_until < now();
+  update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
+  where previous_valid_until < now();
+  delete from graphile_worker._private_jobs
+  where attempts >= max_attempts and locked_at is null and updated_at < now() - interval '30 days';
 end $$;

@@ -13,7 +13,7 @@ declare
   v_user_id uuid := lvng_private.user_id();
   v_invitation lvng.invitations;
 begin
-  if v_user_id is null or lvng_private.api_key_id() is not null then
+  if not lvng_private.is_session() then
     perform lvng_private.refuse(403, 'Only a signed-in user accepts an invitation');
   end if;
 

@@ -6,7 +6,7 @@ language sql stable security definer set search_path = '' as $$
   from lvng.memberships m
   join lvng.customers c on c.id = m.customer_id
   join lvng_private.accounts a on a.id = m.user_id
-  where m.user_id = lvng_private.user_id() and m.kind = 'user' and lvng_private.api_key_id() is null
+  where m.user_id = lvng_private.user_id() and m.kind = 'user' and lvng_private.is_session()
   order by m.joined_at
 $$;
 

@@ -1,7 +1,7 @@
 -- A user changes their own keys, and admins the customer's service keys.
 create or replace function lvng_private.may_change_key(kind text, user_id uuid) returns boolean
 language sql stable parallel safe
-return lvng_private.api_key_id() is null
+return lvng_private.is_session()
   and case kind when 'service' then lvng_private.is_admin() else user_id = lvng_private.user_id() end;
 
 create or replace function lvng_private.admit_key() returns trigger

@@ -1,12 +1,19 @@
--- The caller's role in a conversation, or null. A definer, because the policy of
+-- The caller's role in a conversation, or null. Everyone is a member of a public channel, and a
+-- customer's admin is an admin of each channel that they are in. A definer, because the policy of
 -- conversation_members cannot read its own table.
 create or replace function lvng_private.conversation_role(p_conversation_id uuid) returns text
 language plpgsql stable security definer set search_path = '' as $$
 begin
   return (
-    select m.role from lvng.conversation_members m
-    where m.customer_id = lvng_private.customer_id() and m.conversation_id = p_conversation_id
-      and m.user_id = lvng_private.user_id() and lvng_private.workspace_id() is null
+    select case
+      when c.channel_type is not null and lvng_private.is_admin() then 'admin' else coalesce(m.role, 'member')
+    end
+    from lvng.conversations c
+    left join lvng.conversation_members m
+      on m.customer_id = c.customer_id and m.conversation_id = c.id and m.user_id = lvng_private.user_id()
+    where c.customer_id = lvng_private.customer_id() and c.id = p_conversation_id
+      and (m.role is not null or c.channel_type = 'public')
+      and (lvng_private.workspace_id() is null or c.workspace_id = lvng_private.workspace_id())
   );
 end $$;
 

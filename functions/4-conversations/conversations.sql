@@ -51,9 +51,9 @@ for each row execute function lvng_private.touch();
 
 create or replace function lvng.conversations_unread_count(conversation lvng.conversations) returns integer
 language sql stable set search_path = '' as $$
-  select conversation.message_count - m.seen_count from lvng.conversation_members m
-  where m.customer_id = conversation.customer_id and m.conversation_id = conversation.id
-    and m.user_id = lvng_private.user_id()
+  select conversation.message_count - coalesce(
+    (select s.seen from lvng.seen_counts s where s.conversation_id = conversation.id), 0
+  )
 $$;
 comment on function lvng.conversations_unread_count is 'Messages by others that the caller has not marked as read.';
 

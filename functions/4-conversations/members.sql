@@ -26,11 +26,6 @@ begin
   if not found then
     perform lvng_private.refuse(404, format('This customer has no such %s to add', new.member_type), 'member_id');
   end if;
-
-  if v_conversation.message_count > 0 then
-    select count(*) into new.seen_count from lvng.messages m
-    where m.customer_id = new.customer_id and m.conversation_id = new.conversation_id and m.user_id = new.user_id;
-  end if;
   return new;
 end $$;
 
@@ -44,14 +39,15 @@ declare
   v_customer_id uuid := coalesce(new.customer_id, old.customer_id);
   v_conversation_id uuid := coalesce(new.conversation_id, old.conversation_id);
   v_count integer;
+  v_is_public boolean;
 begin
   update lvng.conversations c set member_count = c.member_count + case tg_op when 'INSERT' then 1 else -1 end
   where c.id = v_conversation_id and exists (select from lvng.customers where id = v_customer_id)
-  returning c.member_count into v_count;
+  returning c.member_count, c.channel_type is not distinct from 'public' into v_count, v_is_public;
 
   if v_count > 1000 then
     perform lvng_private.refuse(409, 'A conversation has at most 1,000 members');
-  elsif v_count = 0 then
+  elsif v_count = 0 and not v_is_public then
     delete from lvng.conversations c where c.id = v_conversation_id;
   elsif v_count > 0 and not exists (
     select from lvng.conversation_members m

@@ -10,6 +10,13 @@ const commands = new Map<string, { summary: string; load(): Promise<Command> }>(
     'migrate',
     { summary: 'Apply pending migrations and exit', load: () => import('./commands/migrate.ts') },
   ],
+  [
+    'reencrypt',
+    {
+      summary: 'Encrypt stored secrets with the first key in LVNG_ENCRYPTION_KEY',
+      load: () => import('./commands/reencrypt.ts'),
+    },
+  ],
 ]);
 
 const HELP = `Usage: lvng <command>

@@ -17,9 +17,10 @@ import {
   conversation,
   CONVERSATION_TYPES,
   conversationColumns,
-  conversationsOf,
   member,
   selectConversation,
+  unreadCount,
+  withSeenCounts,
   type Conversation,
   type Member,
 } from './rows.ts';
@@ -51,9 +52,11 @@ export const listConversations = defineOperation({
   async handler({ db, query, caller }) {
     const page = await finishWithPage<Conversation>(db, query, {
       select: conversationColumns,
-      from: sql`${conversationsOf(caller.userId)} ${where(
+      // The caller's own seats narrow it, so the cost does not grow with the customer's other conversations.
+      from: sql`${withSeenCounts} join lvng.conversation_members me on me.conversation_id = c.id ${where(
+        sql`me.user_id = ${caller.userId} and c.channel_type is null`,
         query.type && sql`c.conversation_type = ${query.type}`,
-        query.unread && sql`c.message_count > me.seen_count`,
+        query.unread && sql`${unreadCount} > 0`,
         !query.archived && sql`not c.is_archived`,
       )}`,
       orderBy: sql`c.updated_at desc, c.id`,
@@ -70,9 +73,9 @@ export const getConversation = defineOperation({
   access: { scope: 'conversations:read' },
   limit: 'conversations',
   output: one(conversation.extend({ members: z.array(member) })),
-  async handler({ db, params, caller }) {
+  async handler({ db, params }) {
     const [rows, members] = await Promise.all([
-      db.query<Conversation>(selectConversation(caller.userId, params.id)),
+      db.query<Conversation>(selectConversation(params.id)),
       db.finish<Member>(sql`
         select u.id, u.display_name, m.role, m.member_type, m.joined_at
         from lvng.conversation_members m join lvng.users u on u.id = m.user_id
@@ -91,14 +94,14 @@ export const updateConversation = defineOperation({
   limit: 'conversations',
   body: changes,
   output: one(conversation),
-  async handler({ db, params, body, caller }) {
+  async handler({ db, params, body }) {
     const { isAdmin } = await lockConversation(db, params.id);
     if (!isAdmin) throw forbidden("Only the conversation's admin changes it");
     const [, rows] = await Promise.all([
       db.query(
         sql`update lvng.conversations set ${assignments(changes, body)} where id = ${params.id}`,
       ),
-      db.finish<Conversation>(selectConversation(caller.userId, params.id)),
+      db.finish<Conversation>(selectConversation(params.id)),
     ]);
     return { success: true, data: found(rows, 'Conversation') };
   },

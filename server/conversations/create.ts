@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Db } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
-import { ApiError, fieldError, found, invalid } from '../core/errors.ts';
+import { found, invalid } from '../core/errors.ts';
 import { parseId } from '../core/ids.ts';
 import { defineOperation, Reply } from '../core/operations/define.ts';
 import { one } from '../core/operations/envelopes.ts';
@@ -13,6 +13,7 @@ import {
   selectConversation,
   type Conversation,
 } from './rows.ts';
+import { blameMemberIds, seatMembers } from './seating.ts';
 
 const newConversation = z.object({
   conversation_type: choice(CONVERSATION_TYPES),
@@ -62,17 +63,8 @@ async function findOrCreate(
     );
     return { ...found(rows, 'Conversation'), isNew: false };
   }
-  await db.query(sql`
-    insert into lvng.conversation_members (conversation_id, user_id, member_type)
-    select ${created.id}, * from unnest(${[...others.keys()]}::uuid[], ${[...others.values()]}::text[])`);
+  await seatMembers(db, created.id, others);
   return { ...created, isNew: true };
-}
-
-/** The trigger that checks members knows them as `member_id`; this route's field is the list. */
-function blameMemberIds(error: unknown): never {
-  const field = error instanceof ApiError && error.status === 404 ? error.details?.[0]?.field : '';
-  if (!field?.startsWith('member_id')) throw error;
-  throw fieldError('NOT_FOUND', 'member_ids', 'must name only members of this customer');
 }
 
 export const createConversation = defineOperation({
@@ -88,7 +80,7 @@ export const createConversation = defineOperation({
   async handler({ db, body, caller }) {
     const others = otherMembers(body, caller.userId);
     const { id, isNew } = await findOrCreate(db, body, others).catch(blameMemberIds);
-    const rows = await db.finish<Conversation>(selectConversation(caller.userId, id));
+    const rows = await db.finish<Conversation>(selectConversation(id));
     return new Reply(isNew ? 201 : 200, {
       success: true,
       data: found(rows, 'Conversation'),

@@ -1,4 +1,6 @@
 import type { Operation } from '../core/operations/define.ts';
+import * as channels from './channels.ts';
+import * as conversationMessages from './conversation-messages.ts';
 import * as conversations from './conversations.ts';
 import * as create from './create.ts';
 import * as members from './members.ts';
@@ -8,7 +10,9 @@ import * as readReceipts from './read-receipts.ts';
 export const conversationOperations: Operation[] = [
   create,
   conversations,
-  messages,
+  conversationMessages,
   members,
   readReceipts,
+  channels,
+  messages,
 ].flatMap((module) => Object.values<Operation>(module));

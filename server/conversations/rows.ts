@@ -9,7 +9,7 @@ export const conversation = z
   .object({
     id: uuid,
     name: z.string().nullable(),
-    conversation_type: z.enum(CONVERSATION_TYPES),
+    conversation_type: z.enum([...CONVERSATION_TYPES, 'channel']),
     description: z.string().nullable(),
     project_id: z.string().nullable(),
     parent_message_id: uuid.nullable(),
@@ -24,19 +24,18 @@ export const conversation = z
   .meta({ id: 'Conversation' });
 export type Conversation = z.infer<typeof conversation>;
 
+export const unreadCount: Sql = sql`c.message_count - coalesce(s.seen, 0)`;
+
+/** The policy of seen_counts leaves only the caller's row. */
+export const withSeenCounts: Sql = sql`lvng.conversations c left join lvng.seen_counts s on s.conversation_id = c.id`;
+
 export const conversationColumns: Sql = sql`
   c.id, c.name, c.conversation_type, c.description, c.project_id, c.parent_message_id, c.settings,
-  c.is_archived, c.member_count, c.message_count - me.seen_count as unread_count,
+  c.is_archived, c.member_count, ${unreadCount} as unread_count,
   c.created_by, c.created_at, c.updated_at`;
 
-/** Starts from the caller's own seats, so the cost does not grow with the customer's other conversations. */
-export function conversationsOf(userId: string): Sql {
-  return sql`lvng.conversation_members me
-    join lvng.conversations c on c.id = me.conversation_id and me.user_id = ${userId}`;
-}
-
-export function selectConversation(userId: string, id: string): Sql {
-  return sql`select ${conversationColumns} from ${conversationsOf(userId)} where c.id = ${id}`;
+export function selectConversation(id: string): Sql {
+  return sql`select ${conversationColumns} from ${withSeenCounts} where c.id = ${id}`;
 }
 
 export const member = z
@@ -54,6 +53,7 @@ export const message = z
   .object({
     id: uuid,
     conversation_id: uuid,
+    channel_id: uuid.describe('The same as `conversation_id`.'),
     number: z.int().describe('Its place in the conversation, from 1.'),
     user_id: uuid.nullable(),
     content: z.string(),
@@ -61,9 +61,11 @@ export const message = z
     parent_message_id: uuid.nullable(),
     metadata: storedObject,
     created_at: time,
+    edited_at: time.nullable(),
   })
   .meta({ id: 'Message' });
 export type Message = z.infer<typeof message>;
 
 export const messageColumns: Sql = sql`
-  id, conversation_id, number, user_id, content, message_type, parent_message_id, metadata, created_at`;
+  id, conversation_id, conversation_id as channel_id, number, user_id, content, message_type,
+  parent_message_id, metadata, created_at, edited_at`;

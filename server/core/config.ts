@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import { parseOrigin } from './http/origin.ts';
+import { parseAllowance } from './outbound/addresses.ts';
 import { StartupError } from './startup-error.ts';
 
 const commaList = (text: string): string[] =>
@@ -78,6 +79,12 @@ const settings = z.object({
       'must be a number above 0 and up to 1000000000, such as 10',
     )
     .default(1),
+  SOCKET_RATE_LIMIT_MAX: wholeNumber(1, 1e9, 'must be a number of events, such as 100').optional(),
+  SOCKET_RATE_LIMIT_WINDOW: wholeNumber(
+    1,
+    1e9,
+    'must be a number of milliseconds, such as 60000',
+  ).default(60_000),
   LVNG_TRUST_PROXY: wholeNumber(
     0,
     32,
@@ -93,6 +100,14 @@ const settings = z.object({
     .transform((origins) => origins.map((origin) => parseOrigin(origin) ?? origin))
     .default([]),
   LVNG_PUBLIC_URL: webAddress('https://api.example.com').optional(),
+  LVNG_OUTBOUND_ALLOW: z
+    .string()
+    .transform(commaList)
+    .refine(
+      (entries) => entries.every(parseAllowance),
+      'must be comma-separated hosts, addresses or ranges, with no scheme or port, such as hooks.internal,10.0.0.0/8',
+    )
+    .default([]),
   SMTP_URL: url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional(),
   LVNG_MAIL_FROM: z
     .string()

@@ -8,10 +8,11 @@ import {
   OperationTypeNode,
   type DocumentNode,
   type GraphQLFormattedError,
-  type GraphQLSchema,
+  GraphQLSchema,
 } from 'postgraphile/graphql';
 import type { Caller } from '../core/credentials/caller.ts';
 import { ApiError } from '../core/errors.ts';
+import type { Reader } from '../core/events/reader.ts';
 import { authorize } from '../core/operations/access.ts';
 import type { Services } from '../core/services.ts';
 import { requireRoomFor } from './answer-size.ts';
@@ -21,6 +22,7 @@ import { executePlans, type Checked, type Outcome, type Sender } from './execute
 import { mutate } from './mutate.ts';
 import { buildSchema } from './schema/build.ts';
 import { reading } from './statements.ts';
+import { Subscription } from './subscription.ts';
 import { survey } from './survey.ts';
 
 export interface Parameters {
@@ -41,6 +43,8 @@ const MAX_VARIABLE_ERRORS = 20;
 export class Engine {
   readonly #services: Services;
   readonly #schema: GraphQLSchema;
+  /** Its query type is the subscription type: each event is answered as a query. */
+  readonly #eventSchema: GraphQLSchema;
   readonly #readDocument: (text: string) => DocumentNode;
 
   static async start(services: Services): Promise<Engine> {
@@ -50,6 +54,10 @@ export class Engine {
   constructor(services: Services, schema: GraphQLSchema) {
     this.#services = services;
     this.#schema = schema;
+    this.#eventSchema = new GraphQLSchema({
+      query: schema.getSubscriptionType(),
+      extensions: { grafast: { ...schema.extensions.grafast } },
+    });
     this.#readDocument = documentReader(schema);
   }
 
@@ -105,6 +113,22 @@ export class Engine {
     return { result: { data, errors }, error };
   }
 
+  /** Call it inside `admit`. Undefined when the request is no valid subscription: `answer` then deals with it. */
+  async subscribe(
+    parameters: Parameters,
+    caller: Caller,
+    reader: Reader,
+  ): Promise<Subscription | undefined> {
+    let checked: Checked;
+    try {
+      checked = this.check(parameters, caller);
+    } catch {
+      return undefined;
+    }
+    if (checked.operation.operation !== OperationTypeNode.SUBSCRIPTION) return undefined;
+    return Subscription.open(this.#services, reader, { ...checked, schema: this.#eventSchema });
+  }
+
   async #run(parameters: Parameters, sender: Sender): Promise<Outcome> {
     const checked = this.check(parameters, sender.caller);
     const { schema, document, operation, variables, roots, needs, rows } = checked;
@@ -114,6 +138,13 @@ export class Engine {
     if (operation.operation === OperationTypeNode.MUTATION) {
       if (!sender.mayMutate) throw new ApiError('METHOD_NOT_ALLOWED', 'A mutation takes a POST');
       return mutate(this.#services, sender, checked);
+    }
+
+    if (operation.operation === OperationTypeNode.SUBSCRIPTION) {
+      throw new ApiError(
+        'VALIDATION_ERROR',
+        'A subscription takes a WebSocket: connect to /graphql with graphql-ws',
+      );
     }
 
     let outcome: Outcome;

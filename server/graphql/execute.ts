@@ -6,7 +6,7 @@ import type { GuardedOperation } from '../core/operations/define.ts';
 import { perform } from '../core/operations/perform.ts';
 import type { Services } from '../core/services.ts';
 import { problemOf, type Problem } from './errors.ts';
-import type { Change, PlanContext } from './schema/extensions.ts';
+import type { PlanContext } from './schema/extensions.ts';
 import { pgClientOf, type Send } from './statements.ts';
 import type { Selected, Survey } from './survey.ts';
 
@@ -34,11 +34,11 @@ export async function executePlans(
   services: Services,
   caller: Caller,
   { schema, document, operation, variables }: Checked,
-  { send, change }: { send: Send; change?: Change },
+  { send, ...given }: { send: Send } & Pick<PlanContext, 'change' | 'event'>,
 ): Promise<Outcome> {
   const read = async (operation: GuardedOperation): Promise<unknown> =>
     (await perform(services, operation, { caller, readInput: () => ({}) })).body;
-  const contextValue: PlanContext = { withPgClient: pgClientOf(send), read, change };
+  const contextValue: PlanContext = { withPgClient: pgClientOf(send), read, ...given };
   const { data, errors = [] } = (await execute({
     schema,
     document,

@@ -8,13 +8,14 @@ import { visitOf } from '../core/http/visit.ts';
 import { parseJson, requireStorable } from '../core/json.ts';
 import { parse } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
-import type { Engine, Parameters } from './engine.ts';
+import type { Parameters } from './engine.ts';
+import { engineOf } from './lazy-engine.ts';
 
 const JSON_TYPE = 'application/json';
 const GRAPHQL_RESPONSE_TYPE = 'application/graphql-response+json';
 
 const object = z.record(z.string(), z.unknown()).nullish();
-const parameters = z.object({
+export const parameters: z.ZodType<Parameters> = z.object({
   query: z.string(),
   operationName: z.string().nullish(),
   variables: object,
@@ -50,20 +51,6 @@ async function readParameters(request: Request, response: Response): Promise<Par
   );
 }
 
-/** PostGraphile is loaded by the first request that needs it. A failed start is tried again. */
-function lazyEngine(services: Services): () => Promise<Engine> {
-  // Unset, Grafast prints advice into the JSON log, or follows NODE_ENV into its slow mode.
-  process.env.GRAPHILE_ENV ??= 'production';
-  let engine: Promise<Engine> | undefined;
-  return () =>
-    (engine ??= import('./engine.ts')
-      .then(({ Engine }) => Engine.start(services))
-      .catch((error: unknown) => {
-        engine = undefined;
-        throw error;
-      }));
-}
-
 function responseTypeOf(request: Request): string {
   if (!request.headers.accept?.includes(GRAPHQL_RESPONSE_TYPE)) return JSON_TYPE;
   return request.accepts(JSON_TYPE, GRAPHQL_RESPONSE_TYPE) || JSON_TYPE;
@@ -71,7 +58,6 @@ function responseTypeOf(request: Request): string {
 
 /** GraphQL over HTTP, as https://graphql.github.io/graphql-over-http/ has it. */
 export function serveGraphql(services: Services): RequestHandler {
-  const engine = lazyEngine(services);
   return async (request, response) => {
     const isPost = request.method === 'POST';
     if (!isPost && request.method !== 'GET' && request.method !== 'HEAD') {
@@ -84,7 +70,7 @@ export function serveGraphql(services: Services): RequestHandler {
 
     const { result, error } = await admit(services, visit, { limit: 'graphql' }, async (caller) => {
       const parameters = await (sent ??= readParameters(request, response));
-      return (await engine()).answer(parameters, { ...sender, caller });
+      return (await engineOf(services)).answer(parameters, { ...sender, caller });
     }).catch((error: unknown) => {
       if (error instanceof ApiError && error.status === 405) response.setHeader('Allow', 'POST');
       throw error;

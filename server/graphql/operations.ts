@@ -72,15 +72,49 @@ export const MUTATIONS: Record<string, MutationSettings> = {
     removes: 'conversation_members',
   },
   createMessage: {
-    operation: 'conversation_messages_send',
+    operation: 'messages_create',
     wrap: 'message',
-    rename: inConversation,
+    rename: { channel_id: 'conversationId' },
     returns: 'messages',
   },
   markMessagesRead: {
     operation: 'read_receipts_create',
     rename: inConversation,
     shows: ['marked_read'],
+  },
+  updateMessage: { operation: 'messages_update', wrap: 'patch', returns: 'messages' },
+  deleteMessage: { operation: 'messages_delete', removes: 'messages' },
+
+  createChannel: { operation: 'channels_create', wrap: 'channel', returns: 'conversations' },
+  updateChannel: { operation: 'channels_update', wrap: 'patch', returns: 'conversations' },
+  deleteChannel: { operation: 'channels_delete', removes: 'conversations' },
+
+  createArtifact: { operation: 'artifacts_create', wrap: 'artifact', returns: 'artifacts' },
+  updateArtifact: { operation: 'artifacts_update', wrap: 'patch', returns: 'artifacts' },
+  deleteArtifact: { operation: 'artifacts_delete', removes: 'artifacts' },
+
+  createWebhook: {
+    operation: 'webhooks_create',
+    wrap: 'webhook',
+    returns: 'webhooks',
+    shows: ['secret'],
+  },
+  updateWebhook: { operation: 'webhooks_update', wrap: 'patch', returns: 'webhooks' },
+  deleteWebhook: { operation: 'webhooks_delete', removes: 'webhooks' },
+  rotateWebhookSecret: {
+    operation: 'webhooks_rotate_secret',
+    returns: 'webhooks',
+    shows: ['secret'],
+  },
+  testWebhook: {
+    operation: 'webhooks_test',
+    rename: { id: 'webhookId' },
+    returns: 'webhook_deliveries',
+  },
+  retryWebhookDelivery: {
+    operation: 'webhook_deliveries_retry',
+    rename: { id: 'webhookId', deliveryId: 'id' },
+    returns: 'webhook_deliveries',
   },
 };
 

@@ -10,6 +10,8 @@ export interface TableSettings {
   order?: string;
   /** The default order in a list that belongs to another row. */
   nestedOrder?: string;
+  /** It is not in the schema at all. */
+  isHidden?: boolean;
   /** It is reached only through other rows. */
   isNested?: boolean;
   /** A column that leads to `User`, although its foreign key names a membership. */
@@ -18,7 +20,9 @@ export interface TableSettings {
 
 export const UNLISTED: Access = { scope: 'read' };
 
-const conversations: Access = { scope: 'conversations:read' };
+/** The policies narrow a confined key to its workspace's channels. */
+export const conversations: Access = { scope: 'conversations:read', inWorkspace: true };
+const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
 
 export const TABLES: Partial<Record<string, TableSettings>> = {
   customers: { access: { scope: 'any' } },
@@ -37,11 +41,16 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
 
   conversations: {
     access: conversations,
-    hide: ['direct_with', 'last_message_number', 'conversations_member_ids_fkey'],
+    hide: [
+      'direct_with',
+      'last_message_number',
+      'last_event_number',
+      'conversations_member_ids_fkey',
+    ],
   },
   conversation_members: {
     access: conversations,
-    hide: ['seen_count', 'conversation_members_member_id_fkey'],
+    hide: ['conversation_members_member_id_fkey'],
     order: 'JOINED_AT_ASC',
     isNested: true,
     userColumn: 'user_id',
@@ -49,9 +58,18 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   messages: { access: conversations, nestedOrder: 'NUMBER_ASC' },
   read_receipts: {
     access: conversations,
-    hide: ['read_receipts_conversation_id_fkey'],
     order: 'READ_AT_ASC',
     isNested: true,
-    userColumn: 'user_id',
+  },
+  seen_counts: { access: conversations, isHidden: true },
+  events: { access: conversations, isHidden: true },
+
+  artifacts: { access: { scope: 'artifacts:read', inWorkspace: true } },
+
+  webhooks: { access: webhooks },
+  webhook_deliveries: {
+    access: webhooks,
+    hide: ['job_id', 'stream_id', 'event_number', 'actor_id', 'is_private'],
+    isNested: true,
   },
 };

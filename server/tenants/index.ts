@@ -6,6 +6,8 @@ import * as members from './members.ts';
 import * as rateLimits from './rate-limits.ts';
 import * as workspaces from './workspaces.ts';
 
+export { requireWorkspaceInReach, targetWorkspace } from './target-workspace.ts';
+
 export const tenantOperations: Operation[] = [
   me,
   workspaces,

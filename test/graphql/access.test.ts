@@ -101,7 +101,12 @@ test('a confined key reaches its workspace, and nothing that has none', async ()
     me: { workspaceId: id },
     workspaces: { nodes: [{ id }] },
   });
-  for (const list of ['conversations', 'messages', 'memberships', 'users']) {
+  const channel = await owner.create('/channels', { name: 'Own', workspace_id: id });
+  await owner.create('/channels', { name: 'Elsewhere' });
+  expect(await dataOf(key, '{ conversations { nodes { id } } }')).toEqual({
+    conversations: { nodes: [{ id: channel.id }] },
+  });
+  for (const list of ['memberships', 'users', 'webhooks']) {
     expect((await refusalOf(key, `{ ${list} { totalCount } }`)).code).toBe('FORBIDDEN');
   }
   expect((await mutate(key, 'createWorkspace', newWorkspace)).codes).toEqual(['FORBIDDEN']);
@@ -156,7 +161,7 @@ describe('each field of a mutation counts', () => {
     expect([accepted.codes, accepted.headers.get('x-ratelimit-remaining')]).toEqual([[], '2']);
     const refused = await graphql(team.member, aliased(3, post));
     expect([refused.status, refused.body.code]).toEqual([429, 'RATE_LIMIT_EXCEEDED']);
-    expect(await usedBy(team.member)).toMatchObject({ conversations: 58, graphql: 59 });
+    expect(await usedBy(team.member)).toMatchObject({ messages: 58, graphql: 59 });
     expect((await team.owner.get(`/conversations/${id}/messages`)).body.pagination.total).toBe(58);
   });
 

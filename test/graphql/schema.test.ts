@@ -21,7 +21,13 @@ test('schema.graphql is current: otherwise, run `npm test -- test/graphql/schema
 
 test('it names no hash, no secret and no private table', async () => {
   const names = printed.replace(/""".*?"""/gs, '');
-  expect(names).not.toMatch(/hash|secret/i);
+  expect(names).not.toMatch(/hash/i);
+  // A secret goes in with a mutation, or is shown once in its payload. No row has one.
+  const withSecrets = [...names.matchAll(/^(?:type|input) (\w+) \{(.*?)^\}/gms)].filter(
+    ([, , body]) => /^ +\w*secret\w*:/im.test(body),
+  );
+  expect(withSecrets.length).toBeGreaterThan(0);
+  for (const [, name] of withSecrets) expect(name).toMatch(/(Input|Payload)$/);
   const tables = await server.database.query(
     `select replace(rtrim(initcap(tablename), 's'), '_', '') as type from pg_tables where schemaname = 'lvng_private'`,
   );

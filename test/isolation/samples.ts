@@ -14,7 +14,7 @@ export const guardedOperations = operations.filter(
 ) as GuardedOperation[];
 
 /** The table whose id follows a path's segment, where it is not named like the segment. */
-const TABLE_OF_SEGMENT = { members: 'users' };
+const TABLE_OF_SEGMENT = { members: 'users', deliveries: 'webhook_deliveries' };
 
 /** A body that works, with every id that the operation takes. One that needs none needs no entry. */
 const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
@@ -32,10 +32,29 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   conversations_update: () => ({ name: 'Changed' }),
   conversation_messages_send: ({ ids }) => ({ content: 'New', parent_message_id: ids.messages }),
   conversation_members_add: ({ ids }) => ({ member_id: ids.users }),
+  channels_create: ({ ids }) => ({
+    name: 'New',
+    workspace_id: ids.workspaces,
+    member_ids: [ids.users],
+  }),
+  channels_update: () => ({ name: 'Changed' }),
+  messages_create: ({ ids }) => ({ channel_id: ids.channels, content: 'New' }),
+  messages_update: () => ({ content: 'Changed' }),
+  artifacts_create: ({ ids }) => ({
+    title: 'New',
+    content: '',
+    type: 'note',
+    workspace_id: ids.workspaces,
+  }),
+  artifacts_update: ({ ids }) => ({ title: 'Changed', workspace_id: ids.workspaces }),
+  webhooks_create: ({ owner }) => ({ url: owner.url, events: ['knowledge.indexed'] }),
+  webhooks_update: () => ({ description: 'Changed' }),
   read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
 };
 
-const QUERIES: Record<string, (tenant: Tenant) => string> = {};
+const QUERIES: Record<string, (tenant: Tenant) => string> = {
+  messages_list: ({ ids }) => `channel_id=${ids.channels}`,
+};
 
 /** A call of the operation on the tenant's rows. It throws for a path whose row the world lacks. */
 export function sampleOf(operation: GuardedOperation, tenant: Tenant): Sample {

@@ -12,9 +12,15 @@ const SESSIONS_ONLY = /api-keys|\/accept$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
   /^(GET \/audit-log|(POST|PATCH|DELETE) \/(members|invitations)|(PATCH|DELETE) \/workspaces)/;
-const NEEDS_ADMIN_ROLE = /^GET \/invitations/;
-const OPEN_TO_CONFINED_KEYS = /^GET \/workspaces/;
-const FEATURE_OF_RESOURCE = { invitations: 'members' };
+const NEEDS_ADMIN_ROLE = /^GET \/invitations|\/webhooks/;
+const OPEN_TO_CONFINED_KEYS = /^GET \/workspaces| \/(channels|messages|artifacts)/;
+/** Saving a webhook takes the scope to read its events too. */
+const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
+const FEATURE_OF_RESOURCE = {
+  invitations: 'members',
+  channels: 'conversations',
+  messages: 'conversations',
+};
 
 describe.each(guardedOperations)('$name', (operation) => {
   const path = operation.path.replace(/^\/api\/v2(\/developer)?/, '');
@@ -35,6 +41,8 @@ describe.each(guardedOperations)('$name', (operation) => {
   test('takes a credential, its scope, its role, and for a confined key its workspace', async () => {
     const tenant = await buildTenant(server);
     const { owner, partner } = tenant;
+    // Only a channel's message is in a workspace.
+    if (resource === 'messages') tenant.ids.messages = tenant.channelMessage.id;
     const sample = sampleOf(operation, tenant);
     const sufficient: string[] = scopesThatSuffice();
     expect((await call(server.anonymous, operation, sample)).status).toBe(401);
@@ -58,7 +66,9 @@ describe.each(guardedOperations)('$name', (operation) => {
     if (isOpen && operation.method !== 'DELETE')
       expect((await call(confined, operation, sample)).status).toBeLessThan(300);
 
-    const narrowest = await newKey(owner, { scopes: sufficient.slice(-1) });
+    const narrowest = await newKey(owner, {
+      scopes: [sufficient.at(-1), ...(ALSO_READS.test(route) ? ['knowledge:read'] : [])],
+    });
     const allowed = await call(narrowest, operation, sample);
     expect(allowed.status, allowed.text).toBeLessThan(300);
   });

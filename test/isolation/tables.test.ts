@@ -47,7 +47,7 @@ test.each([
     'stranger reads lvng.names',
     'create view lvng.names as select customer_id, name from lvng.workspaces; grant select on lvng.names to lvng_request',
   ],
-  ['lvng.notes has no sample row', 'create table lvng.notes (customer_id uuid not null)'],
+  ['lvng.scratch has no sample row', 'create table lvng.scratch (customer_id uuid not null)'],
 ])('in a scratch database that was loosened, the suite finds: %s', async (breach, change) => {
   expect(await breachesAfter(change)).toContain(breach);
 });

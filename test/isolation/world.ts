@@ -35,6 +35,35 @@ export async function buildTenant(server: TestServer) {
     conversation_type: 'direct',
     parent_message_id: message.id,
   });
+  const channel = await owner.create('/channels', {
+    name: privateMarker,
+    channel_type: 'private',
+    workspace_id: workspace.id,
+  });
+  const channelMessage = await owner.create('/messages', {
+    channel_id: channel.id,
+    content: privateMarker,
+  });
+  const artifact = await owner.create('/artifacts', {
+    title: marker,
+    content: marker,
+    type: 'note',
+    workspace_id: workspace.id,
+  });
+
+  // Nothing here makes this event, and a test delivery comes back to the server itself.
+  // The delivery is put in as one that has ended.
+  const webhook = await owner.create('/developer/webhooks', {
+    url: `${server.url}/${marker}`,
+    events: ['knowledge.indexed'],
+  });
+  const [delivery] = await server.database.query(
+    `insert into lvng.webhook_deliveries
+       (customer_id, webhook_id, event_id, event, stream_id, event_number, actor_id, is_private, status, next_attempt_at)
+     select customer_id, $1, id, name, stream_id, number, $2, true, 'failed', null
+     from lvng.events where subject_id = $3 returning id`,
+    [webhook.id, owner.id, message.id],
+  );
   const [auditEntry] = await owner.read('/audit-log');
 
   /** By table, the id of a row in it. */
@@ -48,12 +77,33 @@ export async function buildTenant(server: TestServer) {
     api_keys: key.id,
     conversations: conversation.id,
     messages: message.id,
+    channels: channel.id,
+    artifacts: artifact.id,
+    webhooks: webhook.id,
+    webhook_deliveries: delivery.id,
   };
   /** What only the members of its private conversations may learn. */
-  const privateTraces: string[] = [privateMarker, conversation.id, direct.id, message.id];
+  const privateTraces: string[] = [
+    privateMarker,
+    conversation.id,
+    direct.id,
+    message.id,
+    channel.id,
+    delivery.id,
+  ];
   /** What no other customer may learn. */
   const traces: string[] = [marker, owner.id, outsider.id, ...Object.values(ids), ...privateTraces];
-  return { owner, partner, outsider, invitation, marker, ids, traces, privateTraces };
+  return {
+    owner,
+    partner,
+    outsider,
+    invitation,
+    channelMessage,
+    marker,
+    ids,
+    traces,
+    privateTraces,
+  };
 }
 
 /** `outsider` is an admin of the victim who is in no conversation. `stranger` owns `other`. */

@@ -44,11 +44,11 @@ test('a migration holds new tables, then changed functions, then policies, which
      create policy "nobody" on lvng.users for select to lvng_request using (false);`,
   );
   appendFileSync(at('functions/1-core/touch.sql'), '-- Changed.\n');
-  writeFileSync(at('db/9999-notes.sql'), '\uFEFFcreate table lvng.notes ();\r\n');
+  writeFileSync(at('db/9999-scratch.sql'), '\uFEFFcreate table lvng.scratch ();\r\n');
 
   const { sql } = planMigration(root);
   expect(sql.match(/(?<=^-- )\S+\.sql$/gm)).toEqual([
-    'db/9999-notes.sql',
+    'db/9999-scratch.sql',
     'functions/1-core/touch.sql',
     'policies/users.sql',
   ]);
@@ -69,9 +69,9 @@ test('a file in db/ cannot be edited once it is in a migration', async () => {
 
 test('a migration that fails leaves nothing, and is named', async () => {
   const { database, applyNext } = await scratchProject();
-  await expect(applyNext('create table lvng.notes (); select 1 / 0;')).rejects.toThrow(
+  await expect(applyNext('create table lvng.scratch (); select 1 / 0;')).rejects.toThrow(
     /99990101000000_next.*division by zero/,
   );
-  expect(await applyNext('create table lvng.notes ();')).toHaveLength(1);
-  expect(await database.query('select from lvng.notes')).toEqual([]);
+  expect(await applyNext('create table lvng.scratch ();')).toHaveLength(1);
+  expect(await database.query('select from lvng.scratch')).toEqual([]);
 });

@@ -14,6 +14,7 @@ const TABLES_OF_NO_TENANT = [
   'lvng.customers',
   'lvng_private.accounts',
   'lvng_private.plans',
+  'lvng_private.chores',
   'lvng_private.analytics_events',
 ];
 
@@ -26,7 +27,7 @@ const RULES = {
   "every tenant's table has customer_id, not null": [
     `select c.oid::regclass from ${TABLES} and ${tenantColumnOf('c.oid')} is null
       and c.oid::regclass::text <> all ('{${TABLES_OF_NO_TENANT.join()}}')`,
-    'create table lvng.notes (customer_id uuid)',
+    'create table lvng.scratch (customer_id uuid)',
   ],
   "a foreign key to a tenant's table carries customer_id": [
     `select conname from pg_constraint where contype = 'f' and connamespace in ${OURS}
@@ -43,7 +44,7 @@ const RULES = {
     `select c.oid::regclass from ${TABLES} and has_table_privilege('lvng_request', c.oid, 'select')
       and ${tenantColumnOf('c.oid')} is not null
       and not exists (select from pg_index where indrelid = c.oid and indkey[0] = ${tenantColumnOf('c.oid')} and indpred is null)`,
-    'create table lvng.notes (customer_id uuid not null); grant select on lvng.notes to lvng_request',
+    'create table lvng.scratch (customer_id uuid not null); grant select on lvng.scratch to lvng_request',
   ],
   'insert and update are granted by column, never on customer_id, and truncate not at all': [
     `select c.oid::regclass from ${TABLES} and (has_table_privilege('lvng_request', c.oid, 'insert, update, truncate, trigger')
@@ -81,7 +82,7 @@ const RULES = {
   'nothing is put in schema public': [
     `select relname from pg_class where relnamespace = 'public'::regnamespace
       union all select proname from pg_proc where pronamespace = 'public'::regnamespace`,
-    'create table public.notes ()',
+    'create table public.scratch ()',
   ],
 };
 

@@ -5,6 +5,7 @@ import path from 'node:path';
 import type { TestProject } from 'vitest/node';
 import { migrate } from '../../server/core/database/migrate.ts';
 import { asOwner } from '../../server/core/database/owner.ts';
+import { installQueue } from '../../server/core/jobs/queue.ts';
 import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
 
 declare module 'vitest' {
@@ -40,7 +41,9 @@ export default async function setup(project: TestProject) {
     await asOwner(ownerUrl, (client) =>
       client.query(`create database ${template} template template0`),
     );
-    await migrate(Object.assign(new URL(ownerUrl), { pathname: template }).href);
+    const templateUrl = Object.assign(new URL(ownerUrl), { pathname: template }).href;
+    await migrate(templateUrl);
+    await installQueue(templateUrl);
   } catch (error) {
     await teardown();
     throw error;

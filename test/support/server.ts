@@ -8,12 +8,13 @@ import { JWT_SECRET } from './people.ts';
 
 export type TestServer = Awaited<ReturnType<typeof start>>;
 
-/** Limits are out of the way unless a test sets the scale. */
+/** Limits are out of the way, and loopback is in reach, unless a test says otherwise. */
 export const TEST_SETTINGS = {
   PORT: '0',
   JWT_SECRET,
   LVNG_ENCRYPTION_KEY: 'ab'.repeat(32),
   LVNG_RATE_LIMIT_SCALE: '1000',
+  LVNG_OUTBOUND_ALLOW: '127.0.0.1',
 };
 
 async function start(settings: Environment, shared?: TestDatabase) {

@@ -32,6 +32,8 @@ export interface Identity {
   isDefaultCustomer: boolean;
   key?: KeyFacts;
   resolvedAt: number;
+  /** Of a token. Postgres knows when a key ends. */
+  expiresAt?: number;
 }
 
 /** The request context: the same whichever credential was sent, and through whichever door. */

@@ -71,6 +71,7 @@ export function createIdentifier(config: Config, database: Database, usage: KeyU
     const chosen = chosenCustomer(visit);
     const choice = { chosen, plan: config.LVNG_DEFAULT_PLAN, requestId: visit.requestId };
     const name = `${claims.userId} ${chosen} ${claims.customerId} ${claims.email}`;
-    return remembered(name, fresh, () => resolveUser(database, claims, choice));
+    const identity = await remembered(name, fresh, () => resolveUser(database, claims, choice));
+    return { ...identity, expiresAt: claims.expiresAt };
   };
 }

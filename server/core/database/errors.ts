@@ -12,6 +12,11 @@ export class StaleCredential extends ApiError {
   }
 }
 
+/** This worker was too slow, and may write nothing more for the job. */
+export class JobTakenOver extends Error {
+  override name = 'JobTakenOver';
+}
+
 /** Postgres undid the transaction to let another through, and the same work may succeed now. */
 export class Deadlock extends ApiError {
   constructor(cause: unknown) {
@@ -38,6 +43,8 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
   switch (code) {
     case 'LV401':
       return new StaleCredential();
+    case 'LV423':
+      return new JobTakenOver(error.message);
     case '40001':
     case '40P01':
       return new Deadlock(error);

@@ -1,4 +1,4 @@
-import cors from 'cors';
+import cors, { type CorsOptionsDelegate } from 'cors';
 import type { RequestHandler } from 'express';
 import helmet from 'helmet';
 import type { Config } from '../config.ts';
@@ -14,8 +14,21 @@ const EXPOSED_HEADERS = [
   'X-Supabase-Api-Version',
 ].join(',');
 
+/** `*` opens the API to any page, but never with the user's cookies. */
+export function crossOriginRules({ LVNG_CORS_ORIGINS: origins }: Config): CorsOptionsDelegate {
+  return (request, answer) => {
+    const isListed = origins.includes(request.headers.origin ?? '');
+    answer(null, {
+      origin: isListed || (origins.includes('*') ? '*' : []),
+      credentials: isListed,
+      exposedHeaders: EXPOSED_HEADERS,
+      maxAge: 600,
+    });
+  };
+}
+
 /** Security headers and CORS. A page that needs scripts sets its own Content-Security-Policy. */
-export function browserPolicy({ LVNG_CORS_ORIGINS: origins }: Config): RequestHandler[] {
+export function browserPolicy(config: Config): RequestHandler[] {
   const securityHeaders = helmet({
     contentSecurityPolicy: {
       useDefaults: false,
@@ -27,15 +40,5 @@ export function browserPolicy({ LVNG_CORS_ORIGINS: origins }: Config): RequestHa
     response.setHeader('Cache-Control', 'no-store');
     next();
   };
-  // `*` opens the API to any page, but never with the user's cookies.
-  const crossOrigin = cors((request, answer) => {
-    const isListed = origins.includes(request.headers.origin ?? '');
-    answer(null, {
-      origin: isListed || (origins.includes('*') ? '*' : []),
-      credentials: isListed,
-      exposedHeaders: EXPOSED_HEADERS,
-      maxAge: 600,
-    });
-  });
-  return [securityHeaders, noStore, crossOrigin];
+  return [securityHeaders, noStore, cors(crossOriginRules(config))];
 }

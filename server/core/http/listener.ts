@@ -68,6 +68,12 @@ export async function listen(host: string, port: number): Promise<Listener> {
     },
   );
   server.on('clientError', refuseUnparsable);
+  // The HTTP server forgets a connection that it has handed over, but still waits for it to close.
+  const upgraded = new Set<Duplex>();
+  server.on('upgrade', (_request, socket: Duplex) => {
+    upgraded.add(socket);
+    socket.on('error', () => {}).once('close', () => upgraded.delete(socket));
+  });
   server.listen({ host, port, backlog: 4096 });
   await once(server, 'listening').catch((error: NodeJS.ErrnoException) => {
     throw whyNotListening(error, host, port);
@@ -87,7 +93,9 @@ export async function listen(host: string, port: number): Promise<Listener> {
       // `close` ends only the connections that are idle at that moment.
       const sweeping = setInterval(() => server.closeIdleConnections(), 50);
       const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
+      const farewell = setInterval(() => upgraded.forEach((socket) => socket.destroy()), 1000);
       await new Promise((resolve) => server.close(resolve));
+      clearInterval(farewell);
       clearInterval(sweeping);
       clearTimeout(deadline);
     },

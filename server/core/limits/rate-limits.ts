@@ -6,7 +6,14 @@ import type { Visit } from '../http/visit.ts';
 import { DAY_MS, HOUR_MS, startOf, type KeyUsage } from './key-usage.ts';
 
 /** Requests a minute, for each user. */
-const GROUP_LIMITS = { general: 100, conversations: 60, graphql: 300 } as const;
+const GROUP_LIMITS = {
+  general: 100,
+  conversations: 60,
+  messages: 60,
+  channels: 300,
+  artifacts: 120,
+  graphql: 300,
+} as const;
 /** Requests a minute, for each address. */
 const ADDRESS_LIMITS = { public: 60, badCredentials: 30 } as const;
 

@@ -69,9 +69,12 @@ interface Open {
 }
 
 type Handler<Arguments, Output> = (input: Arguments) => Promise<Output | Reply<Output>> | Output;
+/** Validation that has to ask the outside, and so is done before the transaction begins. */
+type Check<Arguments> = (input: Arguments, services: Services) => Promise<void>;
 type AnyRoute = Route<string, unknown, unknown, unknown>;
 
 export interface GuardedOperation extends AnyRoute, Guard {
+  check?: Check<Input>;
   handler: Handler<Input & Context, unknown>;
 }
 
@@ -88,7 +91,10 @@ export function isPublic(operation: Operation): operation is PublicOperation {
 /** One declaration gives the route, its validation, its OpenAPI entry and its isolation test. */
 export function defineOperation<Path extends string, Query, Body, Output>(
   operation: Route<Path, Query, Body, Output> &
-    Guard & { handler: Handler<Input<ParamNames<Path>, Query, Body> & Context, NoInfer<Output>> },
+    Guard & {
+      check?: Check<Input<ParamNames<Path>, Query, Body>>;
+      handler: Handler<Input<ParamNames<Path>, Query, Body> & Context, NoInfer<Output>>;
+    },
 ): GuardedOperation {
   return operation as GuardedOperation;
 }

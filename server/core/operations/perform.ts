@@ -29,6 +29,7 @@ export async function perform(
   authorize(caller, operation.access, { writes: !readOnly });
   const raw = await readInput();
   const input = parseInput(operation, raw);
+  if (operation.check) await operation.check(input, services);
 
   let tasks: (() => Promise<void>)[] = [];
   const handle = async (db: Db): Promise<Reply> => {

@@ -11,6 +11,7 @@ import { names } from './names.ts';
 import { operationFields } from './operation-fields.ts';
 import { pages } from './pages.ts';
 import { scalars } from './scalars.ts';
+import { subscriptions } from './subscriptions.ts';
 
 // No LIKE: a pattern of the caller's own can cost far more than the text that it searches.
 const FILTER_OPERATORS = [
@@ -50,7 +51,7 @@ export async function buildSchema({
 
   const { schema } = await makeSchema({
     extends: [PostGraphileAmberPreset, names, PostGraphileConnectionFilterPreset],
-    plugins: [exposure, scalars, pages, guards, operationFields(operations)],
+    plugins: [exposure, scalars, pages, guards, subscriptions, operationFields(operations)],
     disablePlugins: UNWANTED_PLUGINS,
     pgServices: [service],
     schema: {

@@ -15,7 +15,7 @@ function obeysPolicies({ relkind, relrowsecurity, reloptions }: PgClass): boolea
 
 function applySettings(table: PgClass): void {
   const tags = table.getTags();
-  if (!obeysPolicies(table)) {
+  if (!obeysPolicies(table) || TABLES[table.relname]?.isHidden) {
     tags.behavior = '-*';
     return;
   }

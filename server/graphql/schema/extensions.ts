@@ -20,6 +20,8 @@ export interface PlanContext {
   read: (operation: GuardedOperation) => Promise<unknown>;
   /** Set while the payload of an operation is read. */
   change?: Change;
+  /** Set while an event of a subscription is answered. */
+  event?: Record<string, unknown>;
 }
 
 declare global {

@@ -270,15 +270,13 @@ create table lvng.conversation_members (
   role text not null default 'member' check (role in ('admin', 'member')),
   member_type text not null default 'user'
     constraint conversation_members_member_type_check check (member_type in ('user', 'twin', 'agent')),
-  -- Messages that this member wrote or marked as read, so that unread ones need no counting.
-  seen_count integer not null default 0,
   joined_at timestamptz not null default clock_timestamp(),
   primary key (customer_id, conversation_id, user_id),
   constraint conversation_members_conversation_id_fkey foreign key (customer_id, conversation_id)
     references lvng.conversations (customer_id, id) on delete cascade,
   constraint conversation_members_member_id_fkey foreign key (customer_id, user_id)
     references lvng.memberships on delete cascade
-) with (fillfactor = 80);
+);
 create index on lvng.conversation_members (customer_id, user_id, conversation_id);
 comment on table lvng.conversation_members is 'Someone who is in a conversation.';
 comment on constraint conversation_members_member_type_check on lvng.conversation_members is
@@ -327,11 +325,21 @@ create table lvng.read_receipts (
   primary key (customer_id, conversation_id, message_id, user_id),
   constraint read_receipts_message_ids_fkey foreign key (customer_id, conversation_id, message_id)
     references lvng.messages (customer_id, conversation_id, id) on delete cascade,
-  constraint read_receipts_conversation_id_fkey foreign key (customer_id, conversation_id, user_id)
-    references lvng.conversation_members on delete cascade
+  constraint read_receipts_user_id_fkey foreign key (customer_id, user_id) references lvng.users on delete cascade
 );
-create index on lvng.read_receipts (customer_id, conversation_id, user_id);
 comment on table lvng.read_receipts is 'A member has read a message.';
+
+create table lvng.seen_counts (
+  customer_id uuid not null,
+  conversation_id uuid not null,
+  user_id uuid not null,
+  seen integer not null,
+  primary key (customer_id, conversation_id, user_id),
+  foreign key (customer_id, conversation_id) references lvng.conversations (customer_id, id) on delete cascade,
+  foreign key (customer_id, user_id) references lvng.users on delete cascade
+) with (fillfactor = 80);
+comment on table lvng.seen_counts is
+  'How many of a conversation''s messages someone wrote or marked as read, so that unread ones need no counting.';
 
 -- db/0005-idempotency.sql
 
@@ -359,6 +367,159 @@ create table lvng_private.analytics_events (
 comment on constraint analytics_events_body_check on lvng_private.analytics_events is
   'must hold events of at most 16 KB each';
 
+-- db/0007-channels.sql
+
+-- A channel is a conversation in a workspace. Its topic is the description.
+alter table lvng.conversations
+  add column channel_type text,
+  add column workspace_id uuid,
+  drop constraint conversations_conversation_type_check,
+  add constraint conversations_conversation_type_check
+    check (conversation_type in ('direct', 'group', 'project', 'channel')),
+  add constraint conversations_channel_type_check check (
+    case conversation_type
+      when 'channel' then coalesce(channel_type in ('public', 'private'), false) and workspace_id is not null
+      else channel_type is null and workspace_id is null
+    end
+  ),
+  drop constraint conversations_name_check,
+  add constraint conversations_name_check
+    check (length(name) <= 200 and (channel_type is null or coalesce(name ~ '\S', false))),
+  add constraint conversations_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade;
+create index on lvng.conversations (customer_id, workspace_id) where workspace_id is not null;
+comment on constraint conversations_conversation_type_check on lvng.conversations is
+  'must be direct, group, project or channel';
+comment on constraint conversations_channel_type_check on lvng.conversations is 'must be public or private';
+comment on constraint conversations_name_check on lvng.conversations is
+  'must have at most 200 characters, and not be blank for a channel';
+comment on table lvng.conversations is
+  'A thread of messages that only its members see. The whole customer is in a public channel.';
+
+alter table lvng.messages add column edited_at timestamptz;
+
+-- db/0008-artifacts.sql
+
+create table lvng.artifacts (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workspace_id uuid not null,
+  title text not null constraint artifacts_title_check check (title ~ '\S' and length(title) <= 500),
+  content text not null constraint artifacts_content_check check (length(content) <= 500000),
+  type text not null constraint artifacts_type_check check (type ~ '\S' and length(type) <= 100),
+  status text not null default 'draft'
+    constraint artifacts_status_check check (status in ('draft', 'published', 'archived')),
+  metadata jsonb not null default '{}' constraint artifacts_metadata_check
+    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 262144),
+  created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint artifacts_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade,
+  constraint artifacts_created_by_fkey foreign key (customer_id, created_by) references lvng.users on delete cascade
+);
+create index on lvng.artifacts (customer_id, created_at, id);
+create index on lvng.artifacts (customer_id, workspace_id);
+comment on table lvng.artifacts is 'A document that a customer''s members share.';
+comment on constraint artifacts_title_check on lvng.artifacts is 'must have 1 to 500 characters, not all blank';
+comment on constraint artifacts_content_check on lvng.artifacts is 'must have at most 500,000 characters';
+comment on constraint artifacts_type_check on lvng.artifacts is 'must have 1 to 100 characters, not all blank';
+comment on constraint artifacts_status_check on lvng.artifacts is 'must be draft, published or archived';
+comment on constraint artifacts_metadata_check on lvng.artifacts is 'must be a JSON object of at most 256 KB';
+
+-- db/0009-events.sql
+
+alter table lvng.conversations add column last_event_number integer not null default 0;
+
+create table lvng.events (
+  id uuid not null default gen_random_uuid(),
+  customer_id uuid not null,
+  -- A stream's events are numbered from 1, under the lock of the row that the stream is about.
+  stream_id uuid not null,
+  number integer not null,
+  conversation_id uuid,
+  name text not null,
+  -- The row that `data` shows, so that deleting it can find every copy.
+  subject_id uuid,
+  data jsonb not null,
+  created_at timestamptz not null default clock_timestamp(),
+  primary key (customer_id, stream_id, number),
+  foreign key (customer_id) references lvng.customers on delete cascade,
+  foreign key (customer_id, conversation_id) references lvng.conversations (customer_id, id) on delete cascade
+);
+create index on lvng.events (customer_id, conversation_id, subject_id) where conversation_id is not null;
+create index on lvng.events using brin (created_at);
+comment on table lvng.events is 'What happened, written in the transaction that made it happen.';
+
+-- When each piece of housekeeping was last due, so that of all servers one does it.
+create table lvng_private.chores (
+  name text primary key,
+  due_at timestamptz not null
+);
+
+-- db/0010-webhooks.sql
+
+-- `lvng reencrypt` finds every column of this type. Its table needs `customer_id` and `id`.
+create domain lvng_private.sealed as bytea;
+
+create table lvng.webhooks (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  url text not null,
+  events text[] not null,
+  description text,
+  enabled boolean not null default true,
+  disabled_reason text,
+  actor_id uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint webhooks_actor_id_fkey foreign key (customer_id, actor_id) references lvng.users on delete cascade
+);
+comment on table lvng.webhooks is 'An endpoint that events are posted to.';
+comment on column lvng.webhooks.actor_id is 'Whoever last saved it. It gets the events that they may read.';
+
+create table lvng_private.webhook_secrets (
+  id uuid primary key,
+  customer_id uuid not null,
+  secret lvng_private.sealed not null,
+  previous_secret lvng_private.sealed,
+  previous_valid_until timestamptz,
+  foreign key (customer_id, id) references lvng.webhooks (customer_id, id) on delete cascade
+);
+
+create table lvng.webhook_deliveries (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null,
+  webhook_id uuid not null,
+  event_id uuid not null,
+  event text not null,
+  -- Where the event is in the log, which holds the only copy of its data. Null for a test.
+  stream_id uuid,
+  event_number integer,
+  actor_id uuid not null,
+  is_private boolean not null,
+  status text not null default 'pending' check (status in ('pending', 'succeeded', 'failed')),
+  attempts integer not null default 0,
+  next_attempt_at timestamptz default clock_timestamp(),
+  -- The job that is sending it now.
+  job_id bigint,
+  response_status integer,
+  error text,
+  attempt_log jsonb not null default '[]',
+  delivered_at timestamptz,
+  created_at timestamptz not null default clock_timestamp(),
+  check ((status = 'pending') = (next_attempt_at is not null)),
+  constraint webhook_deliveries_webhook_id_fkey foreign key (customer_id, webhook_id)
+    references lvng.webhooks (customer_id, id) on delete cascade
+);
+create index on lvng.webhook_deliveries (customer_id, webhook_id, created_at, id);
+create index on lvng.webhook_deliveries (webhook_id, next_attempt_at) where next_attempt_at is not null;
+create index on lvng.webhook_deliveries (webhook_id) where job_id is not null;
+create index on lvng.webhook_deliveries using brin (created_at);
+comment on table lvng.webhook_deliveries is 'One event on its way to one endpoint.';
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -379,7 +540,11 @@ create or replace function lvng_private.role() returns text
 language sql stable parallel safe
 return nullif(current_setting('lvng.role', true), '');
 
--- Null for a signed-in person.
+-- A signed-in person: neither a key nor a job.
+create or replace function lvng_private.is_session() returns boolean
+language sql stable parallel safe
+return coalesce(current_setting('lvng.is_session', true) = 'true', false);
+
 create or replace function lvng_private.api_key_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.api_key_id', true), '')::uuid;
@@ -415,8 +580,68 @@ return lvng_private.is_admin() and 'admin' = any (lvng_private.scopes()) and lvn
 grant execute on function
   lvng_private.customer_id, lvng_private.user_id, lvng_private.role, lvng_private.api_key_id,
   lvng_private.workspace_id, lvng_private.scopes, lvng_private.may, lvng_private.may_see,
-  lvng_private.is_admin, lvng_private.may_administer
+  lvng_private.is_admin, lvng_private.may_administer, lvng_private.is_session
 to lvng_request;
+
+-- functions/0-scope/enter-job.sql
+
+-- Raises LV423 unless this attempt still holds the job. The lock keeps every other worker from
+-- taking the job until the transaction ends, and the timeout ends that of a worker that has stalled.
+create or replace function lvng_private.hold_job(p_job_id bigint, p_worker text, p_attempt integer) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_payload jsonb;
+begin
+  perform set_config('idle_in_transaction_session_timeout', '5s', true);
+  select j.payload into v_payload from graphile_worker._private_jobs j
+  where j.id = p_job_id and j.locked_by = p_worker and j.attempts = p_attempt for key share;
+  if not found then
+    raise exception 'Another worker has taken this job over' using errcode = 'LV423';
+  end if;
+  perform set_config('lvng.job_id', p_job_id::text, true);
+  return v_payload;
+end $$;
+
+-- The first statement of every transaction of a job. Who it acts as is read from the queue, and
+-- their role is today's. Scopes were checked when the work was started.
+create or replace function lvng_private.enter_job(p_job_id bigint, p_worker text, p_attempt integer) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_actor jsonb := lvng_private.hold_job(p_job_id, p_worker, p_attempt) -> 'actor';
+  v_member lvng.memberships;
+begin
+  select * into v_member from lvng.memberships m
+  where m.customer_id = (v_actor ->> 'customer_id')::uuid and m.user_id = (v_actor ->> 'user_id')::uuid
+    and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now());
+  if not found then
+    raise exception 'The one that this job acts as is gone' using errcode = 'LV401';
+  end if;
+
+  perform set_config('lvng.customer_id', v_member.customer_id::text, true),
+    set_config('lvng.user_id', v_member.user_id::text, true),
+    set_config('lvng.role', v_member.role, true),
+    set_config('lvng.scopes', '{admin}', true),
+    set_config('lvng.workspace_id', coalesce(v_actor ->> 'workspace_id', ''), true);
+end $$;
+
+-- For a job whose actor is gone. No policy shows it anything; it can only call the definer
+-- functions that record the failure, which ask `abandoned_job` what it was about.
+create or replace function lvng_private.enter_abandoned_job(p_job_id bigint, p_worker text, p_attempt integer)
+returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform set_config('lvng.abandoned_job', lvng_private.hold_job(p_job_id, p_worker, p_attempt)::text, true);
+end $$;
+
+create or replace function lvng_private.abandoned_job() returns jsonb
+language sql stable parallel safe
+return nullif(current_setting('lvng.abandoned_job', true), '')::jsonb;
+
+create or replace function lvng_private.job_id() returns bigint
+language sql stable parallel safe
+return nullif(current_setting('lvng.job_id', true), '')::bigint;
+
+grant execute on function lvng_private.enter_job, lvng_private.enter_abandoned_job to lvng_request;
 
 -- functions/0-scope/enter.sql
 
@@ -470,6 +695,7 @@ begin
     || set_config('lvng.user_id', p_user_id::text, true)
     || set_config('lvng.role', coalesce(p_role, ''), true)
     || set_config('lvng.scopes', v_scopes, true)
+    || set_config('lvng.is_session', (p_key_hash is null)::text, true)
     || set_config('lvng.api_key_id', v_key_id, true)
     || set_config('lvng.workspace_id', v_workspace_id, true)
     || set_config('lvng.request_id', coalesce(p_request_id, ''), true);
@@ -537,6 +763,126 @@ begin
   return null;
 end $$;
 
+-- functions/1-core/enqueue.sql
+
+-- Queues a job in this transaction. Requests cannot call it: they choose neither task nor actor.
+-- PL/pgSQL, because the queue's schema does not exist yet when migrations run.
+create or replace function lvng_private.enqueue(
+  p_task text, p_input jsonb, p_customer_id uuid, p_user_id uuid,
+  p_workspace_id uuid default null, p_run_at timestamptz default null
+) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform graphile_worker.add_job(
+    p_task,
+    json_build_object(
+      'input', p_input,
+      'actor', json_build_object('customer_id', p_customer_id, 'user_id', p_user_id, 'workspace_id', p_workspace_id)
+    ),
+    run_at => p_run_at
+  );
+end $$;
+
+-- functions/1-core/events.sql
+
+create or replace function lvng_private.iso_time(moment timestamptz) returns text
+language sql stable parallel safe
+return to_char(moment at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"');
+
+-- A hint that carries an id and nothing else. Readers take the events from the table.
+create or replace function lvng_private.announce_event() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  perform pg_notify('lvng_stream', new.stream_id::text);
+  return null;
+end $$;
+
+create or replace trigger announce after insert on lvng.events
+for each row execute function lvng_private.announce_event();
+
+-- Tells servers to check the open connections of this user. It is a hint too: no event is delivered
+-- without a check.
+create or replace function lvng_private.announce_access_change() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  perform pg_notify('lvng_access', old.user_id::text);
+  return null;
+end $$;
+
+create or replace trigger announce after update or delete on lvng.memberships
+for each row execute function lvng_private.announce_access_change();
+
+create or replace trigger announce after update or delete on lvng.api_keys
+for each row execute function lvng_private.announce_access_change();
+
+-- The number of a stream's newest event, or null when the caller may not read that stream.
+create or replace function lvng_private.stream_head(p_stream_id uuid) returns integer
+language plpgsql stable set search_path = '' as $$
+begin
+  return (select c.last_event_number from lvng.conversations c where c.id = p_stream_id);
+end $$;
+
+-- Lets a server find the streams whose hint it has missed. It gives numbers and no content.
+create or replace function lvng_private.stream_heads(p_stream_ids uuid[]) returns table (id uuid, head integer)
+language sql stable security definer set search_path = '' as $$
+  select c.id, c.last_event_number from lvng.conversations c where c.id = any (p_stream_ids)
+$$;
+
+-- `p_reader` lists the arguments of `enter`.
+create or replace function lvng_private.try_enter(p_reader jsonb) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  perform lvng_private.enter(
+    (p_reader ->> 0)::uuid, (p_reader ->> 1)::uuid, p_reader ->> 2, false,
+    decode(p_reader ->> 3, 'hex'), (p_reader ->> 4)::timestamptz, null
+  );
+  return true;
+exception when sqlstate 'LV401' then
+  return false;
+end $$;
+
+-- One round trip for all of a stream's readers on a server. It enters as each in turn, so that the
+-- policies decide, and reads the events once. Being stable, it sees one snapshot: whoever was
+-- removed before an event is seen as removed. `verdicts` has, for each reader: allowed, denied, or
+-- stale when the credential is no longer what it was. A page ends with the event that passes 1 MB.
+create or replace function lvng_private.read_stream(p_stream_id uuid, p_after integer, p_readers jsonb)
+returns table (verdicts text[], head integer, events jsonb)
+language plpgsql stable set search_path = '' as $$
+declare
+  v_reader jsonb;
+  v_head integer;
+  v_event record;
+  v_bytes integer := 0;
+  v_page jsonb[] := '{}';
+begin
+  verdicts := '{}';
+  for v_reader in select jsonb_array_elements(p_readers) loop
+    if not lvng_private.try_enter(v_reader) then
+      verdicts := verdicts || 'stale'::text;
+      continue;
+    end if;
+    v_head := lvng_private.stream_head(p_stream_id);
+    verdicts := verdicts || case when v_head is null then 'denied' else 'allowed' end;
+    continue when v_head is null or head is not null;
+
+    head := v_head;
+    for v_event in
+      select e.number, e.name, e.data, octet_length(e.data::text) as bytes from lvng.events e
+      where e.stream_id = p_stream_id and e.number > p_after order by e.number limit 100
+    loop
+      v_page := v_page || jsonb_build_object('number', v_event.number, 'name', v_event.name, 'data', v_event.data);
+      v_bytes := v_bytes + v_event.bytes;
+      exit when v_bytes > 1048576;
+    end loop;
+  end loop;
+  events := to_jsonb(v_page);
+  return next;
+end $$;
+
+grant execute on function
+  lvng_private.iso_time, lvng_private.stream_head, lvng_private.stream_heads, lvng_private.try_enter, lvng_private.read_stream
+to lvng_request;
+
 -- functions/1-core/idempotency.sql
 
 -- The lock makes a racing twin wait until the first request has committed its answer, or failed.
@@ -568,23 +914,34 @@ grant execute on function lvng_private.recall_answer, lvng_private.remember_answ
 
 -- functions/1-core/sweep.sql
 
--- Deletes what has outlived its stated time. When servers call it at once, one does the work.
-create or replace function lvng_private.sweep() returns boolean
-language plpgsql security definer set search_path = '' as $$
+-- True for the first server that asks about this moment. The others wait for its transaction.
+create or replace function lvng_private.claim_chore(p_name text, p_due_at timestamptz) returns boolean
+language plpgsql set search_path = '' as $$
 begin
-  if not pg_try_advisory_xact_lock(hashtextextended('lvng.sweep', 0)) then
-    return false;
-  end if;
+  insert into lvng_private.chores as c (name, due_at) values (p_name, p_due_at)
+  on conflict (name) do update set due_at = excluded.due_at where c.due_at < excluded.due_at;
+  return found;
+end $$;
+
+-- Deletes what has outlived its stated time.
+create or replace function lvng_private.sweep() returns void
+language plpgsql set search_path = '' as $$
+begin
   delete from lvng_private.idempotent_answers where created_at < now() - interval '24 hours';
   delete from lvng_private.analytics_events where received_at < now() - interval '30 days';
-  delete from lvng_private.api_key_secrets where valid_until < now();
+  delete from lvng.events where created_at < now() - interval '7 days';
+  delete from lvng.webhook_deliveries where created_at < now() - interval '30 days';
   delete from lvng.invitations where coalesce(accepted_at, expires_at) < now() - interval '30 days';
   delete from lvng.audit_entries where created_at < now() - interval '90 days';
   -- A key's newest row stays, because it holds the last use.
   delete from lvng.api_key_usage u
   where u.hour < now() - interval '366 days'
     and exists (select from lvng.api_key_usage newer where newer.api_key_id = u.api_key_id and newer.hour > u.hour);
-  return true;
+  delete from lvng_private.api_key_secrets where valid_until < now();
+  update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
+  where previous_valid_until < now();
+  delete from graphile_worker._private_jobs
+  where attempts >= max_attempts and locked_at is null and updated_at < now() - interval '30 days';
 end $$;
 
 -- functions/1-core/touch.sql
@@ -697,7 +1054,7 @@ declare
   v_user_id uuid := lvng_private.user_id();
   v_invitation lvng.invitations;
 begin
-  if v_user_id is null or lvng_private.api_key_id() is not null then
+  if not lvng_private.is_session() then
     perform lvng_private.refuse(403, 'Only a signed-in user accepts an invitation');
   end if;
 
@@ -805,7 +1162,7 @@ language sql stable security definer set search_path = '' as $$
   from lvng.memberships m
   join lvng.customers c on c.id = m.customer_id
   join lvng_private.accounts a on a.id = m.user_id
-  where m.user_id = lvng_private.user_id() and m.kind = 'user' and lvng_private.api_key_id() is null
+  where m.user_id = lvng_private.user_id() and m.kind = 'user' and lvng_private.is_session()
   order by m.joined_at
 $$;
 
@@ -919,7 +1276,7 @@ grant execute on function lvng_private.slugify to lvng_request;
 -- A user changes their own keys, and admins the customer's service keys.
 create or replace function lvng_private.may_change_key(kind text, user_id uuid) returns boolean
 language sql stable parallel safe
-return lvng_private.api_key_id() is null
+return lvng_private.is_session()
   and case kind when 'service' then lvng_private.is_admin() else user_id = lvng_private.user_id() end;
 
 create or replace function lvng_private.admit_key() returns trigger
@@ -1133,15 +1490,22 @@ grant execute on function lvng_private.record_key_use, lvng.api_keys_last_used_a
 
 -- functions/4-conversations/access.sql
 
--- The caller's role in a conversation, or null. A definer, because the policy of
+-- The caller's role in a conversation, or null. Everyone is a member of a public channel, and a
+-- customer's admin is an admin of each channel that they are in. A definer, because the policy of
 -- conversation_members cannot read its own table.
 create or replace function lvng_private.conversation_role(p_conversation_id uuid) returns text
 language plpgsql stable security definer set search_path = '' as $$
 begin
   return (
-    select m.role from lvng.conversation_members m
-    where m.customer_id = lvng_private.customer_id() and m.conversation_id = p_conversation_id
-      and m.user_id = lvng_private.user_id() and lvng_private.workspace_id() is null
+    select case
+      when c.channel_type is not null and lvng_private.is_admin() then 'admin' else coalesce(m.role, 'member')
+    end
+    from lvng.conversations c
+    left join lvng.conversation_members m
+      on m.customer_id = c.customer_id and m.conversation_id = c.id and m.user_id = lvng_private.user_id()
+    where c.customer_id = lvng_private.customer_id() and c.id = p_conversation_id
+      and (m.role is not null or c.channel_type = 'public')
+      and (lvng_private.workspace_id() is null or c.workspace_id = lvng_private.workspace_id())
   );
 end $$;
 
@@ -1218,13 +1582,99 @@ for each row execute function lvng_private.touch();
 
 create or replace function lvng.conversations_unread_count(conversation lvng.conversations) returns integer
 language sql stable set search_path = '' as $$
-  select conversation.message_count - m.seen_count from lvng.conversation_members m
-  where m.customer_id = conversation.customer_id and m.conversation_id = conversation.id
-    and m.user_id = lvng_private.user_id()
+  select conversation.message_count - coalesce(
+    (select s.seen from lvng.seen_counts s where s.conversation_id = conversation.id), 0
+  )
 $$;
 comment on function lvng.conversations_unread_count is 'Messages by others that the caller has not marked as read.';
 
 grant execute on function lvng_private.reopen_direct_conversation, lvng.conversations_unread_count to lvng_request;
+
+-- functions/4-conversations/events.sql
+
+-- The number is taken under the conversation's row lock, which is held until the commit. So events
+-- commit in the order of their numbers, and one that is rolled back leaves no gap.
+create or replace function lvng_private.log_conversation_event(
+  p_conversation_id uuid, p_name text, p_subject_id uuid, p_data jsonb
+) returns void
+language plpgsql set search_path = '' as $$
+begin
+  with conversation as (
+    update lvng.conversations c set last_event_number = c.last_event_number + 1
+    where c.id = p_conversation_id and exists (select from lvng.customers where id = c.customer_id)
+    returning c.customer_id, c.id, c.last_event_number, case when c.channel_type is not null then c.id end as channel_id
+  )
+  insert into lvng.events (customer_id, stream_id, number, conversation_id, name, subject_id, data)
+  select customer_id, id, last_event_number, id, p_name, p_subject_id,
+    p_data || jsonb_build_object('conversation_id', id, 'channel_id', channel_id)
+  from conversation;
+end $$;
+
+create or replace function lvng_private.log_message_change() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.log_conversation_event(new.conversation_id, tg_argv[0], new.id, jsonb_build_object(
+    'id', new.id, 'number', new.number, 'user_id', new.user_id, 'sender_id', new.user_id,
+    'content', new.content, 'message_type', new.message_type, 'parent_message_id', new.parent_message_id,
+    'metadata', new.metadata, 'created_at', lvng_private.iso_time(new.created_at),
+    'edited_at', lvng_private.iso_time(new.edited_at)
+  ));
+  return null;
+end $$;
+
+create or replace trigger log_insert after insert on lvng.messages
+for each row execute function lvng_private.log_message_change('message.created');
+
+create or replace trigger log_update after update of content, metadata on lvng.messages
+for each row when (old.edited_at is distinct from new.edited_at)
+execute function lvng_private.log_message_change('message.updated');
+
+-- The message's earlier events keep their places, and lose all but their ids.
+create or replace function lvng_private.log_message_deletion() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_ids jsonb := jsonb_build_object('id', old.id, 'user_id', old.user_id, 'sender_id', old.user_id);
+begin
+  update lvng.events e
+  set data = v_ids || jsonb_build_object('conversation_id', e.conversation_id, 'channel_id', e.data -> 'channel_id', 'deleted', true)
+  where e.customer_id = old.customer_id and e.conversation_id = old.conversation_id and e.subject_id = old.id;
+  perform lvng_private.log_conversation_event(old.conversation_id, 'message.deleted', old.id, v_ids);
+  return null;
+end $$;
+
+create or replace trigger log_delete after delete on lvng.messages
+for each row when (pg_trigger_depth() = 0) execute function lvng_private.log_message_deletion();
+
+create or replace function lvng_private.log_member_change() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_user_id uuid := coalesce(new.user_id, old.user_id);
+  v_ids jsonb := jsonb_build_object('id', v_user_id, 'user_id', v_user_id, 'member_id', v_user_id);
+begin
+  if tg_op = 'DELETE' then
+    perform lvng_private.log_conversation_event(old.conversation_id, 'member.left', null, v_ids);
+  else
+    perform lvng_private.log_conversation_event(new.conversation_id, 'member.joined', null, v_ids || jsonb_build_object(
+      'display_name', (select u.display_name from lvng.users u where u.customer_id = new.customer_id and u.id = new.user_id),
+      'role', new.role, 'member_type', new.member_type, 'joined_at', lvng_private.iso_time(new.joined_at)
+    ));
+  end if;
+  return null;
+end $$;
+
+create or replace trigger log_change after insert or delete on lvng.conversation_members
+for each row execute function lvng_private.log_member_change();
+
+-- Its readers look, and find that they may read it no longer.
+create or replace function lvng_private.announce_stream_end() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  perform pg_notify('lvng_stream', old.id::text);
+  return null;
+end $$;
+
+create or replace trigger announce after delete on lvng.conversations
+for each row execute function lvng_private.announce_stream_end();
 
 -- functions/4-conversations/members.sql
 
@@ -1256,11 +1706,6 @@ begin
   if not found then
     perform lvng_private.refuse(404, format('This customer has no such %s to add', new.member_type), 'member_id');
   end if;
-
-  if v_conversation.message_count > 0 then
-    select count(*) into new.seen_count from lvng.messages m
-    where m.customer_id = new.customer_id and m.conversation_id = new.conversation_id and m.user_id = new.user_id;
-  end if;
   return new;
 end $$;
 
@@ -1274,14 +1719,15 @@ declare
   v_customer_id uuid := coalesce(new.customer_id, old.customer_id);
   v_conversation_id uuid := coalesce(new.conversation_id, old.conversation_id);
   v_count integer;
+  v_is_public boolean;
 begin
   update lvng.conversations c set member_count = c.member_count + case tg_op when 'INSERT' then 1 else -1 end
   where c.id = v_conversation_id and exists (select from lvng.customers where id = v_customer_id)
-  returning c.member_count into v_count;
+  returning c.member_count, c.channel_type is not distinct from 'public' into v_count, v_is_public;
 
   if v_count > 1000 then
     perform lvng_private.refuse(409, 'A conversation has at most 1,000 members');
-  elsif v_count = 0 then
+  elsif v_count = 0 and not v_is_public then
     delete from lvng.conversations c where c.id = v_conversation_id;
   elsif v_count > 0 and not exists (
     select from lvng.conversation_members m
@@ -1303,6 +1749,15 @@ for each row execute function lvng_private.settle_conversation_members();
 
 -- functions/4-conversations/messages.sql
 
+create or replace function lvng_private.count_seen(p_customer_id uuid, p_conversation_id uuid, p_user_id uuid, p_more bigint)
+returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into lvng.seen_counts as s (customer_id, conversation_id, user_id, seen)
+  select p_customer_id, p_conversation_id, p_user_id, p_more where p_user_id is not null
+  on conflict (customer_id, conversation_id, user_id) do update set seen = s.seen + excluded.seen;
+end $$;
+
 create or replace function lvng_private.number_message() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
@@ -1313,33 +1768,399 @@ begin
   returning c.last_message_number, c.updated_at into new.number, new.created_at;
 
   -- Under the lock, so a member who was removed a moment ago is not found.
-  update lvng.conversation_members m set seen_count = m.seen_count + 1
-  where m.customer_id = new.customer_id and m.conversation_id = new.conversation_id and m.user_id = new.user_id;
-  if not found then
+  if lvng_private.conversation_role(new.conversation_id) is null then
     perform lvng_private.refuse(404, 'Conversation not found');
   end if;
+  perform lvng_private.count_seen(new.customer_id, new.conversation_id, new.user_id, 1);
   return new;
 end $$;
 
 create or replace trigger number before insert on lvng.messages
 for each row execute function lvng_private.number_message();
 
+create or replace function lvng_private.mark_edited() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  new.edited_at := clock_timestamp();
+  return new;
+end $$;
+
+create or replace trigger mark_edited before update of content, metadata on lvng.messages
+for each row when ((old.content, old.metadata) is distinct from (new.content, new.metadata))
+execute function lvng_private.mark_edited();
+
+-- Before the row goes, while its receipts are still there to be counted.
+create or replace function lvng_private.uncount_message() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  update lvng.conversations c set message_count = c.message_count - 1 where c.id = old.conversation_id;
+  update lvng.seen_counts s set seen = s.seen - 1
+  where s.customer_id = old.customer_id and s.conversation_id = old.conversation_id and s.user_id in (
+    select old.user_id
+    union
+    select r.user_id from lvng.read_receipts r
+    where r.customer_id = old.customer_id and r.conversation_id = old.conversation_id and r.message_id = old.id
+  );
+  return old;
+end $$;
+
+-- Not when the whole conversation goes, which deletes its messages from inside a trigger.
+create or replace trigger uncount before delete on lvng.messages
+for each row when (pg_trigger_depth() = 0) execute function lvng_private.uncount_message();
+
 create or replace function lvng_private.count_receipts() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
-  update lvng.conversation_members m set seen_count = m.seen_count + fresh.receipts
-  from (
-    select r.customer_id, r.conversation_id, r.user_id, count(*) as receipts
-    from added r join lvng.messages message on message.id = r.message_id
-    where message.user_id is distinct from r.user_id
-    group by 1, 2, 3
-  ) fresh
-  where (m.customer_id, m.conversation_id, m.user_id) = (fresh.customer_id, fresh.conversation_id, fresh.user_id);
+  perform lvng_private.count_seen(r.customer_id, r.conversation_id, r.user_id, count(*))
+  from added r join lvng.messages m on m.id = r.message_id
+  where m.user_id is distinct from r.user_id
+  group by r.customer_id, r.conversation_id, r.user_id;
   return null;
 end $$;
 
 create or replace trigger count_receipts after insert on lvng.read_receipts
 referencing new table as added for each statement execute function lvng_private.count_receipts();
+
+-- functions/5-artifacts/artifacts.sql
+
+create or replace trigger touch before update on lvng.artifacts
+for each row execute function lvng_private.touch();
+
+-- functions/6-webhooks/access.sql
+
+create or replace function lvng_private.may_see_webhooks() returns boolean
+language sql stable parallel safe
+return lvng_private.is_admin() and lvng_private.may_see('webhooks') and lvng_private.workspace_id() is null;
+
+create or replace function lvng_private.may_change_webhooks() returns boolean
+language sql stable parallel safe
+return lvng_private.may_see_webhooks() and lvng_private.may('webhooks', 'write');
+
+-- For the definer functions that act on a webhook: the row, or the answer that the policies would give.
+create or replace function lvng_private.own_webhook(p_id uuid) returns lvng.webhooks
+language plpgsql set search_path = '' as $$
+declare
+  v_webhook lvng.webhooks;
+begin
+  select * into v_webhook from lvng.webhooks w
+  where w.id = p_id and w.customer_id = lvng_private.customer_id() and lvng_private.may_change_webhooks();
+  if not found then
+    perform lvng_private.refuse(404, 'Webhook not found');
+  end if;
+  return v_webhook;
+end $$;
+
+grant execute on function lvng_private.may_see_webhooks, lvng_private.may_change_webhooks to lvng_request;
+
+-- functions/6-webhooks/endpoints.sql
+
+create or replace function lvng_private.admit_webhook() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  perform pg_advisory_xact_lock(hashtextextended('lvng.webhooks' || new.customer_id, 0));
+  if (select count(*) from lvng.webhooks w where w.customer_id = new.customer_id) >= 25 then
+    perform lvng_private.refuse(409, 'A customer has at most 25 webhooks: delete one first');
+  end if;
+  return new;
+end $$;
+
+create or replace trigger admit before insert on lvng.webhooks
+for each row execute function lvng_private.admit_webhook();
+
+-- Whoever saves it is the one that it acts as from then on.
+create or replace function lvng_private.adopt_webhook() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  if current_user = 'lvng_request' then
+    new.actor_id := lvng_private.user_id();
+    new.disabled_reason := case when not new.enabled then old.disabled_reason end;
+  end if;
+  return new;
+end $$;
+
+create or replace trigger adopt before update on lvng.webhooks
+for each row execute function lvng_private.adopt_webhook();
+
+create or replace trigger touch before update on lvng.webhooks
+for each row execute function lvng_private.touch();
+
+-- A private conversation's events must not go to an address that someone else has chosen.
+create or replace function lvng_private.settle_waiting_deliveries() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_due_at timestamptz;
+begin
+  update lvng.webhook_deliveries d
+  set status = 'failed', next_attempt_at = null, job_id = null,
+    error = case when new.enabled then 'Someone else has saved the webhook since'
+      else coalesce(new.disabled_reason, 'The webhook was disabled') end
+  where d.webhook_id = new.id and d.next_attempt_at is not null and (d.is_private or not new.enabled);
+
+  for v_due_at in
+    update lvng.webhook_deliveries d set actor_id = new.actor_id, job_id = null
+    where d.webhook_id = new.id and d.next_attempt_at is not null returning d.next_attempt_at
+  loop
+    perform lvng_private.wake_webhook(new, v_due_at);
+  end loop;
+  return null;
+end $$;
+
+create or replace trigger settle after update on lvng.webhooks
+for each row when (old.actor_id <> new.actor_id or (old.enabled and not new.enabled))
+execute function lvng_private.settle_waiting_deliveries();
+
+create or replace function lvng_private.disable_webhooks_of(p_customer_id uuid, p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  update lvng.webhooks w
+  set enabled = false, disabled_reason = 'The one who last saved this webhook is no longer an admin of the customer'
+  where w.customer_id = p_customer_id and w.actor_id = p_user_id and w.enabled
+    and exists (select from lvng.customers c where c.id = p_customer_id)
+$$;
+
+create or replace function lvng_private.disable_webhooks_of_former_admin() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if tg_op = 'DELETE' or new.role = 'member' then
+    perform lvng_private.disable_webhooks_of(old.customer_id, old.user_id);
+  end if;
+  return null;
+end $$;
+
+create or replace trigger disable_webhooks after update of role or delete on lvng.memberships
+for each row when (old.role <> 'member') execute function lvng_private.disable_webhooks_of_former_admin();
+
+-- No trigger sees a service key expire. Its next job does.
+create or replace function lvng_private.abandon_webhooks() returns void
+language sql security definer set search_path = '' as $$
+  select lvng_private.disable_webhooks_of(
+    (lvng_private.abandoned_job() #>> '{actor,customer_id}')::uuid,
+    (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid
+  )
+$$;
+
+-- Both secrets are ciphertext. The one that is replaced signs too, until the grace is over.
+create or replace function lvng_private.store_webhook_secret(p_id uuid, p_secret bytea, p_grace_seconds integer)
+returns timestamptz
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_webhook lvng.webhooks := lvng_private.own_webhook(p_id);
+  v_overlap_ends_at timestamptz;
+begin
+  insert into lvng_private.webhook_secrets as s (id, customer_id, secret)
+  values (v_webhook.id, v_webhook.customer_id, p_secret)
+  on conflict (id) do update set
+    secret = excluded.secret, previous_secret = s.secret,
+    previous_valid_until = now() + make_interval(secs => p_grace_seconds)
+  returning s.previous_valid_until into v_overlap_ends_at;
+  return v_overlap_ends_at;
+end $$;
+
+create or replace trigger audit_insert after insert on lvng.webhooks
+for each row execute function lvng_private.audit('webhook.created', 'id', '~url', 'events');
+
+create or replace trigger audit_update after update on lvng.webhooks
+for each row execute function
+  lvng_private.audit('webhook.updated', 'id', '~url', 'events', 'enabled', 'disabled_reason', 'actor_id', '~description');
+
+create or replace trigger audit_delete after delete on lvng.webhooks
+for each row execute function lvng_private.audit('webhook.deleted', 'id', '~url', 'events');
+
+create or replace trigger audit_rotate after update of previous_valid_until on lvng_private.webhook_secrets
+for each row when (new.previous_valid_until is not null)
+execute function lvng_private.audit('webhook.secret_rotated', 'id', '~secret');
+
+grant execute on function lvng_private.store_webhook_secret, lvng_private.abandon_webhooks to lvng_request;
+
+-- functions/6-webhooks/queueing.sql
+
+-- A job names the webhook, not a delivery: it sends whatever is due by then.
+create or replace function lvng_private.wake_webhook(p_webhook lvng.webhooks, p_at timestamptz default null)
+returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform lvng_private.enqueue(
+    'webhooks.deliver', jsonb_build_object('webhook_id', p_webhook.id), p_webhook.customer_id, p_webhook.actor_id,
+    p_run_at => p_at
+  );
+end $$;
+
+-- The job checks again, under the policies, when it reads the event.
+create or replace function lvng_private.queue_deliveries() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_webhook lvng.webhooks;
+  v_is_private boolean;
+begin
+  for v_webhook in
+    select * from lvng.webhooks w
+    where w.customer_id = new.customer_id and w.enabled
+      and w.events && array[new.name, split_part(new.name, '.', 1) || '.*', '*']
+    -- Makes a deletion of the webhook wait, where it would otherwise fail the change that is being logged.
+    for key share
+  loop
+    v_is_private := exists (
+      select from lvng.conversations c where c.id = new.conversation_id and c.channel_type is distinct from 'public'
+    );
+    continue when v_is_private and not exists (
+      select from lvng.conversation_members m
+      where m.customer_id = new.customer_id and m.conversation_id = new.conversation_id and m.user_id = v_webhook.actor_id
+    );
+    insert into lvng.webhook_deliveries
+      (customer_id, webhook_id, event_id, event, stream_id, event_number, actor_id, is_private)
+    values
+      (new.customer_id, v_webhook.id, new.id, new.name, new.stream_id, new.number, v_webhook.actor_id, v_is_private);
+    perform lvng_private.wake_webhook(v_webhook);
+  end loop;
+  return null;
+end $$;
+
+create or replace trigger queue_deliveries after insert on lvng.events
+for each row execute function lvng_private.queue_deliveries();
+
+create or replace function lvng_private.enabled_webhook(p_id uuid) returns lvng.webhooks
+language plpgsql set search_path = '' as $$
+declare
+  v_webhook lvng.webhooks := lvng_private.own_webhook(p_id);
+begin
+  if not v_webhook.enabled then
+    perform lvng_private.refuse(409, 'This webhook is disabled: enable it first');
+  end if;
+  return v_webhook;
+end $$;
+
+create or replace function lvng_private.queue_test_delivery(p_webhook_id uuid) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_webhook lvng.webhooks := lvng_private.enabled_webhook(p_webhook_id);
+  v_id uuid;
+begin
+  insert into lvng.webhook_deliveries (customer_id, webhook_id, event_id, event, actor_id, is_private)
+  values (v_webhook.customer_id, v_webhook.id, gen_random_uuid(), 'webhook.test', v_webhook.actor_id, false)
+  returning id into v_id;
+  perform lvng_private.wake_webhook(v_webhook);
+  return v_id;
+end $$;
+
+create or replace function lvng_private.queue_delivery_again(p_webhook_id uuid, p_delivery_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_webhook lvng.webhooks := lvng_private.own_webhook(p_webhook_id);
+  v_delivery lvng.webhook_deliveries;
+begin
+  select * into v_delivery from lvng.webhook_deliveries d
+  where d.id = p_delivery_id and d.webhook_id = v_webhook.id and (not d.is_private or d.actor_id = lvng_private.user_id())
+  for update;
+  if not found then
+    perform lvng_private.refuse(404, 'Delivery not found');
+  elsif v_delivery.is_private and v_delivery.actor_id <> v_webhook.actor_id then
+    perform lvng_private.refuse(409, 'This event is private, and someone else has saved the webhook since');
+  elsif v_delivery.stream_id is not null and not exists (
+    select from lvng.events e
+    where (e.customer_id, e.stream_id, e.number) = (v_delivery.customer_id, v_delivery.stream_id, v_delivery.event_number)
+  ) then
+    perform lvng_private.refuse(409, 'The event is no longer in the log');
+  end if;
+
+  update lvng.webhook_deliveries d set status = 'pending', next_attempt_at = now(), actor_id = v_webhook.actor_id
+  where d.id = p_delivery_id;
+  perform lvng_private.wake_webhook(lvng_private.enabled_webhook(p_webhook_id));
+end $$;
+
+grant execute on function lvng_private.queue_test_delivery, lvng_private.queue_delivery_again to lvng_request;
+
+-- functions/6-webhooks/sending.sql
+
+-- Gives this job the webhook's next due delivery. An endpoint gets 4 requests at a time, and one for
+-- each stream, so a slow one ties up few workers and a conversation's events leave in order.
+--
+-- A job that is given nothing ends. That loses nothing: the jobs that are sending ask again when
+-- they are done, and the lock puts their asking after this job's.
+create or replace function lvng_private.claim_delivery(p_webhook_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_webhook lvng.webhooks;
+  v_streams_in_flight uuid[];
+begin
+  perform pg_advisory_xact_lock(hashtextextended('lvng.webhook' || p_webhook_id, 0));
+  select * into v_webhook from lvng.webhooks w where w.id = p_webhook_id and w.customer_id = lvng_private.customer_id();
+  if not found or lvng_private.job_id() is null then
+    return;
+  end if;
+
+  -- These were queued just as the webhook was disabled, or saved by someone else.
+  if not v_webhook.enabled or v_webhook.actor_id <> lvng_private.user_id() or not lvng_private.is_admin() then
+    update lvng.webhook_deliveries d
+    set status = 'failed', next_attempt_at = null, job_id = null, error = 'The webhook changed before this was sent'
+    where d.webhook_id = p_webhook_id and d.next_attempt_at is not null and d.actor_id = lvng_private.user_id();
+    return;
+  end if;
+
+  -- This job's own claim is from an attempt that was cut off. The others' are from jobs that are gone.
+  update lvng.webhook_deliveries d set job_id = null
+  where d.webhook_id = p_webhook_id and d.job_id is not null and (
+    d.job_id = lvng_private.job_id()
+    or not exists (
+      select from graphile_worker._private_jobs j
+      where j.id = d.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
+    )
+  );
+
+  v_streams_in_flight := array(
+    select coalesce(d.stream_id, d.id) from lvng.webhook_deliveries d where d.webhook_id = p_webhook_id and d.job_id is not null
+  );
+  update lvng.webhook_deliveries claimed set job_id = lvng_private.job_id()
+  where cardinality(v_streams_in_flight) < 4 and claimed.next_attempt_at is not null and claimed.id = (
+    select due.id from (
+      select d.id, d.stream_id, d.next_attempt_at from lvng.webhook_deliveries d
+      where d.webhook_id = p_webhook_id and d.next_attempt_at <= clock_timestamp() and d.actor_id = v_webhook.actor_id
+      order by d.next_attempt_at limit 200
+    ) due
+    where coalesce(due.stream_id, due.id) <> all (v_streams_in_flight) order by due.next_attempt_at limit 1
+  );
+end $$;
+
+-- Ciphertext, newest first, and only for a job.
+create or replace function lvng_private.signing_secrets(p_webhook_id uuid) returns bytea[]
+language sql stable security definer set search_path = '' as $$
+  select array_remove(array[s.secret::bytea, case when s.previous_valid_until > now() then s.previous_secret end], null)
+  from lvng_private.webhook_secrets s
+  where s.id = p_webhook_id and s.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null
+$$;
+
+-- `p_attempt` is {at, duration_ms, response_status, error}, with no error on success. A failure with
+-- no `p_retry_in` is final. The log keeps a delivery's last 20 attempts.
+create or replace function lvng_private.record_delivery_attempt(p_id uuid, p_attempt jsonb, p_retry_in interval)
+returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_succeeded boolean := p_attempt ->> 'error' is null;
+  v_delivery lvng.webhook_deliveries;
+begin
+  update lvng.webhook_deliveries d set
+    status = case when v_succeeded then 'succeeded' when p_retry_in is null then 'failed' else 'pending' end,
+    next_attempt_at = now() + p_retry_in, job_id = null, attempts = d.attempts + 1,
+    response_status = (p_attempt ->> 'response_status')::integer, error = p_attempt ->> 'error',
+    attempt_log = jsonb_path_query_array(d.attempt_log || p_attempt, '$[last - 19 to last]'),
+    delivered_at = case when v_succeeded then now() else d.delivered_at end
+  where d.id = p_id and d.job_id = lvng_private.job_id()
+  returning * into v_delivery;
+
+  perform lvng_private.wake_webhook(w, v_delivery.next_attempt_at)
+  from lvng.webhooks w where w.id = v_delivery.webhook_id and v_delivery.status = 'pending';
+end $$;
+
+create or replace function lvng_private.disable_webhook(p_id uuid, p_url text, p_reason text) returns void
+language sql security definer set search_path = '' as $$
+  update lvng.webhooks w set enabled = false, disabled_reason = p_reason
+  -- An endpoint that has moved meanwhile is not blamed for its old address.
+  where w.id = p_id and w.url = p_url and w.enabled
+    and w.customer_id = lvng_private.customer_id() and lvng_private.may_change_webhooks()
+$$;
+
+grant execute on function
+  lvng_private.claim_delivery, lvng_private.signing_secrets, lvng_private.record_delivery_attempt,
+  lvng_private.disable_webhook, lvng_private.job_id
+to lvng_request;
 
 -- policies/accounts.sql
 
@@ -1374,7 +2195,7 @@ alter table lvng.api_keys enable row level security, force row level security;
 
 create policy "signed-in users see their keys, and admins all" on lvng.api_keys for select to lvng_request
 using (
-  customer_id = (select lvng_private.customer_id()) and (select lvng_private.api_key_id() is null)
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.is_session())
   and (user_id = (select lvng_private.user_id()) or (select lvng_private.is_admin()))
 );
 
@@ -1387,7 +2208,7 @@ with check (
 -- The guard trigger adds that another user's key can only be revoked.
 create policy "whoever sees a key may revoke it" on lvng.api_keys for update to lvng_request
 using (
-  customer_id = (select lvng_private.customer_id()) and (select lvng_private.api_key_id() is null)
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.is_session())
   and (user_id = (select lvng_private.user_id()) or (select lvng_private.is_admin()))
 );
 
@@ -1397,6 +2218,30 @@ grant select,
   update (key_prefix, version, revoked_at, name, scopes, workspace_id, allowed_ips, allowed_origins,
     rate_limit_per_minute, expires_at)
 on lvng.api_keys to lvng_request;
+
+-- policies/artifacts.sql
+
+alter table lvng.artifacts enable row level security, force row level security;
+
+create policy "a confined key reaches only its workspace's artifacts" on lvng.artifacts as restrictive to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+create policy "members read artifacts" on lvng.artifacts for select to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('artifacts')));
+
+create policy "members write, change and delete artifacts" on lvng.artifacts to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.may('artifacts', 'write') and lvng_private.may_see('artifacts'))
+);
+
+grant select, delete,
+  insert (workspace_id, title, content, type, status, metadata),
+  update (workspace_id, title, content, type, status, metadata)
+on lvng.artifacts to lvng_request;
 
 -- policies/audit_entries.sql
 
@@ -1408,16 +2253,24 @@ using (customer_id = (select lvng_private.customer_id()) and (select lvng_privat
 -- Only triggers write here.
 grant select on lvng.audit_entries to lvng_request;
 
+-- policies/chores.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.chores enable row level security, force row level security;
+
 -- policies/conversation_members.sql
 
 alter table lvng.conversation_members enable row level security, force row level security;
 
--- The other tables of a conversation ask this one, so the scope is checked here for all of them.
+-- The policy of conversations asks this one, so this one cannot ask back. The first branch saves a
+-- function call on the rows that it asks for.
 create policy "members see who is in their conversations" on lvng.conversation_members for select to lvng_request
 using (
-  customer_id = (select lvng_private.customer_id())
-  and (select lvng_private.may_see('conversations') and lvng_private.workspace_id() is null)
-  and (user_id = (select lvng_private.user_id()) or lvng_private.conversation_role(conversation_id) is not null)
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('conversations'))
+  and (
+    user_id = (select case when lvng_private.workspace_id() is null then lvng_private.user_id() end)
+    or lvng_private.conversation_role(conversation_id) is not null
+  )
 );
 
 create policy "members add members" on lvng.conversation_members for insert to lvng_request
@@ -1428,9 +2281,11 @@ with check (
 
 create policy "members leave, and admins remove others" on lvng.conversation_members for delete to lvng_request
 using (
-  customer_id = (select lvng_private.customer_id())
-  and (select lvng_private.may('conversations', 'write') and lvng_private.workspace_id() is null)
-  and (user_id = (select lvng_private.user_id()) or lvng_private.conversation_role(conversation_id) = 'admin')
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('conversations', 'write'))
+  and case lvng_private.conversation_role(conversation_id)
+    when 'admin' then true
+    when 'member' then user_id = (select lvng_private.user_id())
+  end
 );
 
 grant select, insert (conversation_id, user_id, member_type), delete on lvng.conversation_members to lvng_request;
@@ -1439,13 +2294,17 @@ grant select, insert (conversation_id, user_id, member_type), delete on lvng.con
 
 alter table lvng.conversations enable row level security, force row level security;
 
+-- The other tables of a conversation ask this one, so scope and confinement are checked here for all.
 -- The count is 0 only inside the creating statement, which reads the row back before a trigger
 -- has seated its creator.
-create policy "members read their conversations" on lvng.conversations for select to lvng_request
+create policy "members read their conversations and the public channels"
+on lvng.conversations for select to lvng_request
 using (
-  customer_id = (select lvng_private.customer_id())
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('conversations'))
+  and ((select lvng_private.workspace_id() is null) or workspace_id = (select lvng_private.workspace_id()))
   and (
-    exists (
+    channel_type = 'public'
+    or exists (
       select from lvng.conversation_members m
       where m.conversation_id = conversations.id and m.user_id = (select lvng_private.user_id())
     )
@@ -1453,10 +2312,11 @@ using (
   )
 );
 
-create policy "members start conversations" on lvng.conversations for insert to lvng_request
+create policy "members start conversations and channels" on lvng.conversations for insert to lvng_request
 with check (
   customer_id = (select lvng_private.customer_id()) and created_by = (select lvng_private.user_id())
-  and (select lvng_private.may('conversations', 'write') and lvng_private.workspace_id() is null)
+  and (select lvng_private.may('conversations', 'write'))
+  and ((select lvng_private.workspace_id() is null) or workspace_id = (select lvng_private.workspace_id()))
 );
 
 -- Members pass USING and fail WITH CHECK, so they are told 403 where outsiders are told 404.
@@ -1471,7 +2331,8 @@ using (
 );
 
 grant select, delete,
-  insert (conversation_type, name, description, project_id, parent_message_id, settings, direct_with),
+  insert (conversation_type, name, description, project_id, parent_message_id, settings, direct_with,
+    channel_type, workspace_id),
   update (name, description, settings, is_archived)
 on lvng.conversations to lvng_request;
 
@@ -1483,6 +2344,19 @@ create policy "callers see their own customer" on lvng.customers for select to l
 using (id = (select lvng_private.customer_id()));
 
 grant select on lvng.customers to lvng_request;
+
+-- policies/events.sql
+
+alter table lvng.events enable row level security, force row level security;
+
+create policy "whoever reads a conversation reads its events" on lvng.events for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.conversations c where c.id = events.conversation_id)
+);
+
+-- Only triggers write here.
+grant select on lvng.events to lvng_request;
 
 -- policies/idempotent_answers.sql
 
@@ -1551,7 +2425,23 @@ with check (
   and exists (select from lvng.conversations c where c.id = messages.conversation_id)
 );
 
-grant select, insert (conversation_id, content, message_type, parent_message_id, metadata)
+create policy "authors edit their messages" on lvng.messages for update to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and user_id = (select lvng_private.user_id())
+  and (select lvng_private.may('conversations', 'write'))
+  and exists (select from lvng.conversations c where c.id = messages.conversation_id)
+);
+
+create policy "authors delete their messages" on lvng.messages for delete to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and user_id = (select lvng_private.user_id())
+  and (select lvng_private.may('conversations', 'write'))
+  and exists (select from lvng.conversations c where c.id = messages.conversation_id)
+);
+
+grant select, delete,
+  insert (conversation_id, content, message_type, parent_message_id, metadata),
+  update (content, metadata)
 on lvng.messages to lvng_request;
 
 -- policies/plans.sql
@@ -1578,6 +2468,19 @@ with check (
 
 grant select, insert (conversation_id, message_id) on lvng.read_receipts to lvng_request;
 
+-- policies/seen_counts.sql
+
+alter table lvng.seen_counts enable row level security, force row level security;
+
+create policy "readers see their own counts" on lvng.seen_counts for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and user_id = (select lvng_private.user_id())
+  and (select lvng_private.may_see('conversations'))
+);
+
+-- Only triggers write here.
+grant select on lvng.seen_counts to lvng_request;
+
 -- policies/users.sql
 
 alter table lvng.users enable row level security, force row level security;
@@ -1587,6 +2490,38 @@ create policy "callers see the names in their customer" on lvng.users for select
 using (customer_id = (select lvng_private.customer_id()));
 
 grant select on lvng.users to lvng_request;
+
+-- policies/webhook_deliveries.sql
+
+alter table lvng.webhook_deliveries enable row level security, force row level security;
+
+create policy "admins see deliveries, and private ones only if theirs"
+on lvng.webhook_deliveries for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_webhooks())
+  and (not is_private or actor_id = (select lvng_private.user_id()))
+);
+
+-- Only the functions in functions/6-webhooks write here.
+grant select on lvng.webhook_deliveries to lvng_request;
+
+-- policies/webhook_secrets.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.webhook_secrets enable row level security, force row level security;
+
+-- policies/webhooks.sql
+
+alter table lvng.webhooks enable row level security, force row level security;
+
+create policy "admins see webhooks" on lvng.webhooks for select to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_webhooks()));
+
+create policy "admins add, change and delete webhooks" on lvng.webhooks to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_change_webhooks()));
+
+grant select, delete, insert (url, events, description, enabled), update (url, events, description, enabled)
+on lvng.webhooks to lvng_request;
 
 -- policies/workspaces.sql
 

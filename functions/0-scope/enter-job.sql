@@ -1,0 +1,57 @@
+-- Raises LV423 unless this attempt still holds the job. The lock keeps every other worker from
+-- taking the job until the transaction ends, and the timeout ends that of a worker that has stalled.
+create or replace function lvng_private.hold_job(p_job_id bigint, p_worker text, p_attempt integer) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_payload jsonb;
+begin
+  perform set_config('idle_in_transaction_session_timeout', '5s', true);
+  select j.payload into v_payload from graphile_worker._private_jobs j
+  where j.id = p_job_id and j.locked_by = p_worker and j.attempts = p_attempt for key share;
+  if not found then
+    raise exception 'Another worker has taken this job over' using errcode = 'LV423';
+  end if;
+  perform set_config('lvng.job_id', p_job_id::text, true);
+  return v_payload;
+end $$;
+
+-- The first statement of every transaction of a job. Who it acts as is read from the queue, and
+-- their role is today's. Scopes were checked when the work was started.
+create or replace function lvng_private.enter_job(p_job_id bigint, p_worker text, p_attempt integer) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_actor jsonb := lvng_private.hold_job(p_job_id, p_worker, p_attempt) -> 'actor';
+  v_member lvng.memberships;
+begin
+  select * into v_member from lvng.memberships m
+  where m.customer_id = (v_actor ->> 'customer_id')::uuid and m.user_id = (v_actor ->> 'user_id')::uuid
+    and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now());
+  if not found then
+    raise exception 'The one that this job acts as is gone' using errcode = 'LV401';
+  end if;
+
+  perform set_config('lvng.customer_id', v_member.customer_id::text, true),
+    set_config('lvng.user_id', v_member.user_id::text, true),
+    set_config('lvng.role', v_member.role, true),
+    set_config('lvng.scopes', '{admin}', true),
+    set_config('lvng.workspace_id', coalesce(v_actor ->> 'workspace_id', ''), true);
+end $$;
+
+-- For a job whose actor is gone. No policy shows it anything; it can only call the definer
+-- functions that record the failure, which ask `abandoned_job` what it was about.
+create or replace function lvng_private.enter_abandoned_job(p_job_id bigint, p_worker text, p_attempt integer)
+returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform set_config('lvng.abandoned_job', lvng_private.hold_job(p_job_id, p_worker, p_attempt)::text, true);
+end $$;
+
+create or replace function lvng_private.abandoned_job() returns jsonb
+language sql stable parallel safe
+return nullif(current_setting('lvng.abandoned_job', true), '')::jsonb;
+
+create or replace function lvng_private.job_id() returns bigint
+language sql stable parallel safe
+return nullif(current_setting('lvng.job_id', true), '')::bigint;
+
+grant execute on function lvng_private.enter_job, lvng_private.enter_abandoned_job to lvng_request;

@@ -1,0 +1,17 @@
+-- Queues a job in this transaction. Requests cannot call it: they choose neither task nor actor.
+-- PL/pgSQL, because the queue's schema does not exist yet when migrations run.
+create or replace function lvng_private.enqueue(
+  p_task text, p_input jsonb, p_customer_id uuid, p_user_id uuid,
+  p_workspace_id uuid default null, p_run_at timestamptz default null
+) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform graphile_worker.add_job(
+    p_task,
+    json_build_object(
+      'input', p_input,
+      'actor', json_build_object('customer_id', p_customer_id, 'user_id', p_user_id, 'workspace_id', p_workspace_id)
+    ),
+    run_at => p_run_at
+  );
+end $$;

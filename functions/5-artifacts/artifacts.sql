@@ -1,0 +1,2 @@
+create or replace trigger touch before update on lvng.artifacts
+for each row execute function lvng_private.touch();

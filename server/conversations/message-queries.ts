@@ -1,0 +1,89 @@
+// Two sets of routes list and send messages: one under a conversation, and /messages.
+import { z } from 'zod';
+import type { Db } from '../core/database/database.ts';
+import { sql, where } from '../core/database/sql.ts';
+import { found } from '../core/errors.ts';
+import { succeeded } from '../core/operations/envelopes.ts';
+import {
+  id,
+  jsonObject,
+  nonBlank,
+  pageLimit,
+  paging,
+  withDefault,
+} from '../core/operations/fields.ts';
+import { cursorBefore, LAST_MESSAGE_NUMBER, messageCursor } from './cursor.ts';
+import { message, messageColumns, type Message } from './rows.ts';
+
+export const content = nonBlank(40_000);
+
+export const newMessage = z.object({
+  content,
+  message_type: withDefault(nonBlank(50), 'user'),
+  parent_message_id: id.nullish(),
+  metadata: jsonObject.nullish(),
+});
+
+export const messageQuery = z.object({
+  cursor: messageCursor.optional(),
+  ...paging,
+  limit: pageLimit(50, 200),
+  parent_message_id: id.optional().describe('Only the replies to this message.'),
+});
+
+export const messagePage = succeeded.extend({
+  data: z.array(message),
+  pagination: z.object({
+    cursor: z.string().nullable().describe('Unlike `offset`, it is not upset by new messages.'),
+    hasMore: z.boolean(),
+    total: z.int(),
+    limit: z.int(),
+    offset: z.int(),
+  }),
+});
+
+export async function finishWithMessages(
+  db: Db,
+  conversationId: string,
+  {
+    cursor: before = LAST_MESSAGE_NUMBER,
+    limit,
+    offset,
+    parent_message_id,
+  }: z.output<typeof messageQuery>,
+): Promise<z.infer<typeof messagePage>> {
+  const inThread = parent_message_id && sql`parent_message_id = ${parent_message_id}`;
+  const here = sql`conversation_id = ${conversationId}`;
+  const count = inThread
+    ? sql`(select count(*) from lvng.messages ${where(here, inThread)})`
+    : sql`message_count`;
+  const [conversations, rows] = await Promise.all([
+    db.query<{ total: number }>(
+      sql`select ${count} as total from lvng.conversations where id = ${conversationId}`,
+    ),
+    db.finish<Message>(sql`
+      select ${messageColumns} from lvng.messages ${where(here, inThread, sql`number < ${before}`)}
+      order by number desc limit ${limit + 1} offset ${offset}`),
+  ]);
+  const { total } = found(conversations, 'Conversation');
+  const data = rows.slice(0, limit);
+  const last = rows.length > limit ? data.at(-1) : undefined;
+  const cursor = last ? cursorBefore(last.number) : null;
+  return {
+    success: true,
+    data,
+    pagination: { cursor, hasMore: cursor !== null, total, limit, offset },
+  };
+}
+
+export async function finishWithNewMessage(
+  db: Db,
+  conversationId: string,
+  body: z.output<typeof newMessage>,
+): Promise<{ success: boolean; data: Message }> {
+  const rows = await db.finish<Message>(sql`
+    insert into lvng.messages (conversation_id, content, message_type, parent_message_id, metadata)
+    values (${conversationId}, ${body.content}, ${body.message_type}, ${body.parent_message_id}, ${body.metadata ?? {}})
+    returning ${messageColumns}`);
+  return { success: true, data: found(rows, 'Conversation') };
+}

@@ -1,0 +1,143 @@
+import type { Database } from '../database/database.ts';
+import type { Notifications } from '../database/notifications.ts';
+import { sql } from '../database/sql.ts';
+import { ApiError, invalid, notFound, unavailable } from '../errors.ts';
+import type { Logger } from '../logger.ts';
+import type { Reader } from './reader.ts';
+import { cursorExpired, Stream, type Follower, type Signal, type Sink } from './stream.ts';
+
+const MAX_STREAMS_A_READER = 1000;
+const CATCH_UP_EVERY_MS = 2000;
+const CHECK_READERS_EVERY_MS = 10_000;
+
+/** Gives this server's open connections the events of the streams that they follow. */
+export class EventHub {
+  readonly #database: Database;
+  readonly #logger: Logger;
+  readonly #streams = new Map<string, Stream>();
+  /** For each reader, what stops each thing that it follows. */
+  readonly #readers = new Map<Reader, Set<() => void>>();
+  readonly #timers: NodeJS.Timeout[];
+  #isStopped = false;
+
+  constructor(database: Database, notifications: Notifications, logger: Logger) {
+    this.#database = database;
+    this.#logger = logger;
+    notifications.on('lvng_stream', (id) => this.#streams.get(id)?.wake());
+    notifications.on('lvng_access', (userId) => {
+      const concerned = [...this.#readers.keys()].filter(({ caller }) => caller.userId === userId);
+      this.#check(concerned).catch(() => {});
+    });
+    // Notifications make these quick. These make them certain.
+    this.#timers = [
+      this.#repeat(CATCH_UP_EVERY_MS, () => this.#catchUp()),
+      this.#repeat(CHECK_READERS_EVERY_MS, () => this.#check([...this.#readers.keys()])),
+    ];
+  }
+
+  watch(reader: Reader): void {
+    if (this.#isStopped) throw unavailable('The server is stopping');
+    const stops = new Set<() => void>();
+    this.#readers.set(reader, stops);
+    reader.closed.addEventListener('abort', () => {
+      for (const stop of stops) stop();
+      this.#readers.delete(reader);
+    });
+  }
+
+  /** Where following would begin: at `after`, or at the newest event. Throws when it cannot. */
+  async locate(
+    reader: Reader,
+    streamId: string,
+    after?: number | null,
+  ): Promise<{ position: number; head: number }> {
+    const [found] = await reader.asCaller(({ scope }) =>
+      this.#database.inScope(scope, { readOnly: true }, (db) =>
+        db.finish<{ head: number | null; has_next: boolean }>(sql`
+          select lvng_private.stream_head(${streamId}) as head, exists (
+            select from lvng.events where stream_id = ${streamId} and number = ${after}::int + 1
+          ) as has_next`),
+      ),
+    );
+    if (!found || found.head === null) throw notFound('Conversation');
+    const position = after ?? found.head;
+    if (position > found.head) throw invalid('after', 'is past the newest event here');
+    if (position < found.head && !found.has_next) throw cursorExpired();
+    return { position, head: found.head };
+  }
+
+  /** Gives `sink` every event after `position`, in order, from the next turn on. Returns what stops it. */
+  follow(reader: Reader, streamId: string, position: number, sink: Sink): () => void {
+    const stops = this.#readers.get(reader);
+    if (!stops) throw unavailable('The connection has ended');
+    if (stops.size >= MAX_STREAMS_A_READER) {
+      throw new ApiError(
+        'CONFLICT',
+        `A connection follows at most ${MAX_STREAMS_A_READER} streams`,
+      );
+    }
+    const stream =
+      this.#streams.get(streamId) ?? new Stream(streamId, this.#database, this.#logger);
+    this.#streams.set(streamId, stream);
+
+    const stop = (): void => {
+      stops.delete(stop);
+      if (stream.followers.delete(follower) && stream.followers.size === 0)
+        this.#streams.delete(streamId);
+    };
+    const end = (error: ApiError): void => {
+      stop();
+      sink.end(error);
+    };
+    const follower: Follower = { reader, position, sink: { ...sink, end } };
+    stops.add(stop);
+    stream.followers.add(follower);
+    stream.wake();
+    return stop;
+  }
+
+  /** To the stream's followers on this server, if they may still read it. */
+  signal(streamId: string, signal: Signal): void {
+    this.#streams.get(streamId)?.signal(signal);
+  }
+
+  stop(): void {
+    this.#isStopped = true;
+    for (const timer of this.#timers) clearTimeout(timer);
+    for (const reader of this.#readers.keys()) reader.close(unavailable('The server is stopping'));
+  }
+
+  async #catchUp(): Promise<void> {
+    if (this.#streams.size === 0) return;
+    const streams = [...this.#streams];
+    const rows = await this.#database.unscoped<{ id: string; head: number }>(
+      sql`select id, head from lvng_private.stream_heads(${streams.map(([id]) => id)})`,
+    );
+    const heads = new Map(rows.map(({ id, head }) => [id, head]));
+    for (const [id, stream] of streams) {
+      const head = heads.get(id) ?? Infinity;
+      if ([...stream.followers].some(({ position }) => position < head)) stream.wake();
+    }
+  }
+
+  /** Ends connections whose credential has, although no event came to show it. */
+  async #check(readers: Reader[]): Promise<void> {
+    const awake = readers.filter((reader) => reader.isReady());
+    if (awake.length === 0) return;
+    const stale = await this.#database.unscoped<{ place: number }>(sql`
+      select place from jsonb_array_elements(${JSON.stringify(awake.map(({ identity }) => identity))})
+        with ordinality readers (identity, place)
+      where not lvng_private.try_enter(identity)`);
+    for (const { place } of stale) void awake[place - 1]?.refresh();
+  }
+
+  /** The pause begins when the work has ended, so rounds never pile up. */
+  #repeat(pause: number, work: () => Promise<void>): NodeJS.Timeout {
+    const timer = setTimeout(() => {
+      void work()
+        .catch(() => {})
+        .then(() => this.#isStopped || timer.refresh());
+    }, pause);
+    return timer;
+  }
+}

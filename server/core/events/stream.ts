@@ -1,0 +1,152 @@
+import type { Database } from '../database/database.ts';
+import { sql } from '../database/sql.ts';
+import { ApiError, notFound } from '../errors.ts';
+import type { Logger } from '../logger.ts';
+import type { Reader } from './reader.ts';
+
+export interface LoggedEvent {
+  name: string;
+  /** Its place in its stream, from 1. Clients know it as `event_cursor`. */
+  number: number;
+  data: Record<string, unknown>;
+}
+
+/** Something of the moment, such as typing. It is not logged, and may be lost. */
+export interface Signal {
+  name: string;
+  data: Record<string, unknown>;
+  /** The request id of a connection that needs no telling. */
+  except?: string;
+}
+
+export interface Sink {
+  event: (event: LoggedEvent) => void;
+  signal?: (signal: Signal) => void;
+  /** Nothing follows this. */
+  end: (error: ApiError) => void;
+  /** It wants no further page for now. */
+  isBusy?: () => boolean;
+}
+
+export interface Follower {
+  reader: Reader;
+  sink: Sink;
+  /** The number of the last event that it was given. */
+  position: number;
+}
+
+interface Page {
+  verdicts: ('allowed' | 'denied' | 'stale')[];
+  head: number | null;
+  events: LoggedEvent[];
+}
+
+const MAX_WAITING_SIGNALS = 2000;
+const LOOK_AT_BUSY_FOLLOWERS_MS = 20;
+
+export function cursorExpired(): ApiError {
+  return new ApiError(
+    'CURSOR_EXPIRED',
+    'The events after this cursor are no longer kept: the log holds 7 days. Follow with no cursor, and read the present state by REST',
+  );
+}
+
+/**
+ * One stream's followers on this server. Replay and live delivery are the same thing: each follower
+ * has a position, and is given what the log has after it, if Postgres says that it may have it.
+ */
+export class Stream {
+  readonly followers = new Set<Follower>();
+  readonly #id: string;
+  readonly #database: Database;
+  readonly #logger: Logger;
+  readonly #signals: Signal[] = [];
+  readonly #deferred = new Set<Follower>();
+  #isWanted = false;
+  #isRunning = false;
+
+  constructor(id: string, database: Database, logger: Logger) {
+    this.#id = id;
+    this.#database = database;
+    this.#logger = logger;
+  }
+
+  signal(signal: Signal): void {
+    if (this.#signals.length < MAX_WAITING_SIGNALS) this.#signals.push(signal);
+    this.wake();
+  }
+
+  /** Calls that come while it is reading are all met by one more round. */
+  wake(): void {
+    this.#isWanted = true;
+    if (!this.#isRunning) void this.#run();
+  }
+
+  async #run(): Promise<void> {
+    this.#isRunning = true;
+    try {
+      while (this.#isWanted) {
+        this.#isWanted = false;
+        const signals = this.#signals.splice(0);
+        const ready = [...this.followers].filter((follower) => this.#isReadyOrDeferred(follower));
+        const groups = [...Map.groupBy(ready, ({ position }) => position)].sort(
+          ([a], [b]) => b - a,
+        );
+        for (const [position, group] of groups) await this.#serve(position, group, signals);
+      }
+    } catch (err) {
+      // The hub's next look at the heads wakes it again.
+      this.#logger.warn({ err }, 'Events could not be read');
+    }
+    this.#isRunning = false;
+  }
+
+  async #serve(position: number, group: Follower[], signals: Signal[]): Promise<void> {
+    const readers = JSON.stringify(group.map(({ reader }) => reader.identity));
+    const [page] = await this.#database.unscoped<Page>(
+      sql`select verdicts, head, events from lvng_private.read_stream(${this.#id}, ${position}, ${readers})`,
+    );
+    for (const [index, follower] of group.entries()) {
+      if (!page || !this.followers.has(follower)) continue;
+      const verdict = page.verdicts[index];
+      if (verdict === 'allowed') this.#give(follower, page, signals);
+      else if (verdict === 'denied') follower.sink.end(notFound('Conversation'));
+      else void follower.reader.refresh().then(() => this.#defer(follower));
+    }
+  }
+
+  #give(follower: Follower, { head, events }: Page, signals: Signal[]): void {
+    const { reader, sink } = follower;
+    const isBehind = (): boolean => follower.position < (head ?? 0);
+    if (isBehind() && events.length === 0) return sink.end(cursorExpired());
+    for (const event of events) {
+      if (event.number !== follower.position + 1) return sink.end(cursorExpired());
+      if (!reader.isReady()) return this.#defer(follower);
+      follower.position = event.number;
+      sink.event(event);
+    }
+    if (isBehind()) this.#isWanted = true;
+    for (const signal of signals) {
+      if (signal.except !== reader.visit.requestId && reader.isReady()) sink.signal?.(signal);
+    }
+  }
+
+  #isReadyOrDeferred(follower: Follower): boolean {
+    if (follower.reader.isReady() && !follower.sink.isBusy?.()) return true;
+    this.#defer(follower);
+    return false;
+  }
+
+  /** Postgres is not asked again for this follower until it can take something. */
+  #defer(follower: Follower): void {
+    if (this.#deferred.size === 0)
+      setTimeout(() => this.#lookAtDeferred(), LOOK_AT_BUSY_FOLLOWERS_MS);
+    this.#deferred.add(follower);
+  }
+
+  #lookAtDeferred(): void {
+    const waiting = [...this.#deferred].filter((one) => this.followers.has(one));
+    this.#deferred.clear();
+    if (waiting.filter((one) => this.#isReadyOrDeferred(one)).length > 0) this.wake();
+  }
+}

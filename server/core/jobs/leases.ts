@@ -1,0 +1,39 @@
+// graphile-worker leaves a dead worker's jobs locked for four hours. Here a lock is a lease: its
+// holder renews it while the job runs, and any server frees one that was not renewed.
+import type pg from 'pg';
+
+export const RENEW_EVERY_MS = 2000;
+const LEASE_SECONDS = 8;
+
+/** One attempt's hold on a job. */
+export interface Lease {
+  id: string;
+  locked_by: string | null;
+  attempts: number;
+}
+
+/** Finds the locked jobs without reading the waiting ones. */
+export const LEASE_INDEX = `
+  create index if not exists lvng_leases on graphile_worker._private_jobs (id) where locked_by is not null`;
+
+export async function renewLeases(pool: pg.Pool, leases: Lease[]): Promise<void> {
+  if (leases.length === 0) return;
+  await pool.query(
+    `update graphile_worker._private_jobs set locked_at = now() where id in (
+       select id from graphile_worker._private_jobs
+       join json_to_recordset($1) held (id bigint, locked_by text, attempts int) using (id, locked_by, attempts)
+       for no key update of _private_jobs skip locked)`,
+    [JSON.stringify(leases)],
+  );
+}
+
+/** Returns how many there were. */
+export async function freeLapsedLeases(pool: pg.Pool): Promise<number> {
+  const { rowCount } = await pool.query(
+    `update graphile_worker._private_jobs set locked_at = null, locked_by = null where id in (
+       select id from graphile_worker._private_jobs
+       where locked_by is not null and locked_at < now() - interval '${LEASE_SECONDS} seconds'
+       for no key update skip locked)`,
+  );
+  return rowCount ?? 0;
+}

@@ -1,0 +1,31 @@
+import type { z } from 'zod';
+import type { Db } from '../database/database.ts';
+import type { Services } from '../services.ts';
+
+export interface Job<Input> {
+  input: Input;
+  services: Services;
+  /**
+   * One transaction as the job's actor. It throws, and writes nothing, once another worker has the
+   * job. Keep outside calls between transactions: one that idles for 5 seconds is ended.
+   */
+  inScope: <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>;
+  /** The server is stopping: begin nothing new. Throwing its reason hands the job back. */
+  stopping: AbortSignal;
+  /** The server has waited long enough: give up what is in flight. */
+  signal: AbortSignal;
+}
+
+/** A job runs at least once, so `run` must find out from the database what is left to do. */
+export interface Task<Input = unknown> {
+  /** Queued jobs know it by this name, so it never changes. */
+  name: string;
+  input: z.ZodType<Input>;
+  run: (job: Job<Input>) => Promise<void>;
+  /** Records that the work failed because its actor was removed. No policy shows it any row. */
+  abandon: (db: Db) => Promise<unknown>;
+}
+
+export function defineTask<Input>(task: Task<Input>): Task {
+  return task as Task;
+}

@@ -1,0 +1,156 @@
+import { EventEmitter, setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  Logger as QueueLogger,
+  runTaskList,
+  type JobHelpers,
+  type WorkerEvents,
+  type WorkerPool,
+} from 'graphile-worker';
+import type pg from 'pg';
+import { Database } from '../database/database.ts';
+import type { Services } from '../services.ts';
+import { freeLapsedLeases, RENEW_EVERY_MS, renewLeases, type Lease } from './leases.ts';
+import { createQueuePool } from './queue.ts';
+import { runJob } from './run-job.ts';
+import type { Task } from './task.ts';
+
+// Jobs mostly wait for the outside, and hold no connection while they do.
+const CONCURRENCY = 500;
+const FETCH_AT_ONCE = 100;
+const POLL_EVERY_MS = 500;
+const STALLED_AFTER_MS = 10_000;
+const GRACE_TO_STOP_MS = 5000;
+
+/** Runs the queue's jobs on this server, and takes over those of servers that have died. */
+export class Worker {
+  readonly #services: Services;
+  readonly #tasks: readonly Task[];
+  readonly #queuePool: pg.Pool;
+  /** Apart from the requests' connections, so that neither waits behind the other. */
+  readonly #database: Database;
+  readonly #running = new Set<Lease>();
+  readonly #stopping = new AbortController();
+  readonly #givingUp = new AbortController();
+  #workers: WorkerPool | undefined;
+  #lastSignOfLife = 0;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(services: Services, databaseUrl: string, tasks: readonly Task[]) {
+    this.#services = services;
+    this.#tasks = tasks;
+    this.#queuePool = createQueuePool(databaseUrl);
+    this.#database = new Database(
+      databaseUrl,
+      Math.ceil(services.config.LVNG_POOL_SIZE / 2),
+      services.logger,
+    );
+    setMaxListeners(0, this.#stopping.signal, this.#givingUp.signal);
+  }
+
+  async start(): Promise<void> {
+    await this.#database.open();
+    this.#replaceWorkers();
+    this.#timer = setTimeout(() => void this.#beat(), RENEW_EVERY_MS);
+  }
+
+  /** Jobs get a few seconds to finish. The rest go back to the queue. */
+  async stop(): Promise<void> {
+    this.#stopping.abort();
+    const deadline = setTimeout(() => this.#givingUp.abort(), GRACE_TO_STOP_MS);
+    // With the database gone, the queue would go on trying for minutes.
+    await Promise.race([
+      this.#retireWorkers(),
+      sleep(GRACE_TO_STOP_MS + 2000, undefined, { ref: false }),
+    ]);
+    clearTimeout(deadline);
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    this.#givingUp.abort();
+    await Promise.race([
+      Promise.all([this.#database.close(), this.#queuePool.end()]),
+      sleep(2000, undefined, { ref: false }),
+    ]);
+  }
+
+  async #beat(): Promise<void> {
+    const { logger } = this.#services;
+    try {
+      await renewLeases(this.#queuePool, [...this.#running]);
+      const jobs = await freeLapsedLeases(this.#queuePool);
+      if (jobs > 0) logger.warn({ jobs }, 'Took over the jobs of a worker that has gone silent');
+
+      // graphile-worker stops for good when it loses the database at a bad moment.
+      const isStalled =
+        this.#running.size < CONCURRENCY &&
+        performance.now() - this.#lastSignOfLife > STALLED_AFTER_MS;
+      if ((!this.#workers || isStalled) && !this.#stopping.signal.aborted) this.#replaceWorkers();
+    } catch (err) {
+      logger.warn({ err }, 'The job queue is out of reach');
+    }
+    this.#timer?.refresh();
+  }
+
+  async #retireWorkers(): Promise<void> {
+    const workers = this.#workers;
+    this.#workers = undefined;
+    await Promise.resolve(workers?.gracefulShutdown()).catch(() => {});
+  }
+
+  #replaceWorkers(): void {
+    void this.#retireWorkers();
+    const noteLife = (): void => void (this.#lastSignOfLife = performance.now());
+    noteLife();
+    const events = new EventEmitter() as WorkerEvents;
+    events.on('localQueue:getJobs:complete', noteLife).on('job:start', noteLife);
+    events.on('pool:gracefulShutdown', ({ workerPool }) => {
+      if (this.#workers === workerPool) this.#workers = undefined;
+    });
+
+    const worker = {
+      concurrentJobs: CONCURRENCY,
+      pollInterval: POLL_EVERY_MS,
+      // What is fetched and not begun goes back well before its lease would lapse.
+      localQueue: { size: FETCH_AT_ONCE, ttl: RENEW_EVERY_MS },
+      // Unbatched, a failure to save a job's end is a rejection that nobody handles.
+      completeJobBatchDelay: 0,
+      failJobBatchDelay: 0,
+      logger: new QueueLogger(() => () => {}),
+      events,
+    };
+    const taskList = this.#tasks.map(
+      (task) =>
+        [
+          task.name,
+          (payload: unknown, helpers: JobHelpers) => this.#run(task, payload, helpers),
+        ] as const,
+    );
+    this.#workers = runTaskList(
+      { noHandleSignals: true, preset: { worker } },
+      Object.fromEntries(taskList),
+      this.#queuePool,
+    );
+    this.#workers.promise.catch((err: unknown) =>
+      this.#services.logger.warn({ err }, 'The workers stopped'),
+    );
+  }
+
+  async #run(
+    task: Task,
+    payload: unknown,
+    { job: { id, locked_by, attempts } }: JobHelpers,
+  ): Promise<void> {
+    const lease = { id, locked_by, attempts };
+    this.#running.add(lease);
+    try {
+      await runJob(this.#database, task, lease, {
+        input: (payload as { input: unknown }).input,
+        services: this.#services,
+        stopping: this.#stopping.signal,
+        signal: this.#givingUp.signal,
+      });
+    } finally {
+      this.#running.delete(lease);
+    }
+  }
+}

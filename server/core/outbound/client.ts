@@ -1,0 +1,143 @@
+import type { LookupAddress } from 'node:dns';
+import { lookup } from 'node:dns/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Agent, fetch, Response } from 'undici';
+import { addressGuard, bareHost } from './addresses.ts';
+import { explain, OutboundError, RefusedAddress } from './errors.ts';
+
+export interface OutboundRequest {
+  url: string;
+  method: string;
+  headers?: Record<string, string>;
+  body?: string;
+  /** For the whole exchange: connecting, redirects and the body. */
+  timeoutMs: number;
+  /** Reading stops here, counted after decompression. */
+  maxBytes: number;
+  /** With none, a redirect is the answer. */
+  redirects?: number;
+  signal?: AbortSignal;
+}
+
+export interface OutboundResponse {
+  status: number;
+  headers: Record<string, string>;
+  body: Buffer;
+  /** There was more than `maxBytes`. */
+  isCutShort: boolean;
+}
+
+const EARLY_LOOKUP_MS = 2000;
+const REDIRECTS = [301, 302, 303, 307, 308];
+// Any other header may be a credential, and stays with the origin that it was meant for.
+const HEADERS_FOR_ANY_ORIGIN = /^(accept|content-type|user-agent)$/i;
+
+function follow(request: OutboundRequest, status: number, location: string): OutboundRequest {
+  const target = URL.parse(location, request.url);
+  if (!target) throw new OutboundError('A redirect leads to no valid URL');
+  const isSameOrigin = target.origin === new URL(request.url).origin;
+  const keepsBody = status >= 307;
+  if (keepsBody && request.body !== undefined && !isSameOrigin) {
+    throw new OutboundError('A redirect asks for the body to be sent to another origin');
+  }
+  const headers = Object.entries(request.headers ?? {}).filter(
+    ([name]) => isSameOrigin || HEADERS_FOR_ANY_ORIGIN.test(name),
+  );
+  return {
+    ...request,
+    ...(!keepsBody && { method: request.method === 'HEAD' ? 'HEAD' : 'GET', body: undefined }),
+    url: target.href,
+    headers: Object.fromEntries(headers),
+    redirects: (request.redirects ?? 0) - 1,
+  };
+}
+
+async function read(response: Response, maxBytes: number): Promise<OutboundResponse> {
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
+    chunks.push(chunk);
+    bytes += chunk.length;
+    if (bytes > maxBytes) break;
+  }
+  return {
+    status: response.status,
+    headers: Object.fromEntries(response.headers),
+    body: Buffer.concat(chunks, Math.min(bytes, maxBytes)),
+    isCutShort: bytes > maxBytes,
+  };
+}
+
+/** The one way to a URL that a tenant supplied. */
+export class Outbound {
+  readonly #mayReach: (host: string, address: string) => boolean;
+  #loaded: Promise<{ agent: Agent; fetch: typeof fetch }> | undefined;
+
+  constructor(allowed: readonly string[]) {
+    this.#mayReach = addressGuard(allowed);
+  }
+
+  /** Throws an OutboundError, or the reason of the caller's own signal. */
+  async send(request: OutboundRequest): Promise<OutboundResponse> {
+    const timeout = AbortSignal.timeout(request.timeoutMs);
+    try {
+      return await this.#exchange(
+        request,
+        request.signal ? AbortSignal.any([timeout, request.signal]) : timeout,
+      );
+    } catch (error) {
+      request.signal?.throwIfAborted();
+      if (!timeout.aborted) throw explain(error);
+      throw new OutboundError(
+        `There was no whole answer within ${request.timeoutMs / 1000} seconds`,
+      );
+    }
+  }
+
+  /**
+   * Why the URL would be refused today, so that saving it can say so. It only spares the user a
+   * surprise: a name that does not resolve yet passes, and every connection is checked.
+   */
+  async whyRefused(url: string): Promise<string | undefined> {
+    const host = bareHost(new URL(url).hostname);
+    const addresses: LookupAddress[] = await Promise.race([
+      lookup(host, { all: true }).catch(() => []),
+      sleep(EARLY_LOOKUP_MS, [], { ref: false }),
+    ]);
+    // These names are loopback by definition, also where the resolver does not know them.
+    if (/(^|\.)localhost$/.test(host)) addresses.push({ address: '127.0.0.1', family: 4 });
+    const isRefused =
+      addresses.length > 0 && !addresses.some(({ address }) => this.#mayReach(host, address));
+    return isRefused ? new RefusedAddress(host).message : undefined;
+  }
+
+  async close(): Promise<void> {
+    await (await this.#loaded)?.agent.destroy();
+  }
+
+  async #exchange(request: OutboundRequest, signal: AbortSignal): Promise<OutboundResponse> {
+    const { url, method, headers, body, maxBytes, redirects = 0 } = request;
+    if (!/^https?:$/.test(new URL(url).protocol))
+      throw new OutboundError('Only http and https URLs are fetched');
+    const { agent, fetch } = await (this.#loaded ??= import('./agent.ts').then(
+      ({ guardedAgent, fetch }) => ({
+        agent: guardedAgent(this.#mayReach),
+        fetch,
+      }),
+    ));
+
+    const response = await fetch(url, {
+      method,
+      headers,
+      body,
+      signal,
+      redirect: 'manual',
+      dispatcher: agent,
+    });
+    const location =
+      redirects > 0 && REDIRECTS.includes(response.status) && response.headers.get('location');
+    if (!location) return read(response, maxBytes);
+    await response.body?.cancel();
+    return this.#exchange(follow(request, response.status, location), signal);
+  }
+}
