@@ -1,4 +1,5 @@
--- A comment on a check constraint is what the caller reads when the check fails.
+-- A comment on a check constraint is what the caller reads when the check fails. A check on JSON
+-- leaves room above 256 KB for the spaces that Postgres writes into it.
 
 create table lvng_private.plans (
   name text primary key,
@@ -36,6 +37,7 @@ create table lvng.users (
   id uuid not null,
   kind text not null check (kind in ('user', 'service', 'agent')),
   display_name text not null,
+  removed_at timestamptz,
   primary key (customer_id, id),
   unique (customer_id, id, kind)
 );
@@ -66,7 +68,7 @@ create table lvng.workspaces (
     constraint workspaces_slug_check check (slug ~ '^[a-z0-9]+([-_][a-z0-9]+)*$' and length(slug) <= 100),
   description text constraint workspaces_description_check check (length(description) <= 10000),
   settings jsonb not null default '{}' constraint workspaces_settings_check
-    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 262144),
+    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 300000),
   enabled boolean not null default true,
   is_default boolean not null default false,
   created_at timestamptz not null default now(),

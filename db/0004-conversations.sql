@@ -9,7 +9,7 @@ create table lvng.conversations (
   parent_conversation_id uuid,
   parent_message_id uuid,
   settings jsonb not null default '{}' constraint conversations_settings_check
-    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 262144),
+    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 300000),
   is_archived boolean not null default false,
   created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
   -- The other party of a direct conversation.
@@ -73,7 +73,7 @@ create table lvng.messages (
     constraint messages_message_type_check check (length(message_type) between 1 and 50),
   parent_message_id uuid,
   metadata jsonb not null default '{}' constraint messages_metadata_check
-    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 262144),
+    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 300000),
   created_at timestamptz not null default now(),
   unique (customer_id, conversation_id, number),
   unique (customer_id, conversation_id, id),
@@ -83,6 +83,9 @@ create table lvng.messages (
   constraint messages_parent_message_id_fkey foreign key (customer_id, conversation_id, parent_message_id)
     references lvng.messages (customer_id, conversation_id, id) on delete set null (parent_message_id)
 );
+-- For GraphQL's order by time, in one conversation and in all.
+create index on lvng.messages (customer_id, conversation_id, created_at, id);
+create index on lvng.messages (customer_id, created_at, id);
 create index on lvng.messages (parent_message_id) where parent_message_id is not null;
 comment on table lvng.messages is 'A message in a conversation.';
 comment on column lvng.messages.number is 'Its place in the conversation, from 1.';

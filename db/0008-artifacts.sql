@@ -8,7 +8,7 @@ create table lvng.artifacts (
   status text not null default 'draft'
     constraint artifacts_status_check check (status in ('draft', 'published', 'archived')),
   metadata jsonb not null default '{}' constraint artifacts_metadata_check
-    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 262144),
+    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 300000),
   created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
   created_at timestamptz not null default now(),
   updated_at timestamptz not null default now(),

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { createClient } from '@supabase/supabase-js';
 
-const apiUrl = process.env.LVNG_API_URL ?? 'http://127.0.0.1:3000';
+const apiUrl = process.env.LVNG_API_URL ?? `http://127.0.0.1:${process.env.PORT ?? 3000}`;
 const supabaseUrl = process.env.SUPABASE_URL ?? apiUrl;
 // The embedded sign-in takes any publishable key.
 const publishableKey = process.env.SUPABASE_PUBLISHABLE_KEY ?? 'sb_publishable_local';
@@ -22,7 +22,7 @@ async function signUp(name) {
   });
   if (error)
     throw new Error(
-      `Signing up at ${supabaseUrl} failed: ${error.message}. Is the server running?`,
+      `Signing up at ${supabaseUrl} failed: ${error.message}. Is the server there? LVNG_API_URL says where to look.`,
     );
   if (!data.session) throw new Error('This example needs email confirmation to be off.');
   return { id: data.user.id, email, token: data.session.access_token };

@@ -5,7 +5,7 @@ import { requestLog } from './core/http/request-log.ts';
 import { sendError } from './core/http/respond.ts';
 import type { Services } from './core/services.ts';
 import { addGraphqlRoutes } from './graphql/index.ts';
-import { invitePage } from './rest/invite-page.ts';
+import { homePage, invitePage } from './rest/pages.ts';
 import { addRestRoutes } from './rest/routes.ts';
 
 /** The HTTP pipeline, in order. */
@@ -20,6 +20,7 @@ export function createApp(services: Services, signIn?: RequestHandler): Express 
   addRestRoutes(app, services);
   addGraphqlRoutes(app, services);
   if (signIn) app.use('/auth/v1', signIn);
+  app.get('/', homePage(publicUrl));
   app.get('/invite/:token', invitePage(publicUrl));
   app.use(() => {
     throw new ApiError('NOT_FOUND', 'There is no such route: /openapi.json lists them');

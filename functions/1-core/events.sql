@@ -68,6 +68,8 @@ declare
   v_bytes integer := 0;
   v_page jsonb[] := '{}';
 begin
+  -- In a transaction that may write, the scope `write` sees what `read` does.
+  perform set_config('transaction_read_only', 'on', true);
   verdicts := '{}';
   for v_reader in select jsonb_array_elements(p_readers) loop
     if not lvng_private.try_enter(v_reader) then

@@ -21,6 +21,9 @@ begin
   delete from lvng.api_key_usage u
   where u.hour < now() - interval '366 days'
     and exists (select from lvng.api_key_usage newer where newer.api_key_id = u.api_key_id and newer.hour > u.hour);
+  -- An expired service key leaves its conversations, so that someone else becomes their admin.
+  delete from lvng.memberships m using lvng.api_keys k
+  where m.kind = 'service' and k.id = m.user_id and k.expires_at < now();
   delete from lvng_private.api_key_secrets where valid_until < now();
   update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
   where previous_valid_until < now();

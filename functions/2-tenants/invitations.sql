@@ -23,6 +23,11 @@ begin
   join lvng.memberships creator on creator.customer_id = i.customer_id and creator.user_id = i.created_by
   where t.hash = p_hash and i.accepted_at is null and i.expires_at > now()
     and lvng_private.role_can_grant(creator.role, i.role)
+    and not exists (select from lvng.api_keys k where k.id = i.created_by and k.expires_at <= now())
+    -- Only a new invitation brings back someone who was removed.
+    and not exists (
+      select from lvng.users u where u.customer_id = i.customer_id and u.id = v_user_id and u.removed_at > i.created_at
+    )
   for update of i;
 
   if not found then

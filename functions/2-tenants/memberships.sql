@@ -31,6 +31,9 @@ begin
     where i.customer_id = old.customer_id and i.created_by = old.user_id and i.accepted_at is null
       and not lvng_private.role_can_grant(new.role, i.role);
   else
+    update lvng.users u set removed_at = clock_timestamp()
+    where u.customer_id = old.customer_id and u.id = old.user_id
+      and exists (select from lvng.customers c where c.id = old.customer_id);
     update lvng_private.accounts a set default_customer_id = null
     where a.id = old.user_id and a.default_customer_id = old.customer_id;
   end if;

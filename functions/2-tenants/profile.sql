@@ -38,7 +38,10 @@ begin
   if p_default_customer_id is not null then
     -- The lock keeps a removal from slipping in between the check and the update.
     perform from lvng.memberships m
-    where m.customer_id = p_default_customer_id and m.user_id = v_user_id and m.kind = 'user' for key share;
+    where m.customer_id = p_default_customer_id and m.user_id = v_user_id and m.kind = 'user'
+      -- A key knows of no customer but its own.
+      and (lvng_private.is_session() or m.customer_id = lvng_private.customer_id())
+    for key share;
     if not found then
       perform lvng_private.refuse(403, 'default_customer_id must be a customer that you belong to', 'default_customer_id');
     end if;

@@ -2,7 +2,10 @@ create or replace function lvng_private.slugify(name text) returns text
 language sql immutable parallel safe
 return trim(both '-' from left(
   regexp_replace(
-    regexp_replace(lower(normalize(name, nfkd) collate "C"), '[\u0300-\u036f]', '', 'g'),
+    regexp_replace(
+      lower(translate(replace(normalize(name, nfkd), 'ß', 'ss'), 'øØłŁđĐı', 'oollddi') collate "C"),
+      '[\u0300-\u036f]', '', 'g'
+    ),
     '[^a-z0-9]+', '-', 'g'
   ),
   90

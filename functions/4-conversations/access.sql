@@ -33,4 +33,17 @@ begin
   return v_role;
 end $$;
 
-grant execute on function lvng_private.conversation_role, lvng_private.lock_conversation to lvng_request;
+-- Removing a member ends in their conversations. Taking those first, as every other change does,
+-- keeps the two from deadlocking.
+create or replace function lvng_private.lock_conversations_of(p_user_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform from lvng.conversations c
+  join lvng.conversation_members m on m.customer_id = c.customer_id and m.conversation_id = c.id
+  where m.customer_id = lvng_private.customer_id() and m.user_id = p_user_id and lvng_private.may_administer()
+  order by c.id for no key update of c;
+end $$;
+
+grant execute on function
+  lvng_private.conversation_role, lvng_private.lock_conversation, lvng_private.lock_conversations_of
+to lvng_request;

@@ -15,6 +15,9 @@ import {
 import { cursorBefore, LAST_MESSAGE_NUMBER, messageCursor } from './cursor.ts';
 import { message, messageColumns, type Message } from './rows.ts';
 
+/** A page of large messages ends early, with the one that passes this. */
+const PAGE_BYTES = 10 * 1024 * 1024;
+
 export const content = nonBlank(40_000);
 
 export const newMessage = z.object({
@@ -61,13 +64,23 @@ export async function finishWithMessages(
     db.query<{ total: number }>(
       sql`select ${count} as total from lvng.conversations where id = ${conversationId}`,
     ),
-    db.finish<Message>(sql`
-      select ${messageColumns} from lvng.messages ${where(here, inThread, sql`number < ${before}`)}
-      order by number desc limit ${limit + 1} offset ${offset}`),
+    // The row after the last that fits comes too, as the sign that there is more.
+    db.finish<Message & { fits: boolean }>(sql`
+      select ${messageColumns}, fits from (
+        select *, row_number() over page <= ${limit} and sum(bytes) over page - bytes < ${PAGE_BYTES} as fits,
+          coalesce(sum(bytes) over (page rows between unbounded preceding and 2 preceding), 0) as bytes_before
+        from (
+          select *, octet_length(content) + octet_length(metadata::text) as bytes
+          from lvng.messages ${where(here, inThread, sql`number < ${before}`)}
+          order by number desc limit ${limit + 1} offset ${offset}
+        ) candidates
+        window page as (order by number desc)
+      ) measured
+      where bytes_before < ${PAGE_BYTES} order by number desc`),
   ]);
   const { total } = found(conversations, 'Conversation');
-  const data = rows.slice(0, limit);
-  const last = rows.length > limit ? data.at(-1) : undefined;
+  const data = rows.flatMap(({ fits, ...row }) => (fits ? row : []));
+  const last = rows.length > data.length ? data.at(-1) : undefined;
   const cursor = last ? cursorBefore(last.number) : null;
   return {
     success: true,

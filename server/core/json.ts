@@ -1,7 +1,6 @@
 import { ApiError, invalid } from './errors.ts';
 
 export const MAX_JSON_DEPTH = 64;
-const LARGEST_EXACT_INTEGER = 2n ** 53n;
 
 type Path = (string | number)[];
 
@@ -49,9 +48,16 @@ export function requireStorable(value: unknown): void {
   walk(value, []);
 }
 
+const significantDigits = (text: string): string =>
+  text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
+
+/** `1e300` is a float, and comes back as it was sent. `9007199254740993.0` would not. */
 function keepLongIntegers(_key: string, value: unknown, context?: { source?: string }): unknown {
-  const digits = typeof value === 'number' && /^-?(\d{16,})$/.exec(context?.source ?? '')?.[1];
-  return digits && BigInt(digits) > LARGEST_EXACT_INTEGER ? BigInt(digits) : value;
+  if (typeof value !== 'number' || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
+  const source = context?.source ?? '';
+  const isLong = /^-?\d+$/.test(source) && Math.abs(value) > 2 ** 53;
+  const isRounded = significantDigits(source) !== significantDigits(value.toExponential());
+  return isLong || isRounded ? BigInt(value) : value;
 }
 
 /** JSON that can be stored as it was sent, or a 400 that says why not. */

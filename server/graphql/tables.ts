@@ -26,7 +26,7 @@ const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
 
 export const TABLES: Partial<Record<string, TableSettings>> = {
   customers: { access: { scope: 'any' } },
-  users: { access: { scope: 'any' }, order: 'DISPLAY_NAME_ASC' },
+  users: { access: { scope: 'any' }, hide: ['removed_at'], order: 'DISPLAY_NAME_ASC' },
   memberships: { access: { scope: 'members:read' }, hide: ['kind'], order: 'JOINED_AT_ASC' },
   invitations: {
     access: { scope: 'members:read', adminsOnly: true },

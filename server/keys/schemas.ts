@@ -46,6 +46,8 @@ const addressOrRange = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()]);
 
 function parseAddressOrRange(text: string): string | undefined {
   const range = addressOrRange.safeParse(text.trim()).data;
+  // Clients' IPv4 addresses are compared as such, so a range of mapped ones would never match.
+  if (/^::ffff:.*\//i.test(range ?? '')) return undefined;
   return range && (ipaddr.isValid(range) || ipaddr.isValidCIDR(range)) ? range : undefined;
 }
 

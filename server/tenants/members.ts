@@ -65,6 +65,7 @@ export const removeMember = defineOperation({
   access: { scope: 'admin' },
   output: succeeded,
   async handler({ db, params }) {
+    await db.query(sql`select lvng_private.lock_conversations_of(${params.userId})`);
     const rows = await db.finish(
       sql`delete from lvng.memberships where user_id = ${params.userId} returning user_id`,
     );

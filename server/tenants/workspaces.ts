@@ -25,10 +25,11 @@ type Workspace = z.infer<typeof workspace>;
 const columns = sql`id, customer_id, name, slug, description, settings, enabled, is_default, created_at, updated_at`;
 const oneWorkspace = succeeded.extend({ workspace });
 
+const slug = z.string().trim().toLowerCase().min(1).max(100);
 const changes = z
   .object({
     name,
-    slug: z.string().trim().toLowerCase().min(1).max(100),
+    slug,
     description: description.nullable(),
     settings: jsonObject,
     enabled: z.boolean(),
@@ -60,7 +61,13 @@ export const createWorkspace = defineOperation({
   method: 'POST',
   path: '/api/v2/workspaces',
   access: { scope: 'workspaces:write' },
-  body: changes.extend({ name }),
+  body: z.object({
+    name,
+    slug: slug.nullish(),
+    description: description.nullish(),
+    settings: jsonObject.nullish(),
+    enabled: z.boolean().nullish(),
+  }),
   statuses: [201],
   output: oneWorkspace,
   async handler({ db, body }) {

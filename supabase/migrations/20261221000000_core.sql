@@ -33,7 +33,8 @@ grant usage on schema lvng, lvng_private to lvng_request;
 
 -- db/0002-tenants.sql
 
--- A comment on a check constraint is what the caller reads when the check fails.
+-- A comment on a check constraint is what the caller reads when the check fails. A check on JSON
+-- leaves room above 256 KB for the spaces that Postgres writes into it.
 
 create table lvng_private.plans (
   name text primary key,
@@ -71,6 +72,7 @@ create table lvng.users (
   id uuid not null,
   kind text not null check (kind in ('user', 'service', 'agent')),
   display_name text not null,
+  removed_at timestamptz,
   primary key (customer_id, id),
   unique (customer_id, id, kind)
 );
@@ -101,7 +103,7 @@ create table lvng.workspaces (
     constraint workspaces_slug_check check (slug ~ '^[a-z0-9]+([-_][a-z0-9]+)*$' and length(slug) <= 100),
   description text constraint workspaces_description_check check (length(description) <= 10000),
   settings jsonb not null default '{}' constraint workspaces_settings_check
-    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 262144),
+    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 300000),
   enabled boolean not null default true,
   is_default boolean not null default false,
   created_at timestamptz not null default now(),
@@ -230,7 +232,7 @@ create table lvng.conversations (
   parent_conversation_id uuid,
   parent_message_id uuid,
   settings jsonb not null default '{}' constraint conversations_settings_check
-    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 262144),
+    check (jsonb_typeof(settings) = 'object' and octet_length(settings::text) <= 300000),
   is_archived boolean not null default false,
   created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
   -- The other party of a direct conversation.
@@ -294,7 +296,7 @@ create table lvng.messages (
     constraint messages_message_type_check check (length(message_type) between 1 and 50),
   parent_message_id uuid,
   metadata jsonb not null default '{}' constraint messages_metadata_check
-    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 262144),
+    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 300000),
   created_at timestamptz not null default now(),
   unique (customer_id, conversation_id, number),
   unique (customer_id, conversation_id, id),
@@ -304,6 +306,9 @@ create table lvng.messages (
   constraint messages_parent_message_id_fkey foreign key (customer_id, conversation_id, parent_message_id)
     references lvng.messages (customer_id, conversation_id, id) on delete set null (parent_message_id)
 );
+-- For GraphQL's order by time, in one conversation and in all.
+create index on lvng.messages (customer_id, conversation_id, created_at, id);
+create index on lvng.messages (customer_id, created_at, id);
 create index on lvng.messages (parent_message_id) where parent_message_id is not null;
 comment on table lvng.messages is 'A message in a conversation.';
 comment on column lvng.messages.number is 'Its place in the conversation, from 1.';
@@ -410,7 +415,7 @@ create table lvng.artifacts (
   status text not null default 'draft'
     constraint artifacts_status_check check (status in ('draft', 'published', 'archived')),
   metadata jsonb not null default '{}' constraint artifacts_metadata_check
-    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 262144),
+    check (jsonb_typeof(metadata) = 'object' and octet_length(metadata::text) <= 300000),
   created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
   created_at timestamptz not null default now(),
   updated_at timestamptz not null default now(),
@@ -855,6 +860,8 @@ declare
   v_bytes integer := 0;
   v_page jsonb[] := '{}';
 begin
+  -- In a transaction that may write, the scope `write` sees what `read` does.
+  perform set_config('transaction_read_only', 'on', true);
   verdicts := '{}';
   for v_reader in select jsonb_array_elements(p_readers) loop
     if not lvng_private.try_enter(v_reader) then
@@ -937,6 +944,9 @@ begin
   delete from lvng.api_key_usage u
   where u.hour < now() - interval '366 days'
     and exists (select from lvng.api_key_usage newer where newer.api_key_id = u.api_key_id and newer.hour > u.hour);
+  -- An expired service key leaves its conversations, so that someone else becomes their admin.
+  delete from lvng.memberships m using lvng.api_keys k
+  where m.kind = 'service' and k.id = m.user_id and k.expires_at < now();
   delete from lvng_private.api_key_secrets where valid_until < now();
   update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
   where previous_valid_until < now();
@@ -1064,6 +1074,11 @@ begin
   join lvng.memberships creator on creator.customer_id = i.customer_id and creator.user_id = i.created_by
   where t.hash = p_hash and i.accepted_at is null and i.expires_at > now()
     and lvng_private.role_can_grant(creator.role, i.role)
+    and not exists (select from lvng.api_keys k where k.id = i.created_by and k.expires_at <= now())
+    -- Only a new invitation brings back someone who was removed.
+    and not exists (
+      select from lvng.users u where u.customer_id = i.customer_id and u.id = v_user_id and u.removed_at > i.created_at
+    )
   for update of i;
 
   if not found then
@@ -1132,6 +1147,9 @@ begin
     where i.customer_id = old.customer_id and i.created_by = old.user_id and i.accepted_at is null
       and not lvng_private.role_can_grant(new.role, i.role);
   else
+    update lvng.users u set removed_at = clock_timestamp()
+    where u.customer_id = old.customer_id and u.id = old.user_id
+      and exists (select from lvng.customers c where c.id = old.customer_id);
     update lvng_private.accounts a set default_customer_id = null
     where a.id = old.user_id and a.default_customer_id = old.customer_id;
   end if;
@@ -1194,7 +1212,10 @@ begin
   if p_default_customer_id is not null then
     -- The lock keeps a removal from slipping in between the check and the update.
     perform from lvng.memberships m
-    where m.customer_id = p_default_customer_id and m.user_id = v_user_id and m.kind = 'user' for key share;
+    where m.customer_id = p_default_customer_id and m.user_id = v_user_id and m.kind = 'user'
+      -- A key knows of no customer but its own.
+      and (lvng_private.is_session() or m.customer_id = lvng_private.customer_id())
+    for key share;
     if not found then
       perform lvng_private.refuse(403, 'default_customer_id must be a customer that you belong to', 'default_customer_id');
     end if;
@@ -1219,7 +1240,10 @@ create or replace function lvng_private.slugify(name text) returns text
 language sql immutable parallel safe
 return trim(both '-' from left(
   regexp_replace(
-    regexp_replace(lower(normalize(name, nfkd) collate "C"), '[\u0300-\u036f]', '', 'g'),
+    regexp_replace(
+      lower(translate(replace(normalize(name, nfkd), 'ß', 'ss'), 'øØłŁđĐı', 'oollddi') collate "C"),
+      '[\u0300-\u036f]', '', 'g'
+    ),
     '[^a-z0-9]+', '-', 'g'
   ),
   90
@@ -1525,7 +1549,20 @@ begin
   return v_role;
 end $$;
 
-grant execute on function lvng_private.conversation_role, lvng_private.lock_conversation to lvng_request;
+-- Removing a member ends in their conversations. Taking those first, as every other change does,
+-- keeps the two from deadlocking.
+create or replace function lvng_private.lock_conversations_of(p_user_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform from lvng.conversations c
+  join lvng.conversation_members m on m.customer_id = c.customer_id and m.conversation_id = c.id
+  where m.customer_id = lvng_private.customer_id() and m.user_id = p_user_id and lvng_private.may_administer()
+  order by c.id for no key update of c;
+end $$;
+
+grant execute on function
+  lvng_private.conversation_role, lvng_private.lock_conversation, lvng_private.lock_conversations_of
+to lvng_request;
 
 -- functions/4-conversations/conversations.sql
 

@@ -10,13 +10,19 @@ import { packageRoot } from '../../server/core/package.ts';
 import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
 import { JWT_SECRET } from '../support/secrets.ts';
 
+const REPORT_MEMORY = [
+  '--expose-gc',
+  '--import',
+  path.join(import.meta.dirname, 'report-memory.ts'),
+];
+
 export type Stage = Parameters<Parameters<typeof withBenchDatabase>[0]>[0];
 
 /** A new Postgres with its default, durable settings, and processes on it that end with `work`. */
 export async function withBenchDatabase(
   work: (stage: {
     query: (text: string, values?: unknown[]) => Promise<Record<string, string>[]>;
-    start: (args: string[]) => Promise<{ url: string; pid: number }>;
+    start: (args: string[]) => Promise<{ url: string; memory: () => Promise<NodeJS.MemoryUsage> }>;
   }) => Promise<boolean>,
 ) {
   const folder = mkdtempSync(path.join(tmpdir(), 'lvng-bench-'));
@@ -27,9 +33,9 @@ export async function withBenchDatabase(
   // Logs go to a file, as in production. Limits are counted as always, but set too high to refuse.
   async function start(args: string[]) {
     const log = path.join(folder, `${stops.length}.log`);
-    const child = spawn(process.execPath, args, {
+    const child = spawn(process.execPath, [...REPORT_MEMORY, ...args], {
       cwd: folder,
-      stdio: ['ignore', openSync(log, 'w'), 'ignore'],
+      stdio: ['ignore', openSync(log, 'w'), 'ignore', 'ipc'],
       env: {
         NODE_ENV: 'production',
         PORT: '0',
@@ -41,9 +47,10 @@ export async function withBenchDatabase(
     });
     const exited = once(child, 'exit');
     stops.push(() => (child.kill(), exited));
+    const memory = async () => (child.send('memory'), (await once(child, 'message'))[0]);
     while (child.exitCode === null) {
       const url = /Listening on (http:[^\s"]+)/.exec(readFileSync(log, 'utf8'))?.[1];
-      if (url) return { url, pid: child.pid };
+      if (url) return { url, memory };
       await sleep(50);
     }
     throw new Error(`${args.join(' ')} did not start`);

@@ -107,6 +107,15 @@ describe('paging', () => {
     }
   });
 
+  test('a page of large messages ends early, and the walk goes on', async () => {
+    const { owner, messages } = await scene();
+    await atOnce(45, () =>
+      owner.create(messages, { content: 'x', metadata: { text: 'x'.repeat(250_000) } }),
+    );
+    expect(await owner.read(`${messages}?limit=200`)).toHaveLength(42);
+    expect(await walk(owner, messages, 200)).toHaveLength(45);
+  });
+
   test('the limit is clamped to 200, and a made-up cursor is refused', async () => {
     const { owner, messages } = await scene();
     await atOnce(201, () => owner.create(messages, { content: 'x' }));

@@ -153,3 +153,14 @@ describe('by address', () => {
     expect((await from(await newKey(owner), '203.0.113.50').get('/me')).status).toBe(200);
   });
 });
+
+test("a key's own limit is not scaled, and a good credential that is turned away is no bad one", async () => {
+  const scaled = await serverForTest({ LVNG_RATE_LIMIT_SCALE: '1.3' }, server.database);
+  const owner = await newOwner(scaled);
+  expect(await served(await newKey(owner, { rate_limit_per_minute: 3 }), '/me', 9)).toBe(3);
+
+  const elsewhere = owner.with({ 'x-customer-id': owner.id });
+  expect(statusesOf(await atOnce(131, () => elsewhere.get('/me'))).slice(-2)).toEqual([403, 429]);
+  expect((await bearer(scaled, 'wrong').get('/me')).status).toBe(401);
+  expect((await owner.get('/me')).status).toBe(200);
+});

@@ -190,7 +190,13 @@ describe('restrictions', () => {
     });
     const from = async (address: string) =>
       (await key.with({ 'x-forwarded-for': address }).get('/me')).status;
-    for (const address of ['203.0.113.9', '::ffff:203.0.113.9', '2001:DB8:0::1'])
+    for (const address of [
+      '203.0.113.9',
+      '::ffff:203.0.113.9',
+      '203.0.113.9:5555',
+      '[2001:db8::1]:443',
+      '2001:DB8:0::1',
+    ])
       expect(await from(address)).toBe(200);
     for (const address of ['198.51.100.1', '203.0.113.9, 198.51.100.1', 'unknown'])
       expect(await from(address)).toBe(403);
@@ -222,6 +228,7 @@ describe('restrictions', () => {
     await user.create(`/invitations/${(await host.create('/invitations')).token}/accept`);
     expect((await key.read('/me')).customer_id).toBe(user.customerId);
     expect((await key.with({ 'x-customer-id': host.customerId }).get('/me')).status).toBe(403);
+    expect((await key.patch('/me', { default_customer_id: host.customerId })).status).toBe(403);
   });
 });
 

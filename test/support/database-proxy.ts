@@ -6,16 +6,20 @@ import { onTestFinished } from 'vitest';
 export async function databaseProxy(databaseUrl: string) {
   const target = new URL(databaseUrl);
   const sockets = new Set<net.Socket>();
+  const greetings = new Map<net.Socket, string>();
+  const peers = new Map<net.Socket, net.Socket>();
   let isDown = false;
 
   const proxy = net.createServer((client) => {
     if (isDown) return void client.destroy();
+    client.once('data', (greeting) => greetings.set(client, greeting.toString()));
     const upstream = net.connect(Number(target.port), target.hostname);
     for (const [from, to] of [
       [client, upstream],
       [upstream, client],
     ]) {
       sockets.add(from);
+      peers.set(from, to);
       from.on('error', () => {}).on('close', () => (sockets.delete(from), to.destroy()));
       from.pipe(to);
     }
@@ -33,7 +37,12 @@ export async function databaseProxy(databaseUrl: string) {
     }).href,
     cut,
     restore: () => void (isDown = false),
-    /** The open connections stay open and carry nothing more. New ones work. */
-    silence: () => sockets.forEach((socket) => socket.unpipe()),
+    /** The open connections of that name stay open and carry nothing more. New ones work. */
+    silence(applicationName: string) {
+      const named = [...greetings].filter(([, greeting]) => greeting.includes(applicationName));
+      for (const [client] of named)
+        [client, peers.get(client)].forEach((socket) => socket.unpipe());
+      return named.length;
+    },
   };
 }

@@ -38,7 +38,10 @@ export type LvngProcess = ReturnType<typeof spawnLvng>;
 
 /** Retries until `check` stops throwing. The time limit only catches a hang. */
 export function eventually<T>(check: () => T | Promise<T>): Promise<T> {
-  return vi.waitFor(check, { timeout: 60_000, interval: 25 });
+  return vi.waitFor(check, {
+    timeout: Number(process.env.LVNG_TEST_PATIENCE_MS ?? 60_000),
+    interval: 25,
+  });
 }
 
 export function scratchFolder(onFinished: ProcessOptions['onFinished'] = onTestFinished) {

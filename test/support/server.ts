@@ -38,8 +38,8 @@ async function start(settings: Environment, shared?: TestDatabase) {
 }
 
 /** The real server on a database of its own, until the file's tests are done. Call it at the top. */
-export async function serverForFile(settings: Environment = {}) {
-  const server = await start(settings);
+export async function serverForFile(settings: Environment = {}, database?: TestDatabase) {
+  const server = await start(settings, database);
   afterAll(() => server.dispose());
   return server;
 }

@@ -3,7 +3,7 @@ import net from 'node:net';
 import { createInterface } from 'node:readline';
 import { expect, onTestFinished, test } from 'vitest';
 import { atOnce, statusesOf, type Client } from '../support/client.ts';
-import { newColleague, newOwner, newTeam, newUser } from '../support/people.ts';
+import { newColleague, newKey, newOwner, newTeam, newUser } from '../support/people.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
 
 const server = await serverForFile();
@@ -115,4 +115,21 @@ test('with SMTP_URL the link is mailed, and a mail server that is down loses no 
 
   smtp.close();
   expect((await owner.post('/invitations', { email: 'ada@example.com' })).status).toBe(201);
+});
+
+test('one that was made before a removal does not undo it', async () => {
+  const { owner, member } = await newTeam(server);
+  const earlier = await owner.create('/invitations', { role: 'admin' });
+  await owner.ok('DELETE', `/members/${member.id}`);
+  expect((await accept(member, earlier)).status).toBe(404);
+  expect((await accept(member, await owner.create('/invitations'))).status).toBe(200);
+});
+
+test('it dies when the service key that made it expires', async () => {
+  const key = await newKey(await newOwner(server), { kind: 'service', scopes: ['admin'] });
+  const made = await key.create('/invitations');
+  await server.database.query('update lvng.api_keys set expires_at = now() where id = $1', [
+    key.id,
+  ]);
+  expect((await accept(await newUser(server), made)).status).toBe(404);
 });

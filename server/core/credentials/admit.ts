@@ -6,6 +6,7 @@ import type { Services } from '../services.ts';
 import { callerOf, type Caller } from './caller.ts';
 import { presentedCredential, type Presented } from './presented.ts';
 import { requireAllowedPlace } from './restrictions.ts';
+import { hashSecret } from './secrets.ts';
 
 export interface Admission {
   limit: LimitGroup;
@@ -62,17 +63,23 @@ export async function admit<Result>(
   admission: Admission,
   work: (caller: Caller) => Promise<Result>,
 ): Promise<Result> {
+  let presented: Presented | undefined;
   let isMissing = false;
   try {
-    const presented = presentedCredential(visit, services.config, services.publicUrl);
+    presented = presentedCredential(visit, services.config, services.publicUrl);
     isMissing = !presented;
     if (!presented) throw invalidCredentials('missing');
     return await runAs(services, visit, presented, admission, work);
   } catch (error) {
-    // A credential that was turned away has no caller whose limits could count it.
     const status = error instanceof ApiError ? error.status : 500;
-    if (status === 401 || (status === 403 && !visit.caller)) {
+    if (status === 401)
       await services.limits.chargeAddress(visit, 'badCredentials', isMissing ? 0 : 1);
+    // A good credential that was turned away has no caller whose limits could count it.
+    if (status === 403 && presented && !visit.caller) {
+      await services.limits.chargeTurnedAway(
+        visit,
+        hashSecret(presented.secret).toString('base64'),
+      );
     }
     throw error;
   }

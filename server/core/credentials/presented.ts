@@ -29,8 +29,8 @@ export function presentedCredential(
   const { authorization = '', cookie, 'x-api-key': headerKey } = visit.headers;
   const bearer = /^bearer(?:\s+|$)(.*)$/i.exec(authorization)?.[1];
 
-  const key = bearer?.startsWith('lvng_') ? bearer : (headerKey ?? visit.queryKey);
-  if (key !== undefined) {
+  const key = bearer?.startsWith('lvng_') ? bearer : headerKey || visit.queryKey;
+  if (key) {
     if (typeof key !== 'string') throw invalidCredentials('more than one key');
     return { kind: 'key', secret: key.trim(), isAmbient: false };
   }

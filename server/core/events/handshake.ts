@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Config } from '../config.ts';
-import type { Visit } from '../http/visit.ts';
+import { withoutPort, type Visit } from '../http/visit.ts';
 
 /** The hop that the last trusted proxy saw, as Express reckons it for other requests. */
 function addressOf({ headers, socket }: IncomingMessage, trustedHops: number): string {
@@ -9,7 +9,7 @@ function addressOf({ headers, socket }: IncomingMessage, trustedHops: number): s
     .split(',')
     .map((hop) => hop.trim());
   const hops = [socket.remoteAddress ?? '', ...forwarded.filter(Boolean).reverse()];
-  return hops[Math.min(trustedHops, hops.length - 1)] ?? '';
+  return withoutPort(hops[Math.min(trustedHops, hops.length - 1)] ?? '');
 }
 
 /** Browsers cannot set a socket's headers, so what the client says first may stand in for them. */

@@ -18,10 +18,15 @@ export interface Visit {
   error?: ApiError;
 }
 
+/** Some proxies write the client's port into X-Forwarded-For. */
+export function withoutPort(address: string): string {
+  return address.replace(/^\[(.*)\](?::\d+)?$|^([\d.]+):\d+$/, '$1$2');
+}
+
 export function beginVisit(request: Request, response: Response, requestId: string): Visit {
   const visit: Visit = {
     requestId,
-    address: request.ip ?? '',
+    address: withoutPort(request.ip ?? ''),
     headers: request.headers,
     queryKey: request.url.includes('api_key') ? request.query.api_key : undefined,
     setHeader: (name, value) => response.setHeader(name, value),

@@ -107,6 +107,13 @@ export class RateLimits {
     if (cost > 0 && left(window) < 0) throw exceeded(window);
   }
 
+  /** Apart from the credential's own limits, which a use from the wrong place must not drain. */
+  async chargeTurnedAway(visit: Visit, credential: string): Promise<void> {
+    await this.#charge(visit, async (sign) => [
+      await this.#minute('turned away', credential, GROUP_LIMITS.general, sign),
+    ]);
+  }
+
   windowsOf(caller: Caller): Promise<LimitWindow[]> {
     return this.#add(caller, Object.keys(GROUP_LIMITS) as LimitGroup[], 0, Date.now());
   }
@@ -137,7 +144,8 @@ export class RateLimits {
       const resetsAt = startOf(length, now) + length;
       return [Promise.resolve({ name: 'key', span, limit: this.#scaled(limit), used, resetsAt })];
     };
-    const perMinute = Math.min(limits.own ?? Infinity, limits.minute ?? Infinity);
+    // The key's own limit is a number that its maker chose, so the operator's scale leaves it alone.
+    const perMinute = Math.min((limits.own ?? Infinity) / this.#scale, limits.minute ?? Infinity);
     return [
       ...(perMinute === Infinity ? [] : [this.#minute('key', id, perMinute, cost)]),
       ...long('hour', HOUR_MS, thisHour),

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { parseId } from '../ids.ts';
 
 const MAX_JSON_OBJECT_BYTES = 256 * 1024;
+const MAX_JSON_OBJECT_VALUES = 5000;
 
 export type JsonObject = Record<string, unknown>;
 
@@ -55,10 +56,21 @@ export const anyObject = z
   )
   .meta({ type: 'object', additionalProperties: true });
 
-export const jsonObject = anyObject.refine(
-  (value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_JSON_OBJECT_BYTES,
-  'must be at most 256 KB',
-);
+function countValues(value: unknown): number {
+  const items = typeof value === 'object' && value ? Object.values(value) : [];
+  return items.reduce<number>((count, item) => count + countValues(item), 1);
+}
+
+// Parsed, a small value takes many times its bytes, and a page holds up to 200 such objects.
+export const jsonObject = anyObject
+  .refine(
+    (value) => Buffer.byteLength(JSON.stringify(value)) <= MAX_JSON_OBJECT_BYTES,
+    'must be at most 256 KB',
+  )
+  .refine(
+    (value) => countValues(value) <= MAX_JSON_OBJECT_VALUES,
+    'must hold at most 5,000 values',
+  );
 
 /** Null counts as not sent, for clients that write every field. */
 export function withDefault<Value>(

@@ -32,6 +32,7 @@ await server.database.query(`
   insert into lvng.conversations (id, customer_id, conversation_type, created_by, member_count)
     select id, customer_id, 'group', user_id, 1 from seed;
   insert into lvng.conversation_members (customer_id, conversation_id, user_id) select customer_id, id, user_id from seed;
+  insert into lvng.seen_counts select customer_id, id, user_id, 0 from seed;
   insert into lvng.messages (id, customer_id, conversation_id, number, content)
     select pg_temp.id(n * 200 + m), customer_id, id, m, 'text' from seed, generate_series(1, 200) m order by n, m;
   analyze`);

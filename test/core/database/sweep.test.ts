@@ -1,11 +1,16 @@
 import { expect, test } from 'vitest';
+import { sweepOnce } from '../../../server/housekeeping.ts';
 import { buildTenant } from '../../isolation/world.ts';
+import { atOnce } from '../../support/client.ts';
+import { advanceClock } from '../../support/clock.ts';
 import { serverForFile } from '../../support/server.ts';
 
 const server = await serverForFile();
 
 test.each([
   ['lvng.audit_entries', 'created_at', '89 days', '91 days'],
+  ['lvng.events', 'created_at', '6 days', '8 days'],
+  ['lvng.webhook_deliveries', 'created_at', '29 days', '31 days'],
   ['lvng.invitations', 'expires_at', '29 days', '31 days'],
   ['lvng_private.idempotent_answers', 'created_at', '23 hours', '25 hours'],
   ['lvng_private.analytics_events', 'received_at', '29 days', '31 days'],
@@ -21,4 +26,14 @@ test.each([
   };
   expect(await leftAtAge(within)).toBeGreaterThan(0);
   expect(await leftAtAge(past)).toBe(0);
+});
+
+test('of the servers that ask in one hour, one sweeps', async () => {
+  // To the middle of an hour that no running server has claimed.
+  advanceClock(7_200_000 - (Date.now() % 3_600_000) + 60_000);
+  const sweeps = async () =>
+    (await atOnce(5, () => sweepOnce(server.database.url))).filter(Boolean).length;
+  expect([await sweeps(), await sweeps()]).toEqual([1, 0]);
+  advanceClock(3_600_000);
+  expect(await sweeps()).toBe(1);
 });

@@ -33,6 +33,16 @@ describe('input as people send it', () => {
     );
   });
 
+  test('null, and an empty key beside a token, count as not sent', async () => {
+    const made = await owner.with({ 'x-api-key': '' }).create('/workspaces?api_key=', {
+      name: 'Straße Øl',
+      slug: null,
+      settings: null,
+      enabled: null,
+    });
+    expect(made).toMatchObject({ slug: 'strasse-ol', settings: {}, enabled: true });
+  });
+
   test('a limit above the maximum is clamped', async () => {
     const { pagination } = await owner.read(
       `/workspaces?limit=${'9'.repeat(30)}&offset=${'9'.repeat(30)}`,
@@ -56,6 +66,13 @@ describe('refused, naming the cause', () => {
     ['{"name": "\\ud83d"}', 'name', /surrogate/],
     ['{"name": "N", "settings": {"ids": [-1234567890123456789]}}', 'settings.ids.0', /2\^53/],
     ['{"name": "N", "settings": {"n": 9007199254740993}}', 'settings.n', /2\^53/],
+    ['{"name": "N", "settings": {"n": 9007199254740993.0}}', 'settings.n', /2\^53/],
+    ['{"name": "N", "settings": {"n": 1.234567890123456789e18}}', 'settings.n', /2\^53/],
+    [
+      JSON.stringify({ name: 'N', settings: { a: Array(5000).fill({}) } }),
+      'settings',
+      /5,000 values/,
+    ],
     ['{"name": "N", "settings": {"n": 1e999}}', 'settings.n', /too large/],
     [nested(65), 'settings', /deeper than 64/],
     [nested(100_000), 'settings', /deeper than 64/],
