@@ -2,6 +2,34 @@ create or replace function lvng_private.iso_time(moment timestamptz) returns tex
 language sql stable parallel safe
 return to_char(moment at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"');
 
+-- For an event that belongs to no conversation or run: it is a stream of its own.
+create or replace function lvng_private.log_event(
+  p_customer_id uuid, p_workspace_id uuid, p_feature text, p_name text, p_data jsonb, p_private_to uuid default null
+) returns uuid
+language sql set search_path = '' as $$
+  insert into lvng.events (customer_id, stream_id, number, feature, workspace_id, private_to, name, data)
+  values (p_customer_id, gen_random_uuid(), 1, p_feature, p_workspace_id, p_private_to, p_name, p_data)
+  returning id
+$$;
+
+create or replace function lvng_private.is_private_event(p_event lvng.events) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_event.private_to is not null or exists (
+    select from lvng.conversations c where c.id = p_event.conversation_id and c.channel_type is distinct from 'public'
+  );
+end $$;
+
+-- Whether a private event is for that user. It only spares queueing work that the policies would refuse.
+create or replace function lvng_private.is_party_to(p_event lvng.events, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_event.private_to is not distinct from p_user_id or exists (
+    select from lvng.conversation_members m
+    where m.customer_id = p_event.customer_id and m.conversation_id = p_event.conversation_id and m.user_id = p_user_id
+  );
+end $$;
+
 -- A hint that carries an id and nothing else. Readers take the events from the table.
 create or replace function lvng_private.announce_event() returns trigger
 language plpgsql set search_path = '' as $$

@@ -8,6 +8,8 @@ begin
     select a.request_hash, a.status, a.body
     from lvng_private.idempotent_answers a
     where a.key_hash = p_key_hash and a.created_at > now() - interval '24 hours'
+      -- Status 0 is a claim by a request that is still at work, or whose server has died.
+      and (a.status <> 0 or a.created_at > now() - interval '2 minutes')
       and lvng_private.user_id() is not null
       and a.customer_id = coalesce(lvng_private.customer_id(), a.customer_id);
 end $$;
@@ -23,4 +25,11 @@ language sql security definer set search_path = '' as $$
     status = excluded.status, body = excluded.body, created_at = excluded.created_at
 $$;
 
-grant execute on function lvng_private.recall_answer, lvng_private.remember_answer to lvng_request;
+create or replace function lvng_private.release_claim(p_key_hash bytea) returns void
+language sql security definer set search_path = '' as $$
+  delete from lvng_private.idempotent_answers a
+  where a.key_hash = p_key_hash and a.customer_id = lvng_private.customer_id() and a.status = 0
+$$;
+
+grant execute on function lvng_private.recall_answer, lvng_private.remember_answer, lvng_private.release_claim
+to lvng_request;

@@ -10,8 +10,8 @@ begin
     where c.id = p_conversation_id and exists (select from lvng.customers where id = c.customer_id)
     returning c.customer_id, c.id, c.last_event_number, case when c.channel_type is not null then c.id end as channel_id
   )
-  insert into lvng.events (customer_id, stream_id, number, conversation_id, name, subject_id, data)
-  select customer_id, id, last_event_number, id, p_name, p_subject_id,
+  insert into lvng.events (customer_id, stream_id, number, conversation_id, feature, name, subject_id, data)
+  select customer_id, id, last_event_number, id, 'conversations', p_name, p_subject_id,
     p_data || jsonb_build_object('conversation_id', id, 'channel_id', channel_id)
   from conversation;
 end $$;

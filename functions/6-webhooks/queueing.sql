@@ -23,13 +23,8 @@ begin
     -- Makes a deletion of the webhook wait, where it would otherwise fail the change that is being logged.
     for key share
   loop
-    v_is_private := exists (
-      select from lvng.conversations c where c.id = new.conversation_id and c.channel_type is distinct from 'public'
-    );
-    continue when v_is_private and not exists (
-      select from lvng.conversation_members m
-      where m.customer_id = new.customer_id and m.conversation_id = new.conversation_id and m.user_id = v_webhook.actor_id
-    );
+    v_is_private := lvng_private.is_private_event(new);
+    continue when v_is_private and not lvng_private.is_party_to(new, v_webhook.actor_id);
     insert into lvng.webhook_deliveries
       (customer_id, webhook_id, event_id, event, stream_id, event_number, actor_id, is_private)
     values

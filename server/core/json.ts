@@ -52,16 +52,17 @@ const significantDigits = (text: string): string =>
   text.replace(/e.*|\D/gi, '').replace(/^0+|0+$/g, '');
 
 /** `1e300` is a float, and comes back as it was sent. `9007199254740993.0` would not. */
-function keepLongIntegers(_key: string, value: unknown, context?: { source?: string }): unknown {
-  if (typeof value !== 'number' || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return value;
-  const source = context?.source ?? '';
+function isLongInteger(value: unknown, source = ''): value is number {
+  if (typeof value !== 'number' || Math.abs(value) <= Number.MAX_SAFE_INTEGER) return false;
   const isLong = /^-?\d+$/.test(source) && Math.abs(value) > 2 ** 53;
   const isRounded = significantDigits(source) !== significantDigits(value.toExponential());
-  return isLong || isRounded ? BigInt(value) : value;
+  return isLong || isRounded;
 }
 
-/** JSON that can be stored as it was sent, or a 400 that says why not. */
-export function parseJson(text: string): unknown {
+function parseWith(
+  text: string,
+  longInteger: (value: number, source?: string) => unknown,
+): unknown {
   let value: unknown;
   try {
     value = JSON.parse(text);
@@ -74,6 +75,25 @@ export function parseJson(text: string): unknown {
     });
   }
   // A reviver is slow and recursive, so it runs only when needed, and once the depth is known.
-  if (walk(value, [])) requireStorable(JSON.parse(text, keepLongIntegers));
-  return value;
+  if (!walk(value, [])) return value;
+  const exact: unknown = JSON.parse(text, (_key, item: unknown, context?: { source?: string }) =>
+    isLongInteger(item, context?.source) ? longInteger(item, context?.source) : item,
+  );
+  requireStorable(exact);
+  return exact;
+}
+
+/** JSON that can be stored as it was sent, or a 400 that says why not. */
+export function parseJson(text: string): unknown {
+  return parseWith(text, BigInt);
+}
+
+/** The same for a third party's JSON, which we cannot ask to change: its long integers become strings. */
+export function parseForeignJson(text: string): unknown {
+  return parseWith(text, (_value, source) => source);
+}
+
+/** Text from outside as Postgres can store it. What it cannot becomes U+FFFD. */
+export function storableText(text: string): string {
+  return text.replaceAll('\0', '\uFFFD').toWellFormed();
 }

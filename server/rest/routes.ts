@@ -1,10 +1,16 @@
 import type { IRouter, Request, RequestHandler, Response } from 'express';
 import { admit } from '../core/credentials/admit.ts';
 import { ApiError } from '../core/errors.ts';
-import { readJsonBody } from '../core/http/json-body.ts';
+import { readBody, readJsonBody } from '../core/http/json-body.ts';
 import { sendJson } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
-import { isPublic, type Method, type Operation, type Reply } from '../core/operations/define.ts';
+import {
+  isPublic,
+  type Method,
+  type Operation,
+  type PublicOperation,
+  type Reply,
+} from '../core/operations/define.ts';
 import { Replay } from '../core/operations/idempotency.ts';
 import { perform, performPublic } from '../core/operations/perform.ts';
 import type { RawInput } from '../core/operations/validate.ts';
@@ -18,8 +24,28 @@ async function readRawInput(
   return {
     params: request.params,
     query: operation.query && request.query,
-    body: operation.body && (await readJsonBody(request, response)),
+    body: operation.body && (await readJsonBody(request, response, operation.maxBodyMegabytes)),
   };
+}
+
+async function answerPublic(
+  services: Services,
+  operation: PublicOperation,
+  request: Request,
+  response: Response,
+): Promise<Reply> {
+  const visit = visitOf(response);
+  if (operation.access === 'public') await services.limits.chargeAddress(visit, 'public');
+  const bytes =
+    operation.access === 'inbound' ? await readBody(request, response) : Buffer.alloc(0);
+  try {
+    const raw = await readRawInput(operation, request, response);
+    return await performPublic(operation, raw, { services, visit, bytes });
+  } catch (error) {
+    const isRefused = error instanceof ApiError && [401, 404].includes(error.status);
+    if (isRefused) await services.limits.chargeAddress(visit, 'badCredentials');
+    throw error;
+  }
 }
 
 async function answer(
@@ -32,10 +58,7 @@ async function answer(
   let input: Promise<RawInput> | undefined;
   const readInput = (): Promise<RawInput> => (input ??= readRawInput(operation, request, response));
 
-  if (isPublic(operation)) {
-    if (operation.access === 'public') await services.limits.chargeAddress(visit, 'public');
-    return performPublic(services, operation, await readInput());
-  }
+  if (isPublic(operation)) return answerPublic(services, operation, request, response);
   const { limit = 'general', outsideTenant } = operation;
   const idempotencyKey = request.get('idempotency-key');
   return admit(services, visit, { limit, outsideTenant }, (caller) =>

@@ -443,7 +443,12 @@ create table lvng.events (
   -- A stream's events are numbered from 1, under the lock of the row that the stream is about.
   stream_id uuid not null,
   number integer not null,
+  -- Who may read it: the readers of that conversation. With none, whoever may read that feature in
+  -- that workspace, and if it is private, only that user.
   conversation_id uuid,
+  feature text not null,
+  workspace_id uuid,
+  private_to uuid,
   name text not null,
   -- The row that `data` shows, so that deleting it can find every copy.
   subject_id uuid,
@@ -451,9 +456,11 @@ create table lvng.events (
   created_at timestamptz not null default clock_timestamp(),
   primary key (customer_id, stream_id, number),
   foreign key (customer_id) references lvng.customers on delete cascade,
+  foreign key (customer_id, workspace_id) references lvng.workspaces (customer_id, id) on delete cascade,
   foreign key (customer_id, conversation_id) references lvng.conversations (customer_id, id) on delete cascade
 );
 create index on lvng.events (customer_id, conversation_id, subject_id) where conversation_id is not null;
+create index on lvng.events (customer_id, workspace_id) where workspace_id is not null;
 create index on lvng.events using brin (created_at);
 comment on table lvng.events is 'What happened, written in the transaction that made it happen.';
 
@@ -794,6 +801,34 @@ create or replace function lvng_private.iso_time(moment timestamptz) returns tex
 language sql stable parallel safe
 return to_char(moment at time zone 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"');
 
+-- For an event that belongs to no conversation or run: it is a stream of its own.
+create or replace function lvng_private.log_event(
+  p_customer_id uuid, p_workspace_id uuid, p_feature text, p_name text, p_data jsonb, p_private_to uuid default null
+) returns uuid
+language sql set search_path = '' as $$
+  insert into lvng.events (customer_id, stream_id, number, feature, workspace_id, private_to, name, data)
+  values (p_customer_id, gen_random_uuid(), 1, p_feature, p_workspace_id, p_private_to, p_name, p_data)
+  returning id
+$$;
+
+create or replace function lvng_private.is_private_event(p_event lvng.events) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_event.private_to is not null or exists (
+    select from lvng.conversations c where c.id = p_event.conversation_id and c.channel_type is distinct from 'public'
+  );
+end $$;
+
+-- Whether a private event is for that user. It only spares queueing work that the policies would refuse.
+create or replace function lvng_private.is_party_to(p_event lvng.events, p_user_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_event.private_to is not distinct from p_user_id or exists (
+    select from lvng.conversation_members m
+    where m.customer_id = p_event.customer_id and m.conversation_id = p_event.conversation_id and m.user_id = p_user_id
+  );
+end $$;
+
 -- A hint that carries an id and nothing else. Readers take the events from the table.
 create or replace function lvng_private.announce_event() returns trigger
 language plpgsql set search_path = '' as $$
@@ -902,6 +937,8 @@ begin
     select a.request_hash, a.status, a.body
     from lvng_private.idempotent_answers a
     where a.key_hash = p_key_hash and a.created_at > now() - interval '24 hours'
+      -- Status 0 is a claim by a request that is still at work, or whose server has died.
+      and (a.status <> 0 or a.created_at > now() - interval '2 minutes')
       and lvng_private.user_id() is not null
       and a.customer_id = coalesce(lvng_private.customer_id(), a.customer_id);
 end $$;
@@ -917,7 +954,14 @@ language sql security definer set search_path = '' as $$
     status = excluded.status, body = excluded.body, created_at = excluded.created_at
 $$;
 
-grant execute on function lvng_private.recall_answer, lvng_private.remember_answer to lvng_request;
+create or replace function lvng_private.release_claim(p_key_hash bytea) returns void
+language sql security definer set search_path = '' as $$
+  delete from lvng_private.idempotent_answers a
+  where a.key_hash = p_key_hash and a.customer_id = lvng_private.customer_id() and a.status = 0
+$$;
+
+grant execute on function lvng_private.recall_answer, lvng_private.remember_answer, lvng_private.release_claim
+to lvng_request;
 
 -- functions/1-core/sweep.sql
 
@@ -1641,8 +1685,8 @@ begin
     where c.id = p_conversation_id and exists (select from lvng.customers where id = c.customer_id)
     returning c.customer_id, c.id, c.last_event_number, case when c.channel_type is not null then c.id end as channel_id
   )
-  insert into lvng.events (customer_id, stream_id, number, conversation_id, name, subject_id, data)
-  select customer_id, id, last_event_number, id, p_name, p_subject_id,
+  insert into lvng.events (customer_id, stream_id, number, conversation_id, feature, name, subject_id, data)
+  select customer_id, id, last_event_number, id, 'conversations', p_name, p_subject_id,
     p_data || jsonb_build_object('conversation_id', id, 'channel_id', channel_id)
   from conversation;
 end $$;
@@ -2035,13 +2079,8 @@ begin
     -- Makes a deletion of the webhook wait, where it would otherwise fail the change that is being logged.
     for key share
   loop
-    v_is_private := exists (
-      select from lvng.conversations c where c.id = new.conversation_id and c.channel_type is distinct from 'public'
-    );
-    continue when v_is_private and not exists (
-      select from lvng.conversation_members m
-      where m.customer_id = new.customer_id and m.conversation_id = new.conversation_id and m.user_id = v_webhook.actor_id
-    );
+    v_is_private := lvng_private.is_private_event(new);
+    continue when v_is_private and not lvng_private.is_party_to(new, v_webhook.actor_id);
     insert into lvng.webhook_deliveries
       (customer_id, webhook_id, event_id, event, stream_id, event_number, actor_id, is_private)
     values
@@ -2386,13 +2425,18 @@ grant select on lvng.customers to lvng_request;
 
 alter table lvng.events enable row level security, force row level security;
 
-create policy "whoever reads a conversation reads its events" on lvng.events for select to lvng_request
+create policy "whoever reads what an event is about reads the event" on lvng.events for select to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and exists (select from lvng.conversations c where c.id = events.conversation_id)
+  and case
+    when conversation_id is not null then exists (select from lvng.conversations c where c.id = events.conversation_id)
+    else lvng_private.may_see(feature)
+      and ((select lvng_private.workspace_id() is null) or workspace_id = (select lvng_private.workspace_id()))
+      and (private_to is null or private_to = (select lvng_private.user_id()))
+  end
 );
 
--- Only triggers write here.
+-- Only triggers and definer functions write here.
 grant select on lvng.events to lvng_request;
 
 -- policies/idempotent_answers.sql

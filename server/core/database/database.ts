@@ -16,6 +16,9 @@ export interface Db {
   finish: <Row = unknown>(statement: Statement) => Promise<Row[]>;
 }
 
+/** Runs `work` in one transaction, in a scope that is already chosen. */
+export type InScope = <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>;
+
 export interface ScopeOptions {
   readOnly: boolean;
 }

@@ -4,11 +4,6 @@ import express, { type Request, type Response } from 'express';
 import { ApiError, invalid } from '../errors.ts';
 import { parseJson } from '../json.ts';
 
-const MAX_BODY_BYTES = 1024 * 1024;
-
-// Any content type: `curl -d` labels JSON as a form. The limit counts bytes after decompression.
-const readBytes = promisify(express.raw({ type: () => true, limit: MAX_BODY_BYTES }));
-
 /** What the bytes show wins over what the header says. JSON starts with an ASCII character. */
 function encodingOf(bytes: Buffer, contentType: string): string {
   const [first, second] = bytes;
@@ -32,10 +27,10 @@ function decode(bytes: Buffer, encoding: string): string {
   }
 }
 
-function whyUnreadable(error: unknown): ApiError {
+function whyUnreadable(error: unknown, megabytes: number): ApiError {
   switch ((error as { type?: string }).type) {
     case 'entity.too.large':
-      return new ApiError('PAYLOAD_TOO_LARGE', 'The body is over the limit of 1 MB');
+      return new ApiError('PAYLOAD_TOO_LARGE', `The body is over the limit of ${megabytes} MB`);
     case 'encoding.unsupported':
       return new ApiError('UNSUPPORTED_MEDIA_TYPE', 'Content-Encoding must be gzip, deflate or br');
     default:
@@ -43,13 +38,32 @@ function whyUnreadable(error: unknown): ApiError {
   }
 }
 
-/** Undefined when there is no body. It can be read once. */
-export async function readJsonBody(request: Request, response: Response): Promise<unknown> {
-  await readBytes(request, response).catch((error: unknown) => {
-    throw whyUnreadable(error);
+/** Of any content type: `curl -d` labels JSON as a form. The limit counts after decompression. It can be read once. */
+export async function readBody(
+  request: Request,
+  response: Response,
+  megabytes = 1,
+): Promise<Buffer> {
+  const read = promisify(express.raw({ type: () => true, limit: megabytes * 1024 * 1024 }));
+  await read(request, response).catch((error: unknown) => {
+    throw whyUnreadable(error, megabytes);
   });
-  const bytes = request.body as Buffer | undefined;
-  if (!bytes) return undefined;
-  const text = decode(bytes, encodingOf(bytes, request.headers['content-type'] ?? ''));
+  return (request.body as Buffer | undefined) ?? Buffer.alloc(0);
+}
+
+export function textOf(bytes: Buffer, contentType = ''): string {
+  return decode(bytes, encodingOf(bytes, contentType));
+}
+
+/** Undefined when there is no body. */
+export async function readJsonBody(
+  request: Request,
+  response: Response,
+  megabytes?: number,
+): Promise<unknown> {
+  const text = textOf(
+    await readBody(request, response, megabytes),
+    request.headers['content-type'],
+  );
   return text.trim() ? parseJson(text) : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Database } from '../database/database.ts';
+import type { Database, InScope } from '../database/database.ts';
 import { JobTakenOver, StaleCredential } from '../database/errors.ts';
 import { sql, type Sql } from '../database/sql.ts';
 import type { Lease } from './leases.ts';
@@ -12,7 +12,7 @@ export async function runJob(
   job: Omit<Job<unknown>, 'inScope'>,
 ): Promise<void> {
   const scopedBy =
-    (enter: Sql): Job<unknown>['inScope'] =>
+    (enter: Sql): InScope =>
     (work) =>
       database.inScope({ enter, isConfirmed: false }, { readOnly: false }, work);
   const lease = sql`${id}, ${locked_by}, ${attempts}`;

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import type { Db } from '../database/database.ts';
+import type { Db, InScope } from '../database/database.ts';
 import type { Services } from '../services.ts';
 
 export interface Job<Input> {
@@ -9,7 +9,7 @@ export interface Job<Input> {
    * One transaction as the job's actor. It throws, and writes nothing, once another worker has the
    * job. Keep outside calls between transactions: one that idles for 5 seconds is ended.
    */
-  inScope: <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>;
+  inScope: InScope;
   /** The server is stopping: begin nothing new. Throwing its reason hands the job back. */
   stopping: AbortSignal;
   /** The server has waited long enough: give up what is in flight. */

@@ -17,6 +17,9 @@ const GROUP_LIMITS = {
 /** Requests a minute, for each address. */
 const ADDRESS_LIMITS = { public: 60, badCredentials: 30 } as const;
 
+/** Requests a minute, for each target. */
+const INBOUND_LIMIT = 1200;
+
 export type LimitGroup = keyof typeof GROUP_LIMITS;
 
 export interface LimitWindow {
@@ -111,6 +114,13 @@ export class RateLimits {
   async chargeTurnedAway(visit: Visit, credential: string): Promise<void> {
     await this.#charge(visit, async (sign) => [
       await this.#minute('turned away', credential, GROUP_LIMITS.general, sign),
+    ]);
+  }
+
+  /** For what another system posts to one integration or trigger. */
+  async chargeInbound(visit: Visit, targetId: string): Promise<void> {
+    await this.#charge(visit, async (sign) => [
+      await this.#minute('inbound', targetId, INBOUND_LIMIT, sign),
     ]);
   }
 

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Caller } from '../credentials/caller.ts';
-import type { Db } from '../database/database.ts';
+import type { Db, InScope } from '../database/database.ts';
+import type { Visit } from '../http/visit.ts';
 import type { LimitGroup } from '../limits/rate-limits.ts';
 import type { Services } from '../services.ts';
 import type { Access } from './access.ts';
@@ -23,6 +24,8 @@ export interface Input<Param extends string = string, Query = unknown, Body = un
 export interface Context {
   caller: Caller;
   db: Db;
+  /** For an operation that `callsOut`: several statements in one transaction. */
+  inScope: InScope;
   services: Services;
   /** Runs once the change is committed, and not on a replay. A failure is logged and no more. */
   afterCommit: (task: () => Promise<void>) => void;
@@ -48,6 +51,8 @@ interface Route<Path, Query, Body, Output> {
   path: Path;
   query?: z.ZodObject & z.ZodType<Query>;
   body?: z.ZodType<Body>;
+  /** 1 when left out. */
+  maxBodyMegabytes?: number;
   /** The statuses of success, the usual one first. 200 when left out. */
   statuses?: number[];
   output: z.ZodType<Output>;
@@ -59,13 +64,25 @@ interface Guard {
   limit?: LimitGroup;
   /** The caller is a signed-in user in no customer. */
   outsideTenant?: boolean;
-  /** Fields of `data` that are never stored, and are null in an idempotent replay. */
+  /** It waits for the outside, so no transaction spans it: each statement of `db` is one of its own. */
+  callsOut?: boolean;
+  /** Fields of `data`, or with none of the answer, that are never stored, and are null in an idempotent replay. */
   shownOnce?: string[];
 }
 
 interface Open {
-  /** A probe is not rate-limited. */
-  access: 'public' | 'probe';
+  /**
+   * A probe is not rate-limited. An `inbound` operation is called by another system, and checks a
+   * signature or a secret of its own: it must throw `invalidCredentials`, or call `chargeInbound`.
+   */
+  access: 'public' | 'probe' | 'inbound';
+}
+
+export interface PublicContext {
+  services: Services;
+  visit: Visit;
+  /** For an inbound operation, the body as it was received. Otherwise empty. */
+  bytes: Buffer;
 }
 
 type Handler<Arguments, Output> = (input: Arguments) => Promise<Output | Reply<Output>> | Output;
@@ -79,7 +96,7 @@ export interface GuardedOperation extends AnyRoute, Guard {
 }
 
 export interface PublicOperation extends AnyRoute, Open {
-  handler: Handler<Input & Pick<Context, 'services'>, unknown>;
+  handler: Handler<Input & PublicContext, unknown>;
 }
 
 export type Operation = GuardedOperation | PublicOperation;
@@ -103,10 +120,7 @@ export function defineOperation<Path extends string, Query, Body, Output>(
 export function definePublicOperation<Path extends string, Query, Body, Output>(
   operation: Route<Path, Query, Body, Output> &
     Open & {
-      handler: Handler<
-        Input<ParamNames<Path>, Query, Body> & Pick<Context, 'services'>,
-        NoInfer<Output>
-      >;
+      handler: Handler<Input<ParamNames<Path>, Query, Body> & PublicContext, NoInfer<Output>>;
     },
 ): PublicOperation {
   return operation as PublicOperation;

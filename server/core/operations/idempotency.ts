@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../credentials/caller.ts';
-import type { Db } from '../database/database.ts';
-import { sql } from '../database/sql.ts';
+import type { Db, InScope } from '../database/database.ts';
+import { sql, type Sql } from '../database/sql.ts';
 import { ApiError, invalid } from '../errors.ts';
 import { Reply, type GuardedOperation, type Input } from './define.ts';
 
@@ -28,9 +29,44 @@ const fingerprint = (...parts: unknown[]): Buffer =>
 
 function withoutSecrets(body: unknown, shownOnce: string[] | undefined): unknown {
   if (!shownOnce) return body;
-  const { data } = body as { data: object };
+  const { data } = body as { data?: object };
   const blanks = Object.fromEntries(shownOnce.map((field) => [field, null]));
-  return { ...(body as object), data: { ...data, ...blanks } };
+  return { ...(body as object), ...(data ? { data: { ...data, ...blanks } } : blanks) };
+}
+
+const CLAIMED = 0;
+const ASK_AGAIN_MS = 100;
+
+interface Memory {
+  /** An earlier answer, or the claim of a twin that is at work. It waits for a twin's transaction. */
+  recall: (db: Db) => Promise<Replay | undefined>;
+  remember: (reply: Reply) => Sql;
+  release: Sql;
+}
+
+function memoryOf({ key, operation, caller, request }: Attempt): Memory {
+  if (key.length > MAX_KEY_LENGTH) {
+    throw invalid('Idempotency-Key', `must have at most ${MAX_KEY_LENGTH} characters`);
+  }
+  const keyHash = fingerprint(caller.key?.id ?? null, caller.userId, caller.customerId, key);
+  // The key is mixed in, so that the stored hash is no help in guessing a secret in the body.
+  const requestHash = fingerprint(key, operation.name, request);
+  return {
+    async recall(db) {
+      const [earlier] = await db.query<{ request_hash: Buffer; status: number; body: string }>(
+        sql`select request_hash, status, body from lvng_private.recall_answer(${keyHash})`,
+      );
+      if (earlier && !earlier.request_hash.equals(requestHash)) {
+        throw new ApiError('CONFLICT', 'This Idempotency-Key was used with another path or body');
+      }
+      return earlier && new Replay(earlier.status, JSON.parse(earlier.body));
+    },
+    remember({ status, body }) {
+      const kept = JSON.stringify(body && withoutSecrets(body, operation.shownOnce));
+      return sql`select lvng_private.remember_answer(${keyHash}, ${requestHash}, ${status}, ${kept})`;
+    },
+    release: sql`select lvng_private.release_claim(${keyHash})`,
+  };
 }
 
 /**
@@ -39,30 +75,38 @@ function withoutSecrets(body: unknown, shownOnce: string[] | undefined): unknown
  */
 export async function onlyOnce(
   db: Db,
-  { key, operation, caller, request }: Attempt,
+  attempt: Attempt,
   work: (db: Db) => Promise<Reply>,
 ): Promise<Reply> {
-  if (key.length > MAX_KEY_LENGTH) {
-    throw invalid('Idempotency-Key', `must have at most ${MAX_KEY_LENGTH} characters`);
-  }
-  const keyHash = fingerprint(caller.key?.id ?? null, caller.userId, caller.customerId, key);
-  // The key is mixed in, so that the stored hash is no help in guessing a secret in the body.
-  const requestHash = fingerprint(key, operation.name, request);
-
-  const [earlier] = await db.query<{ request_hash: Buffer; status: number; body: string }>(
-    sql`select request_hash, status, body from lvng_private.recall_answer(${keyHash})`,
-  );
-  if (earlier?.request_hash.equals(requestHash)) {
-    return new Replay(earlier.status, JSON.parse(earlier.body));
-  }
-  if (earlier) {
-    throw new ApiError('CONFLICT', 'This Idempotency-Key was used with another path or body');
-  }
-
+  const memory = memoryOf(attempt);
+  const earlier = await memory.recall(db);
+  if (earlier) return earlier;
   const reply = await work({ query: db.query, finish: db.query });
-  const kept = JSON.stringify(withoutSecrets(reply.body, operation.shownOnce));
-  await db.finish(
-    sql`select lvng_private.remember_answer(${keyHash}, ${requestHash}, ${reply.status}, ${kept})`,
-  );
+  await db.finish(memory.remember(reply));
+  return reply;
+}
+
+/** For work that calls the outside, and so cannot hold a transaction. A stored claim holds a twin back. */
+export async function onlyOnceByClaim(
+  inScope: InScope,
+  attempt: Attempt,
+  work: () => Promise<Reply>,
+): Promise<Reply> {
+  const memory = memoryOf(attempt);
+  for (;;) {
+    const earlier = await inScope(async (db) => {
+      const found = await memory.recall(db);
+      if (!found) await db.finish(memory.remember(new Reply(CLAIMED, null)));
+      return found;
+    });
+    if (!earlier) break;
+    if (earlier.status !== CLAIMED) return earlier;
+    await sleep(ASK_AGAIN_MS);
+  }
+  const reply = await work().catch(async (error: unknown) => {
+    await inScope((db) => db.finish(memory.release)).catch(() => {});
+    throw error;
+  });
+  await inScope((db) => db.finish(memory.remember(reply)));
   return reply;
 }

@@ -1,9 +1,15 @@
 import type { Caller } from '../credentials/caller.ts';
-import type { Db } from '../database/database.ts';
+import type { Db, InScope } from '../database/database.ts';
 import type { Services } from '../services.ts';
 import { authorize } from './access.ts';
-import { Reply, type GuardedOperation, type Operation, type PublicOperation } from './define.ts';
-import { onlyOnce } from './idempotency.ts';
+import {
+  Reply,
+  type GuardedOperation,
+  type Operation,
+  type PublicContext,
+  type PublicOperation,
+} from './define.ts';
+import { onlyOnce, onlyOnceByClaim } from './idempotency.ts';
 import { parseInput, type RawInput } from './validate.ts';
 
 export interface Call {
@@ -31,26 +37,43 @@ export async function perform(
   const input = parseInput(operation, raw);
   if (operation.check) await operation.check(input, services);
 
+  const inScope: InScope = (work) => services.database.inScope(caller.scope, { readOnly }, work);
+  const attempt = idempotencyKey &&
+    operation.method === 'POST' && {
+      key: idempotencyKey,
+      operation,
+      caller,
+      request: { ...input, body: raw.body ?? {} },
+    };
   let tasks: (() => Promise<void>)[] = [];
   const handle = async (db: Db): Promise<Reply> => {
+    // This runs again after a deadlock.
+    tasks = [];
     const afterCommit = (task: () => Promise<void>): void => void tasks.push(task);
     return asReply(
       operation,
-      await operation.handler({ ...input, caller, db, services, afterCommit }),
+      await operation.handler({ ...input, caller, db, inScope, services, afterCommit }),
     );
   };
-  const change = (db: Db): Promise<Reply> => {
-    // This runs again after a deadlock.
-    tasks = [];
-    if (!idempotencyKey || operation.method !== 'POST') return handle(db);
-    const request = { ...input, body: raw.body ?? {} };
-    return onlyOnce(db, { key: idempotencyKey, operation, caller, request }, handle);
-  };
-  const reply = await services.database.inScope(caller.scope, { readOnly }, (db) => {
-    if (!around) return change(db);
-    const unfinished = { query: db.query, finish: db.query };
-    return around(unfinished, () => change(unfinished));
-  });
+
+  let reply: Reply;
+  if (operation.callsOut) {
+    // Nothing is done outside for a caller who is only a guess.
+    await inScope(async () => {});
+    const alone: Db['query'] = (statement) => inScope((db) => db.finish(statement));
+    const db = { query: alone, finish: alone };
+    const change = (): Promise<Reply> =>
+      attempt ? onlyOnceByClaim(inScope, attempt, () => handle(db)) : handle(db);
+    reply = await (around ? around(db, change) : change());
+  } else {
+    const change = (db: Db): Promise<Reply> =>
+      attempt ? onlyOnce(db, attempt, handle) : handle(db);
+    reply = await inScope((db) => {
+      if (!around) return change(db);
+      const unfinished = { query: db.query, finish: db.query };
+      return around(unfinished, () => change(unfinished));
+    });
+  }
 
   for (const task of tasks) {
     await task().catch((err: unknown) => {
@@ -64,9 +87,9 @@ export async function perform(
 }
 
 export async function performPublic(
-  services: Services,
   operation: PublicOperation,
   raw: RawInput,
+  context: PublicContext,
 ): Promise<Reply> {
-  return asReply(operation, await operation.handler({ ...parseInput(operation, raw), services }));
+  return asReply(operation, await operation.handler({ ...parseInput(operation, raw), ...context }));
 }
