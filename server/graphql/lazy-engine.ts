@@ -1,6 +1,9 @@
 import type { Services } from '../core/services.ts';
 import type { Engine } from './engine.ts';
 
+// Unset, Grafast prints advice into the JSON log, or follows NODE_ENV into its slow mode.
+process.env.GRAPHILE_ENV ??= 'production';
+
 const engines = new WeakMap<Services, Promise<Engine>>();
 
 /** PostGraphile is loaded by the first request that needs it. A failed start is tried again. */
