@@ -1,0 +1,149 @@
+import { createRequire } from 'node:module';
+import { Script, createContext } from 'node:vm';
+import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
+import { LRUCache } from 'lru-cache';
+import { ApiError, type FieldProblem, invalid } from './errors.ts';
+import { fieldName, isJsonObject } from './json.ts';
+import { compilePattern } from './patterns.ts';
+
+export type JsonSchema = Record<string, unknown>;
+
+const MAX_SCHEMA_LENGTH = 32 * 1024;
+const MAX_MS = 500;
+const MAX_PROBLEMS = 20;
+
+const load = createRequire(import.meta.url);
+
+const linearPatterns = Object.assign(
+  (source: string) => ({
+    ...compilePattern(
+      source.replace(/\\u([\da-f]{4})|\\./gi, (all, hex) => (hex ? `\\x{${hex}}` : all)),
+    ),
+    // Ajv tells patterns apart by this.
+    toString: () => source,
+  }),
+  { code: 'compilePattern' },
+);
+
+const OPTIONS: Options = { strict: false, logger: false, allErrors: true };
+
+/** Draft 2020-12, unless the schema names an older one. */
+function dialectOf({ $schema }: JsonSchema): string {
+  return typeof $schema === 'string' && $schema.includes('/draft-0') ? 'ajv' : 'ajv/dist/2020.js';
+}
+
+function newAjv(dialect: string, options: Options): Ajv {
+  const Validator = load(dialect) as typeof Ajv;
+  return new Validator({ ...OPTIONS, ...options });
+}
+
+const metaValidators = new Map<string, Ajv>();
+const validators = new LRUCache<string, ValidateFunction>({
+  max: 500,
+  maxSize: 1024 * 1024,
+  sizeCalculation: (_validate, text) => text.length,
+});
+
+const callWork = new Script('work()');
+let stage: { work?: () => unknown } | undefined;
+
+/** References can multiply a small schema's work without end, and only `vm` can interrupt it. */
+function inTime<Result>(work: () => Result): Result {
+  stage ??= createContext({});
+  stage.work = work;
+  try {
+    return callWork.runInContext(stage, { timeout: MAX_MS }) as Result;
+  } catch (error) {
+    const isTimeout = (error as { code?: string }).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
+    if (isTimeout) throw new Error(`it takes longer than the limit of ${MAX_MS} ms`);
+    throw error instanceof RangeError ? new Error('it refers to itself without end') : error;
+  } finally {
+    stage.work = undefined;
+  }
+}
+
+function compile(schema: JsonSchema): ValidateFunction {
+  const dialect = dialectOf(schema);
+  const { $schema: _dialect, $async: _async, ...rules } = schema;
+
+  const meta = metaValidators.get(dialect) ?? newAjv(dialect, { allErrors: false });
+  metaValidators.set(dialect, meta);
+  if (meta.validateSchema(rules) !== true) {
+    throw new Error(meta.errorsText(meta.errors?.slice(0, 1), { dataVar: '#' }));
+  }
+
+  // An instance remembers every `$id`, so tenants do not share one.
+  const ajv = newAjv(dialect, {
+    meta: false,
+    validateSchema: false,
+    useDefaults: true,
+    ownProperties: true,
+    inlineRefs: false,
+    code: { regExp: linearPatterns, optimize: false },
+  });
+  (load('ajv-formats') as (ajv: Ajv) => void)(ajv);
+  return inTime(() => ajv.compile(rules));
+}
+
+function validatorOf(schema: JsonSchema): ValidateFunction {
+  const text = JSON.stringify(schema);
+  if (text.length > MAX_SCHEMA_LENGTH) throw new Error('it is larger than the limit of 32 KB');
+  const validate = validators.get(text) ?? compile(schema);
+  validators.set(text, validate);
+  return validate;
+}
+
+/** The error's message continues a sentence that begins with the field. */
+export function checkSchema(schema: unknown): void {
+  if (!isJsonObject(schema)) throw new Error('must be a JSON Schema object');
+  try {
+    if (Object.keys(schema).length > 0) validatorOf(schema);
+  } catch (error) {
+    throw new Error(`is not a usable JSON Schema: ${(error as Error).message.slice(0, 300)}`);
+  }
+}
+
+function problemOf(
+  { instancePath, keyword, params, message }: ErrorObject,
+  prefix: string,
+): FieldProblem {
+  const path = instancePath
+    .split('/')
+    .slice(1)
+    .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const at = (...keys: string[]): string => fieldName([prefix, ...path, ...keys].filter(Boolean));
+  const named = params as Record<string, string>;
+  const extra = named.additionalProperty ?? named.unevaluatedProperty;
+
+  if (named.missingProperty) return { field: at(named.missingProperty), message: 'is required' };
+  if (extra) return { field: at(extra), message: 'is not allowed' };
+  if (keyword === 'enum') {
+    return {
+      field: at(),
+      message: `must be one of ${JSON.stringify(named.allowedValues).slice(0, 200)}`,
+    };
+  }
+  return { field: at(), message: message ?? 'is not valid' };
+}
+
+/** A copy of `value` with the schema's defaults, or a 400 that names the fields under `fieldPrefix`. */
+export function applySchema<Value>(
+  schema: JsonSchema | null | undefined,
+  value: Value,
+  fieldPrefix: string,
+): Value {
+  if (!schema || Object.keys(schema).length === 0) return value;
+  const filled = structuredClone(value);
+  let errors: ErrorObject[];
+  try {
+    const validate = validatorOf(schema);
+    if (inTime(() => validate(filled))) return filled;
+    errors = validate.errors?.slice(0, MAX_PROBLEMS) ?? [];
+    validate.errors = null;
+  } catch (error) {
+    throw invalid(fieldPrefix, `cannot be checked against its schema: ${(error as Error).message}`);
+  }
+  const details = errors.map((error) => problemOf(error, fieldPrefix));
+  const summary = details.map(({ field, message }) => `${field} ${message}`).join('; ');
+  throw new ApiError('VALIDATION_ERROR', summary, { details });
+}
