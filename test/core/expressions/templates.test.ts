@@ -63,9 +63,9 @@ test('a URL may begin with a marker, and a piece cannot climb its path', () => {
   expect(() => url('https://x.example/a/{{id}}/b', { id: '..' })).toThrow("URL's path");
 });
 
-test('any text stays text in a URL, a header and JSON', () => {
+test('any text stays text in a URL, a header and JSON', async () => {
   const anyText = fc.string({ unit: 'binary' }).filter((text) => !text.includes('\0'));
-  fc.assert(
+  await fc.assert(
     fc.property(fc.oneof(anyText, fc.string()), (text) => {
       const url = new URL(
         render('https://x.example/?q={{text}}&z=1', { text }, { escape: forUrl }),
