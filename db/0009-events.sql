@@ -6,9 +6,11 @@ create table lvng.events (
   -- A stream's events are numbered from 1, under the lock of the row that the stream is about.
   stream_id uuid not null,
   number integer not null,
-  -- Who may read it: the readers of that conversation. With none, whoever may read that feature in
-  -- that workspace, and if it is private, only that user.
+  -- Who may read it: the readers of that conversation or run. With neither, whoever may read that
+  -- feature in that workspace, and if it is private, only that user.
   conversation_id uuid,
+  -- No foreign key: a run writes many events, and a trigger deletes them with it.
+  run_id uuid,
   feature text not null,
   workspace_id uuid,
   private_to uuid,
@@ -18,7 +20,7 @@ create table lvng.events (
   data jsonb not null,
   created_at timestamptz not null default clock_timestamp(),
   primary key (customer_id, stream_id, number),
-  foreign key (customer_id) references lvng.customers on delete cascade,
+  check (num_nonnulls(conversation_id, run_id, workspace_id) = 1),
   foreign key (customer_id, workspace_id) references lvng.workspaces (customer_id, id) on delete cascade,
   foreign key (customer_id, conversation_id) references lvng.conversations (customer_id, id) on delete cascade
 );

@@ -5,6 +5,7 @@ using (
   customer_id = (select lvng_private.customer_id())
   and case
     when conversation_id is not null then exists (select from lvng.conversations c where c.id = events.conversation_id)
+    when run_id is not null then exists (select from lvng.workflow_runs r where r.id = events.run_id)
     else lvng_private.may_see(feature)
       and ((select lvng_private.workspace_id() is null) or workspace_id = (select lvng_private.workspace_id()))
       and (private_to is null or private_to = (select lvng_private.user_id()))

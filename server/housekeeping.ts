@@ -1,4 +1,4 @@
-import cron from 'node-cron';
+import { everyTime } from './core/cron.ts';
 import { asOwner } from './core/database/owner.ts';
 import { HOUR_MS, startOf } from './core/limits/key-usage.ts';
 import type { Logger } from './core/logger.ts';
@@ -18,17 +18,11 @@ export function sweepOnce(databaseUrl: string): Promise<boolean> {
 
 /** Every server asks every ten minutes, so one that is down at the hour misses nothing. Returns what stops it. */
 export function startHousekeeping(databaseUrl: string, logger: Logger): () => Promise<void> {
-  const quiet = { info() {}, warn() {}, error() {}, debug() {} };
-  const task = cron.schedule(
-    '*/10 * * * *',
-    async () => {
-      try {
-        if (await sweepOnce(databaseUrl)) logger.info('Housekeeping done');
-      } catch (err) {
-        logger.warn({ err }, 'Housekeeping failed, and will be tried again');
-      }
-    },
-    { noOverlap: true, logger: quiet },
-  );
-  return async () => task.destroy();
+  return everyTime('*/10 * * * *', async () => {
+    try {
+      if (await sweepOnce(databaseUrl)) logger.info('Housekeeping done');
+    } catch (err) {
+      logger.warn({ err }, 'Housekeeping failed, and will be tried again');
+    }
+  });
 }

@@ -3,8 +3,10 @@ import { conversationOperations } from './conversations/index.ts';
 import type { Operation } from './core/operations/define.ts';
 import { discoveryOperations } from './discovery/index.ts';
 import { keyOperations } from './keys/index.ts';
+import { scheduleOperations } from './schedules/index.ts';
 import { tenantOperations } from './tenants/index.ts';
 import { webhookOperations } from './webhooks/index.ts';
+import { workflowOperations } from './workflows/index.ts';
 
 /** Every route of the API. */
 export const operations: readonly Operation[] = [
@@ -13,5 +15,7 @@ export const operations: readonly Operation[] = [
   ...conversationOperations,
   ...artifactOperations,
   ...webhookOperations,
+  ...workflowOperations,
+  ...scheduleOperations,
   ...discoveryOperations,
 ];

@@ -15,7 +15,9 @@ import { attachGraphqlSockets } from './graphql/index.ts';
 import { startHousekeeping } from './housekeeping.ts';
 import { operations } from './operations.ts';
 import { attachSocketIo } from './realtime/index.ts';
+import { startScheduleClock } from './schedules/index.ts';
 import { tasks } from './tasks.ts';
+import { startRunClock } from './workflows/index.ts';
 
 export interface ServerOptions {
   config: Config;
@@ -94,6 +96,7 @@ export async function startServer({
       startHousekeeping(databaseUrl, logger),
     );
     await worker.start();
+    cleanUps.push(startRunClock(services), startScheduleClock(services));
 
     hangUps.push(
       attachSocketIo(listener.server, services),

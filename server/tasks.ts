@@ -1,5 +1,7 @@
 import type { Task } from './core/jobs/task.ts';
+import { scheduleTasks } from './schedules/index.ts';
 import { webhookTasks } from './webhooks/index.ts';
+import { workflowTasks } from './workflows/index.ts';
 
 /** Every kind of job. */
-export const tasks: readonly Task[] = [...webhookTasks];
+export const tasks: readonly Task[] = [...webhookTasks, ...workflowTasks, ...scheduleTasks];

@@ -20,7 +20,8 @@ end $$;
 create or replace function lvng_private.enter_job(p_job_id bigint, p_worker text, p_attempt integer) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_actor jsonb := lvng_private.hold_job(p_job_id, p_worker, p_attempt) -> 'actor';
+  v_payload jsonb := lvng_private.hold_job(p_job_id, p_worker, p_attempt);
+  v_actor jsonb := v_payload -> 'actor';
   v_member lvng.memberships;
 begin
   select * into v_member from lvng.memberships m
@@ -34,6 +35,7 @@ begin
     set_config('lvng.user_id', v_member.user_id::text, true),
     set_config('lvng.role', v_member.role, true),
     set_config('lvng.scopes', '{admin}', true),
+    set_config('lvng.job_origin', coalesce(v_payload #>> '{input,origin}', ''), true),
     set_config('lvng.workspace_id', coalesce(v_actor ->> 'workspace_id', ''), true);
 end $$;
 
@@ -54,4 +56,27 @@ create or replace function lvng_private.job_id() returns bigint
 language sql stable parallel safe
 return nullif(current_setting('lvng.job_id', true), '')::bigint;
 
-grant execute on function lvng_private.enter_job, lvng_private.enter_abandoned_job to lvng_request;
+-- A job's input may hold an `origin`, which passes on to whatever the job starts.
+create or replace function lvng_private.job_origin() returns jsonb
+language sql stable parallel safe
+return nullif(current_setting('lvng.job_origin', true), '')::jsonb;
+
+-- The one user who may see this work, because it began in a private conversation.
+create or replace function lvng_private.work_private_to() returns uuid
+language sql stable parallel safe
+return (lvng_private.job_origin() ->> 'private_to')::uuid;
+
+-- The key that asked for this work, now or when it was started.
+create or replace function lvng_private.work_key_id() returns uuid
+language sql stable parallel safe
+return coalesce(lvng_private.api_key_id(), (lvng_private.job_origin() ->> 'key_id')::uuid);
+
+-- How many runs have led to this work, each starting the next.
+create or replace function lvng_private.work_depth() returns integer
+language sql stable parallel safe
+return coalesce((lvng_private.job_origin() ->> 'depth')::integer, 0);
+
+grant execute on function
+  lvng_private.enter_job, lvng_private.enter_abandoned_job, lvng_private.job_origin,
+  lvng_private.work_private_to, lvng_private.work_key_id
+to lvng_request;

@@ -7,3 +7,10 @@ begin
 end $$;
 
 grant execute on function lvng_private.refuse to lvng_request;
+
+-- For a scope whose need only the data shows.
+create or replace function lvng_private.refuse_scope(scope text, reason text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  raise exception 'This key lacks the scope %: %', scope, reason using errcode = 'LVSCO';
+end $$;

@@ -3,15 +3,15 @@
 create or replace function lvng_private.enqueue(
   p_task text, p_input jsonb, p_customer_id uuid, p_user_id uuid,
   p_workspace_id uuid default null, p_run_at timestamptz default null
-) returns void
+) returns bigint
 language plpgsql set search_path = '' as $$
 begin
-  perform graphile_worker.add_job(
+  return (graphile_worker.add_job(
     p_task,
     json_build_object(
       'input', p_input,
       'actor', json_build_object('customer_id', p_customer_id, 'user_id', p_user_id, 'workspace_id', p_workspace_id)
     ),
     run_at => p_run_at
-  );
+  )).id;
 end $$;

@@ -38,8 +38,10 @@ begin
   return null;
 end $$;
 
+-- A run's worker announces its events itself, after the commit: transactions that notify commit one
+-- at a time.
 create or replace trigger announce after insert on lvng.events
-for each row execute function lvng_private.announce_event();
+for each row when (new.conversation_id is not null) execute function lvng_private.announce_event();
 
 -- Tells servers to check the open connections of this user. It is a hint too: no event is delivered
 -- without a check.
@@ -60,13 +62,18 @@ for each row execute function lvng_private.announce_access_change();
 create or replace function lvng_private.stream_head(p_stream_id uuid) returns integer
 language plpgsql stable set search_path = '' as $$
 begin
-  return (select c.last_event_number from lvng.conversations c where c.id = p_stream_id);
+  return coalesce(
+    (select c.last_event_number from lvng.conversations c where c.id = p_stream_id),
+    (select r.last_event_number from lvng.workflow_runs r where r.id = p_stream_id)
+  );
 end $$;
 
 -- Lets a server find the streams whose hint it has missed. It gives numbers and no content.
 create or replace function lvng_private.stream_heads(p_stream_ids uuid[]) returns table (id uuid, head integer)
 language sql stable security definer set search_path = '' as $$
   select c.id, c.last_event_number from lvng.conversations c where c.id = any (p_stream_ids)
+  union all
+  select r.id, r.last_event_number from lvng.workflow_runs r where r.id = any (p_stream_ids)
 $$;
 
 -- `p_reader` lists the arguments of `enter`.

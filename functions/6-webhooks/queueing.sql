@@ -34,8 +34,9 @@ begin
   return null;
 end $$;
 
+-- A run's progress (node:start and the like) has no dot in its name, and is not for webhooks.
 create or replace trigger queue_deliveries after insert on lvng.events
-for each row execute function lvng_private.queue_deliveries();
+for each row when (new.name like '%.%') execute function lvng_private.queue_deliveries();
 
 create or replace function lvng_private.enabled_webhook(p_id uuid) returns lvng.webhooks
 language plpgsql set search_path = '' as $$

@@ -17,6 +17,10 @@ export interface MutationSettings {
 }
 
 const inConversation = { id: 'conversationId' };
+const inWorkflow = { id: 'workflowId' };
+const ofRun = { ...inWorkflow, runId: 'id' };
+const ofSchedule = { ...inWorkflow, scheduleId: 'id' };
+const ofTrigger = { ...inWorkflow, triggerId: 'id' };
 
 export const MUTATIONS: Record<string, MutationSettings> = {
   updateMe: { operation: 'me_update', wrap: 'patch', dataAs: 'me' },
@@ -92,6 +96,56 @@ export const MUTATIONS: Record<string, MutationSettings> = {
   createArtifact: { operation: 'artifacts_create', wrap: 'artifact', returns: 'artifacts' },
   updateArtifact: { operation: 'artifacts_update', wrap: 'patch', returns: 'artifacts' },
   deleteArtifact: { operation: 'artifacts_delete', removes: 'artifacts' },
+
+  createWorkflow: { operation: 'workflows_create', wrap: 'workflow', returns: 'workflows' },
+  updateWorkflow: { operation: 'workflows_update', wrap: 'patch', returns: 'workflows' },
+  deleteWorkflow: { operation: 'workflows_delete', removes: 'workflows' },
+  publishWorkflow: { operation: 'workflows_publish', returns: 'workflows' },
+  rollBackWorkflow: { operation: 'workflows_rollback', returns: 'workflows' },
+  executeWorkflow: { operation: 'workflows_execute', rename: inWorkflow, returns: 'workflow_runs' },
+  terminateWorkflowRun: {
+    operation: 'workflow_runs_terminate',
+    rename: ofRun,
+    returns: 'workflow_runs',
+  },
+  retryWorkflowRun: { operation: 'workflow_runs_retry', rename: ofRun, returns: 'workflow_runs' },
+  approve: { operation: 'approvals_approve', returns: 'approvals' },
+  reject: { operation: 'approvals_reject', returns: 'approvals' },
+  createWorkflowSchedule: {
+    operation: 'workflow_schedules_create',
+    wrap: 'schedule',
+    rename: inWorkflow,
+    returns: 'workflow_schedules',
+  },
+  updateWorkflowSchedule: {
+    operation: 'workflow_schedules_update',
+    wrap: 'patch',
+    rename: ofSchedule,
+    returns: 'workflow_schedules',
+  },
+  deleteWorkflowSchedule: {
+    operation: 'workflow_schedules_delete',
+    rename: ofSchedule,
+    removes: 'workflow_schedules',
+  },
+  createWorkflowTrigger: {
+    operation: 'workflow_triggers_create',
+    wrap: 'trigger',
+    rename: inWorkflow,
+    returns: 'workflow_triggers',
+    shows: ['url'],
+  },
+  updateWorkflowTrigger: {
+    operation: 'workflow_triggers_update',
+    wrap: 'patch',
+    rename: ofTrigger,
+    returns: 'workflow_triggers',
+  },
+  deleteWorkflowTrigger: {
+    operation: 'workflow_triggers_delete',
+    rename: ofTrigger,
+    removes: 'workflow_triggers',
+  },
 
   createWebhook: {
     operation: 'webhooks_create',

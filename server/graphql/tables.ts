@@ -22,6 +22,7 @@ export const UNLISTED: Access = { scope: 'read' };
 
 /** The policies narrow a confined key to its workspace's channels. */
 export const conversations: Access = { scope: 'conversations:read', inWorkspace: true };
+const workflows: Access = { scope: 'workflows:read', inWorkspace: true };
 const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
 
 export const TABLES: Partial<Record<string, TableSettings>> = {
@@ -65,6 +66,47 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   events: { access: conversations, isHidden: true },
 
   artifacts: { access: { scope: 'artifacts:read', inWorkspace: true } },
+
+  workflows: { access: workflows },
+  workflow_revisions: {
+    access: workflows,
+    hide: ['input_schema', 'node_count'],
+    order: 'NUMBER_ASC',
+    isNested: true,
+  },
+  workflow_runs: {
+    access: workflows,
+    hide: [
+      'source_key',
+      'is_confined',
+      'key_id',
+      'private_to',
+      'depth',
+      'job_id',
+      'due_at',
+      'waits_for_run_id',
+      'deadline_at',
+      'last_event_number',
+    ],
+    order: 'STARTED_AT_ASC',
+  },
+  workflow_steps: {
+    access: workflows,
+    hide: ['earlier_attempts', 'branch', 'variables', 'completion_number'],
+    order: 'NUMBER_ASC',
+    isNested: true,
+  },
+  workflow_schedules: {
+    access: workflows,
+    hide: ['actor_workspace_id', 'actor_key_id', 'job_id'],
+    isNested: true,
+  },
+  workflow_triggers: {
+    access: workflows,
+    hide: ['actor_workspace_id', 'actor_key_id', 'event_feature'],
+    isNested: true,
+  },
+  approvals: { access: workflows, hide: ['private_to', 'requested_by_key_id'] },
 
   webhooks: { access: webhooks },
   webhook_deliveries: {

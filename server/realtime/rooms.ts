@@ -1,5 +1,6 @@
 import type { Socket } from 'socket.io';
 import { z } from 'zod';
+import type { KeyScope } from '../core/credentials/scopes.ts';
 import { ApiError, invalid, notFound } from '../core/errors.ts';
 import { eventCursor } from '../core/events/cursor.ts';
 import type { Reader } from '../core/events/reader.ts';
@@ -15,17 +16,18 @@ const target = z.object({
   channelId: z.string().optional(),
 });
 const joining = target.extend({ after: eventCursor.nullish() });
+const run = z.object({ runId: z.string(), after: eventCursor.nullish() });
 const typing = target.extend({ isTyping: z.boolean().default(true) });
 
 function roomOf({ conversationId, channelId }: z.infer<typeof target>): string {
   const given = conversationId ?? channelId;
   if (given === undefined) throw invalid('conversationId', 'is required, or channelId');
   const id = parseId(given);
-  if (!id) throw notFound('Conversation');
+  if (!id) throw notFound('Conversation or run');
   return id;
 }
 
-/** The conversations and channels that one socket has joined. */
+/** The conversations, channels and runs that one socket has joined. */
 export class Rooms {
   readonly #services: Services;
   readonly #presence: Presence;
@@ -33,6 +35,7 @@ export class Rooms {
   readonly #reader: Reader;
   /** What stops following each. */
   readonly #joined = new Map<string, () => void>();
+  readonly #runs = new Map<string, () => void>();
 
   constructor(services: Services, presence: Presence, socket: Socket, reader: Reader) {
     this.#services = services;
@@ -55,10 +58,32 @@ export class Rooms {
     const earlier = this.#joined.get(room);
     if (!earlier || typeof after === 'number') {
       earlier?.();
-      this.#joined.set(room, this.#follow(room, position, ids.channelId !== undefined));
+      this.#joined.set(
+        room,
+        this.#follow(room, position, { conversationId: room, channelId: ids.channelId && room }),
+      );
     }
     if (!earlier) this.#presence.enter(room, reader.caller.userId, reader.visit.requestId);
     return { event_cursor: head, online: this.#presence.usersIn(room) };
+  }
+
+  /** A run has no presence, and with no cursor it is followed from its start. */
+  async joinRun(payload: unknown): Promise<object> {
+    const { runId, after } = parse(run, payload);
+    const id = parseId(runId);
+    if (!id) throw notFound('Conversation or run');
+    await this.#require('workflows:read');
+    const { position, head } = await this.#services.events.locate(this.#reader, id, after ?? 0);
+    if (!this.#runs.has(id) || typeof after === 'number') {
+      this.#runs.get(id)?.();
+      this.#runs.set(id, this.#follow(id, position, { runId: id }));
+    }
+    return { event_cursor: head };
+  }
+
+  leaveRun(payload: unknown): object {
+    this.#forget(parseId(parse(run, payload).runId) ?? '');
+    return {};
   }
 
   leave(payload: unknown): object {
@@ -76,7 +101,7 @@ export class Rooms {
   }
 
   /** The key may have been given the scope a moment ago. */
-  async #require(scope: 'conversations:read' | 'conversations:write'): Promise<void> {
+  async #require(scope: KeyScope): Promise<void> {
     const check = (): void =>
       authorize(this.#reader.caller, { scope, inWorkspace: true }, { writes: false });
     try {
@@ -87,9 +112,8 @@ export class Rooms {
     }
   }
 
-  #follow(room: string, position: number, isChannel: boolean): () => void {
+  #follow(room: string, position: number, ids: object): () => void {
     const socket = this.#socket;
-    const ids = { conversationId: room, channelId: isChannel ? room : undefined };
     return this.#services.events.follow(this.#reader, room, position, {
       event: ({ name, number, data }) => socket.emit(name, { ...data, event_cursor: number }),
       signal: ({ name, data }) => socket.emit(name, { ...ids, ...data }),
@@ -101,6 +125,8 @@ export class Rooms {
   }
 
   #forget(room: string): void {
+    this.#runs.get(room)?.();
+    this.#runs.delete(room);
     const stop = this.#joined.get(room);
     if (!stop) return;
     stop();

@@ -22,6 +22,8 @@ export function serveSocket(
     ['conversation:leave', (payload) => rooms.leave(payload)],
     ['channel:join', (payload) => rooms.join(payload)],
     ['channel:leave', (payload) => rooms.leave(payload)],
+    ['run:join', (payload) => rooms.joinRun(payload)],
+    ['run:leave', (payload) => rooms.leaveRun(payload)],
     ['typing', (payload) => rooms.type(payload)],
   ]);
   const { requestId } = reader.visit;

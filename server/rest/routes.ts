@@ -5,6 +5,7 @@ import { readBody, readJsonBody } from '../core/http/json-body.ts';
 import { sendJson } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
 import {
+  EventStream,
   isPublic,
   type Method,
   type Operation,
@@ -15,6 +16,7 @@ import { Replay } from '../core/operations/idempotency.ts';
 import { perform, performPublic } from '../core/operations/perform.ts';
 import type { RawInput } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
+import { sendEventStream } from './event-stream.ts';
 
 async function readRawInput(
   operation: Operation,
@@ -62,7 +64,7 @@ async function answer(
   const { limit = 'general', outsideTenant } = operation;
   const idempotencyKey = request.get('idempotency-key');
   return admit(services, visit, { limit, outsideTenant }, (caller) =>
-    perform(services, operation, { caller, readInput, idempotencyKey }),
+    perform(services, operation, { caller, readInput, idempotencyKey, setHeader: visit.setHeader }),
   );
 }
 
@@ -76,6 +78,7 @@ function servePath(services: Services, operations: Operation[]): RequestHandler 
       throw new ApiError('METHOD_NOT_ALLOWED', `This path takes ${allowed}`);
     }
     const reply = await answer(services, operation, request, response);
+    if (reply instanceof EventStream) return sendEventStream(services, reply, request, response);
     if (reply instanceof Replay) response.setHeader('Idempotent-Replayed', 'true');
     sendJson(response, reply.status, reply.body);
   };

@@ -443,9 +443,11 @@ create table lvng.events (
   -- A stream's events are numbered from 1, under the lock of the row that the stream is about.
   stream_id uuid not null,
   number integer not null,
-  -- Who may read it: the readers of that conversation. With none, whoever may read that feature in
-  -- that workspace, and if it is private, only that user.
+  -- Who may read it: the readers of that conversation or run. With neither, whoever may read that
+  -- feature in that workspace, and if it is private, only that user.
   conversation_id uuid,
+  -- No foreign key: a run writes many events, and a trigger deletes them with it.
+  run_id uuid,
   feature text not null,
   workspace_id uuid,
   private_to uuid,
@@ -455,7 +457,7 @@ create table lvng.events (
   data jsonb not null,
   created_at timestamptz not null default clock_timestamp(),
   primary key (customer_id, stream_id, number),
-  foreign key (customer_id) references lvng.customers on delete cascade,
+  check (num_nonnulls(conversation_id, run_id, workspace_id) = 1),
   foreign key (customer_id, workspace_id) references lvng.workspaces (customer_id, id) on delete cascade,
   foreign key (customer_id, conversation_id) references lvng.conversations (customer_id, id) on delete cascade
 );
@@ -531,6 +533,224 @@ create index on lvng.webhook_deliveries (webhook_id, next_attempt_at) where next
 create index on lvng.webhook_deliveries (webhook_id) where job_id is not null;
 create index on lvng.webhook_deliveries using brin (created_at);
 comment on table lvng.webhook_deliveries is 'One event on its way to one endpoint.';
+
+-- db/0012-workflows.sql
+
+-- Null is unlimited.
+alter table lvng_private.plans add column runs_per_month integer check (runs_per_month >= 0);
+update lvng_private.plans set runs_per_month = case name when 'free' then 1000 when 'pro' then 25000 end;
+
+create table lvng_private.run_counts (
+  customer_id uuid not null references lvng.customers on delete cascade,
+  month date not null,
+  runs bigint not null,
+  primary key (customer_id, month)
+) with (fillfactor = 50);
+
+create table lvng.workflows (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workspace_id uuid not null,
+  name text not null,
+  description text,
+  version text not null,
+  status text not null default 'active' check (status in ('active', 'archived')),
+  revision integer,
+  latest_revision integer not null default 0,
+  created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint workflows_name_key unique (customer_id, name),
+  constraint workflows_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade,
+  constraint workflows_created_by_fkey foreign key (customer_id, created_by) references lvng.users on delete cascade
+);
+-- With the workspace, which the policy reads, a count needs only the index.
+create index on lvng.workflows (customer_id, created_at, id) include (workspace_id);
+comment on table lvng.workflows is 'A graph of steps that can be run.';
+comment on column lvng.workflows.version is 'A label of the user''s own.';
+comment on column lvng.workflows.revision is 'The live one. Null while there are only drafts.';
+
+create table lvng.workflow_revisions (
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workflow_id uuid not null,
+  number integer not null default 0,
+  -- Not jsonb, which would reorder the user's keys.
+  definition json not null,
+  -- What starting a run needs, without parsing the definition.
+  input_schema jsonb,
+  node_count integer not null,
+  names_secrets boolean not null,
+  created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  created_at timestamptz not null default now(),
+  published_at timestamptz,
+  primary key (customer_id, workflow_id, number),
+  constraint workflow_revisions_workflow_id_fkey foreign key (customer_id, workflow_id)
+    references lvng.workflows (customer_id, id) on delete cascade
+);
+comment on table lvng.workflow_revisions is 'A definition as it was saved. It never changes.';
+
+create table lvng.workflow_runs (
+  id uuid primary key,
+  customer_id uuid not null,
+  workflow_id uuid not null,
+  workspace_id uuid not null,
+  revision integer not null,
+  status text not null default 'running'
+    check (status in ('running', 'pending_approval', 'completed', 'failed', 'terminated')),
+  inputs jsonb not null,
+  outputs jsonb,
+  error text,
+  failed_node_id text,
+  session_id text,
+  source text not null check (source in ('api', 'schedule', 'trigger', 'action')),
+  source_id uuid,
+  -- What makes a source start it once: the instant, the event, or an Idempotency-Key's hash.
+  source_key text,
+  started_by uuid not null,
+  -- The rest of who it acts as, and of where it came from: see `lvng_private.job_origin`.
+  is_confined boolean not null,
+  key_id uuid,
+  private_to uuid,
+  depth integer not null,
+  -- The one job that may work on it, and when it next needs one.
+  job_id bigint,
+  due_at timestamptz,
+  waits_for_run_id uuid,
+  deadline_at timestamptz not null default now() + interval '90 days',
+  last_event_number integer not null default 0,
+  started_at timestamptz not null default clock_timestamp(),
+  finished_at timestamptz,
+  unique (customer_id, id),
+  constraint workflow_runs_workflow_id_fkey foreign key (customer_id, workflow_id)
+    references lvng.workflows (customer_id, id) on delete cascade
+) with (fillfactor = 70);
+create index on lvng.workflow_runs (customer_id, workflow_id, started_at, id);
+create unique index workflow_runs_once on lvng.workflow_runs (source_id, source_key) where source_key is not null;
+create index on lvng.workflow_runs (customer_id, workflow_id, session_id, started_at) where session_id is not null;
+create index on lvng.workflow_runs (customer_id) where job_id is not null;
+create index on lvng.workflow_runs (customer_id, due_at) where due_at is not null and job_id is null;
+create index on lvng.workflow_runs (due_at) where due_at is not null and job_id is null;
+create index on lvng.workflow_runs (waits_for_run_id) where waits_for_run_id is not null;
+comment on table lvng.workflow_runs is 'One run of a workflow.';
+
+create table lvng.workflow_steps (
+  customer_id uuid not null,
+  run_id uuid not null,
+  -- In the order in which they began.
+  number integer not null,
+  node_id text not null,
+  -- How often the run had been through this node before.
+  occurrence integer not null,
+  status text not null check (status in ('running', 'waiting', 'completed', 'failed', 'cancelled')),
+  attempts integer not null,
+  -- Those made before the run was last retried.
+  earlier_attempts integer not null,
+  output jsonb,
+  error text,
+  -- Replaying these three in this order gives the run's state.
+  branch text,
+  variables jsonb,
+  completion_number integer,
+  wake_at timestamptz,
+  approval_id uuid,
+  started_at timestamptz not null,
+  finished_at timestamptz,
+  primary key (customer_id, run_id, number),
+  constraint workflow_steps_run_id_fkey foreign key (customer_id, run_id)
+    references lvng.workflow_runs (customer_id, id) on delete cascade
+);
+comment on table lvng.workflow_steps is 'One pass of a run through a node.';
+
+create table lvng.approvals (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null,
+  workspace_id uuid not null,
+  kind text not null check (kind in ('node', 'action')),
+  workflow_id uuid,
+  run_id uuid,
+  node_id text,
+  prompt text not null,
+  action text,
+  args jsonb,
+  status text not null default 'pending' check (status in ('pending', 'approved', 'rejected', 'cancelled')),
+  requested_by uuid not null,
+  requested_by_key_id uuid,
+  private_to uuid,
+  decided_by uuid,
+  comment text,
+  created_at timestamptz not null default clock_timestamp(),
+  decided_at timestamptz,
+  unique (customer_id, id),
+  constraint approvals_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade,
+  constraint approvals_run_id_fkey foreign key (customer_id, run_id)
+    references lvng.workflow_runs (customer_id, id) on delete cascade
+);
+create index on lvng.approvals (customer_id, status, created_at);
+create index on lvng.approvals (customer_id, run_id) where run_id is not null;
+comment on table lvng.approvals is 'A question that waits for a person: an approval node''s, or an action that a policy holds.';
+
+create table lvng.workflow_schedules (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workflow_id uuid not null,
+  cron_expression text not null,
+  timezone text not null,
+  inputs jsonb not null,
+  missed_execution_policy text not null check (missed_execution_policy in ('skip', 'run_immediately', 'queue')),
+  enabled boolean not null,
+  next_run_at timestamptz,
+  last_run_at timestamptz,
+  last_error text,
+  actor_id uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  actor_workspace_id uuid,
+  actor_key_id uuid,
+  -- Set while a job is on its way to start what is due.
+  job_id bigint,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  constraint workflow_schedules_workflow_id_fkey foreign key (customer_id, workflow_id)
+    references lvng.workflows (customer_id, id) on delete cascade
+);
+create index on lvng.workflow_schedules (customer_id, workflow_id);
+create index on lvng.workflow_schedules (next_run_at) where enabled and job_id is null;
+comment on table lvng.workflow_schedules is 'Runs a workflow at the times of a cron expression.';
+
+create table lvng.workflow_triggers (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workflow_id uuid not null,
+  type text not null check (type in ('event', 'webhook')),
+  event text,
+  -- The feature whose scope it takes to read that event.
+  event_feature text,
+  "when" text,
+  enabled boolean not null,
+  last_error text,
+  actor_id uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  actor_workspace_id uuid,
+  actor_key_id uuid,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint workflow_triggers_event_check check ((type = 'event') = (event is not null)),
+  constraint workflow_triggers_workflow_id_fkey foreign key (customer_id, workflow_id)
+    references lvng.workflows (customer_id, id) on delete cascade
+);
+create index on lvng.workflow_triggers (customer_id, workflow_id);
+create index on lvng.workflow_triggers (customer_id, event) where enabled;
+comment on table lvng.workflow_triggers is 'Runs a workflow when an event happens, or when a secret URL is posted to.';
+comment on constraint workflow_triggers_event_check on lvng.workflow_triggers is
+  'is required for a trigger of type event, and is for no other';
+
+create table lvng_private.trigger_tokens (
+  hash bytea primary key,
+  customer_id uuid not null,
+  trigger_id uuid not null unique,
+  foreign key (customer_id, trigger_id) references lvng.workflow_triggers (customer_id, id) on delete cascade
+);
 
 -- functions/0-scope/caller.sql
 
@@ -619,7 +839,8 @@ end $$;
 create or replace function lvng_private.enter_job(p_job_id bigint, p_worker text, p_attempt integer) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
-  v_actor jsonb := lvng_private.hold_job(p_job_id, p_worker, p_attempt) -> 'actor';
+  v_payload jsonb := lvng_private.hold_job(p_job_id, p_worker, p_attempt);
+  v_actor jsonb := v_payload -> 'actor';
   v_member lvng.memberships;
 begin
   select * into v_member from lvng.memberships m
@@ -633,6 +854,7 @@ begin
     set_config('lvng.user_id', v_member.user_id::text, true),
     set_config('lvng.role', v_member.role, true),
     set_config('lvng.scopes', '{admin}', true),
+    set_config('lvng.job_origin', coalesce(v_payload #>> '{input,origin}', ''), true),
     set_config('lvng.workspace_id', coalesce(v_actor ->> 'workspace_id', ''), true);
 end $$;
 
@@ -653,7 +875,30 @@ create or replace function lvng_private.job_id() returns bigint
 language sql stable parallel safe
 return nullif(current_setting('lvng.job_id', true), '')::bigint;
 
-grant execute on function lvng_private.enter_job, lvng_private.enter_abandoned_job to lvng_request;
+-- A job's input may hold an `origin`, which passes on to whatever the job starts.
+create or replace function lvng_private.job_origin() returns jsonb
+language sql stable parallel safe
+return nullif(current_setting('lvng.job_origin', true), '')::jsonb;
+
+-- The one user who may see this work, because it began in a private conversation.
+create or replace function lvng_private.work_private_to() returns uuid
+language sql stable parallel safe
+return (lvng_private.job_origin() ->> 'private_to')::uuid;
+
+-- The key that asked for this work, now or when it was started.
+create or replace function lvng_private.work_key_id() returns uuid
+language sql stable parallel safe
+return coalesce(lvng_private.api_key_id(), (lvng_private.job_origin() ->> 'key_id')::uuid);
+
+-- How many runs have led to this work, each starting the next.
+create or replace function lvng_private.work_depth() returns integer
+language sql stable parallel safe
+return coalesce((lvng_private.job_origin() ->> 'depth')::integer, 0);
+
+grant execute on function
+  lvng_private.enter_job, lvng_private.enter_abandoned_job, lvng_private.job_origin,
+  lvng_private.work_private_to, lvng_private.work_key_id
+to lvng_request;
 
 -- functions/0-scope/enter.sql
 
@@ -727,6 +972,13 @@ end $$;
 
 grant execute on function lvng_private.refuse to lvng_request;
 
+-- For a scope whose need only the data shows.
+create or replace function lvng_private.refuse_scope(scope text, reason text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  raise exception 'This key lacks the scope %: %', scope, reason using errcode = 'LVSCO';
+end $$;
+
 -- functions/1-core/analytics.sql
 
 -- Only the newest 100,000 are kept, so anonymous callers cannot fill the disk.
@@ -782,17 +1034,17 @@ end $$;
 create or replace function lvng_private.enqueue(
   p_task text, p_input jsonb, p_customer_id uuid, p_user_id uuid,
   p_workspace_id uuid default null, p_run_at timestamptz default null
-) returns void
+) returns bigint
 language plpgsql set search_path = '' as $$
 begin
-  perform graphile_worker.add_job(
+  return (graphile_worker.add_job(
     p_task,
     json_build_object(
       'input', p_input,
       'actor', json_build_object('customer_id', p_customer_id, 'user_id', p_user_id, 'workspace_id', p_workspace_id)
     ),
     run_at => p_run_at
-  );
+  )).id;
 end $$;
 
 -- functions/1-core/events.sql
@@ -837,8 +1089,10 @@ begin
   return null;
 end $$;
 
+-- A run's worker announces its events itself, after the commit: transactions that notify commit one
+-- at a time.
 create or replace trigger announce after insert on lvng.events
-for each row execute function lvng_private.announce_event();
+for each row when (new.conversation_id is not null) execute function lvng_private.announce_event();
 
 -- Tells servers to check the open connections of this user. It is a hint too: no event is delivered
 -- without a check.
@@ -859,13 +1113,18 @@ for each row execute function lvng_private.announce_access_change();
 create or replace function lvng_private.stream_head(p_stream_id uuid) returns integer
 language plpgsql stable set search_path = '' as $$
 begin
-  return (select c.last_event_number from lvng.conversations c where c.id = p_stream_id);
+  return coalesce(
+    (select c.last_event_number from lvng.conversations c where c.id = p_stream_id),
+    (select r.last_event_number from lvng.workflow_runs r where r.id = p_stream_id)
+  );
 end $$;
 
 -- Lets a server find the streams whose hint it has missed. It gives numbers and no content.
 create or replace function lvng_private.stream_heads(p_stream_ids uuid[]) returns table (id uuid, head integer)
 language sql stable security definer set search_path = '' as $$
   select c.id, c.last_event_number from lvng.conversations c where c.id = any (p_stream_ids)
+  union all
+  select r.id, r.last_event_number from lvng.workflow_runs r where r.id = any (p_stream_ids)
 $$;
 
 -- `p_reader` lists the arguments of `enter`.
@@ -994,6 +1253,9 @@ begin
   delete from lvng_private.api_key_secrets where valid_until < now();
   update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
   where previous_valid_until < now();
+  delete from lvng_private.run_counts where month < now() - interval '13 months';
+  delete from lvng.approvals where run_id is null and created_at < now() - interval '90 days';
+  perform lvng_private.release_runs_of_dead_jobs();
   delete from graphile_worker._private_jobs
   where attempts >= max_attempts and locked_at is null and updated_at < now() - interval '30 days';
 end $$;
@@ -2090,8 +2352,9 @@ begin
   return null;
 end $$;
 
+-- A run's progress (node:start and the like) has no dot in its name, and is not for webhooks.
 create or replace trigger queue_deliveries after insert on lvng.events
-for each row execute function lvng_private.queue_deliveries();
+for each row when (new.name like '%.%') execute function lvng_private.queue_deliveries();
 
 create or replace function lvng_private.enabled_webhook(p_id uuid) returns lvng.webhooks
 language plpgsql set search_path = '' as $$
@@ -2238,6 +2501,854 @@ grant execute on function
   lvng_private.disable_webhook, lvng_private.job_id
 to lvng_request;
 
+-- functions/8-workflows/access.sql
+
+-- Starting work must find the workflow and return the run, so inside a change `execute` sees too.
+create or replace function lvng_private.may_see_workflows() returns boolean
+language sql stable parallel safe
+return lvng_private.may_see('workflows')
+  or (current_setting('transaction_read_only') = 'off' and lvng_private.may('workflows', 'execute'));
+
+create or replace function lvng_private.may_name_secrets() returns boolean
+language sql stable parallel safe
+return lvng_private.is_admin() and 'admin' = any (lvng_private.scopes());
+
+create or replace function lvng_private.is_in_reach(p_workspace_id uuid, p_private_to uuid) returns boolean
+language sql stable parallel safe
+return p_workspace_id = coalesce(lvng_private.workspace_id(), p_workspace_id)
+  and (p_private_to is null or p_private_to = lvng_private.user_id());
+
+create or replace function lvng_private.may_see_approval(approval lvng.approvals) returns boolean
+language sql stable parallel safe
+return lvng_private.is_in_reach(approval.workspace_id, approval.private_to) and lvng_private.may_see_workflows()
+  and (approval.run_id is not null or lvng_private.is_admin() or approval.requested_by = lvng_private.user_id());
+
+-- For the definer functions that act on a run: its locked row, or the answer that the policies would give.
+create or replace function lvng_private.lock_run(p_workflow_id uuid, p_run_id uuid, p_verb text) returns lvng.workflow_runs
+language plpgsql set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs;
+begin
+  select * into v_run from lvng.workflow_runs r
+  where r.id = p_run_id and r.workflow_id = p_workflow_id and r.customer_id = lvng_private.customer_id()
+    and lvng_private.is_in_reach(r.workspace_id, r.private_to) and lvng_private.may('workflows', p_verb)
+  for no key update;
+  if not found then
+    perform lvng_private.refuse(404, 'Run not found');
+  end if;
+  return v_run;
+end $$;
+
+grant execute on function
+  lvng_private.may_see_workflows, lvng_private.may_name_secrets, lvng_private.is_in_reach, lvng_private.may_see_approval
+to lvng_request;
+
+-- functions/8-workflows/approvals.sql
+
+-- Asks, as the caller, and returns the approval's id. With `p_action` it is a held action, and
+-- `p_args` is what the one who decides is shown, so it must hold no secret. A run's node has one
+-- question open at a time: asking again, as after a crash, returns that one. Null when the run is no
+-- longer this job's.
+create or replace function lvng_private.request_approval(
+  p_workspace_id uuid, p_prompt text, p_action text default null, p_args jsonb default null,
+  p_run_id uuid default null, p_node_id text default null
+) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs;
+  v_approval lvng.approvals;
+  v_data jsonb;
+begin
+  if not lvng_private.is_in_reach(p_workspace_id, null) then
+    perform lvng_private.refuse(404, 'Workspace not found', 'workspace_id');
+  end if;
+  if p_run_id is not null then
+    select * into v_run from lvng.workflow_runs r where r.id = p_run_id and r.job_id = lvng_private.job_id() for no key update;
+    if not found then
+      return null;
+    end if;
+    select * into v_approval from lvng.approvals a
+    where a.customer_id = v_run.customer_id and a.run_id = p_run_id and a.node_id = p_node_id and a.status = 'pending';
+    if found then
+      return v_approval.id;
+    end if;
+  end if;
+
+  insert into lvng.approvals (
+    customer_id, workspace_id, kind, workflow_id, run_id, node_id, prompt, action, args,
+    requested_by, requested_by_key_id, private_to
+  ) values (
+    lvng_private.customer_id(), p_workspace_id, case when p_action is null then 'node' else 'action' end,
+    v_run.workflow_id, p_run_id, p_node_id, p_prompt, p_action, p_args,
+    lvng_private.user_id(), lvng_private.work_key_id(), lvng_private.work_private_to()
+  ) returning * into v_approval;
+
+  v_data := jsonb_build_object(
+    'id', v_approval.id, 'approval_id', v_approval.id, 'kind', v_approval.kind, 'node_id', p_node_id,
+    'prompt', p_prompt, 'action', p_action, 'requested_by', v_approval.requested_by
+  );
+  if p_run_id is null then
+    perform lvng_private.log_event(v_approval.customer_id, p_workspace_id, 'workflows', 'approval.requested', v_data, v_approval.private_to);
+  else
+    perform lvng_private.log_run_event(p_run_id, 'approval.requested', v_data);
+  end if;
+  return v_approval.id;
+end $$;
+
+-- A trigger on lvng.approvals can act on the decision. A run is woken here.
+create or replace function lvng_private.decide_approval(p_id uuid, p_status text, p_comment text) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_approval lvng.approvals;
+  v_run lvng.workflow_runs;
+begin
+  select * into v_approval from lvng.approvals a
+  where a.id = p_id and a.customer_id = lvng_private.customer_id() and lvng_private.may_see_approval(a)
+    -- Work never decides: neither a run's action nor an agent's tool.
+    and lvng_private.may('workflows', 'execute') and (lvng_private.is_session() or lvng_private.api_key_id() is not null);
+  if not found then
+    perform lvng_private.refuse(404, 'Approval not found');
+  end if;
+
+  if v_approval.kind = 'node' and v_approval.requested_by <> lvng_private.user_id() and not lvng_private.is_admin() then
+    perform lvng_private.refuse(403, 'Only the run''s starter or an admin decides this');
+  elsif v_approval.kind = 'action' and not lvng_private.is_admin() then
+    perform lvng_private.refuse(403, 'Only an admin decides on an action that a policy holds');
+  elsif v_approval.kind = 'action' and not 'admin' = any (lvng_private.scopes()) then
+    perform lvng_private.refuse_scope('admin', 'a policy holds this action');
+  elsif v_approval.kind = 'action' and v_approval.requested_by_key_id = lvng_private.api_key_id() then
+    perform lvng_private.refuse(403, 'The key that asked for an action cannot decide on it');
+  end if;
+
+  -- The run first, as its worker takes them in that order.
+  select * into v_run from lvng.workflow_runs r where r.id = v_approval.run_id for no key update;
+  update lvng.approvals a set status = p_status, decided_by = lvng_private.user_id(), comment = p_comment, decided_at = now()
+  where a.id = p_id and a.status = 'pending' and p_status in ('approved', 'rejected');
+  if not found then
+    perform lvng_private.refuse(409, 'This approval is no longer waiting');
+  end if;
+
+  if v_run.id is not null then
+    update lvng.workflow_runs r set status = 'running' where r.id = v_run.id;
+    perform lvng_private.log_run_event(v_run.id, 'run:resumed', jsonb_build_object('node_id', v_approval.node_id, 'decision', p_status));
+    perform lvng_private.wake_run(v_run);
+  end if;
+end $$;
+
+create or replace trigger audit_decision after update of decided_by on lvng.approvals
+for each row when (new.kind = 'action' and new.private_to is null)
+execute function lvng_private.audit('approval.decided', 'id', 'status');
+
+grant execute on function lvng_private.request_approval, lvng_private.decide_approval to lvng_request;
+
+-- functions/8-workflows/checkpoints.sql
+
+-- Saves steps and events, and returns false, saving nothing, when the run is no longer this job's.
+--
+-- `p_rest` is null while the worker goes on. Otherwise the job gives the run up: {status, outputs,
+-- error, failed_node_id} ends it, and {status, wake_at} leaves it to wait.
+create or replace function lvng_private.checkpoint_run(p_run_id uuid, p_steps jsonb, p_events jsonb, p_rest jsonb)
+returns boolean
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs;
+begin
+  select * into v_run from lvng.workflow_runs r where r.id = p_run_id and r.job_id = lvng_private.job_id() for no key update;
+  if not found then
+    return false;
+  end if;
+
+  insert into lvng.workflow_steps as s
+  select step.* from jsonb_array_elements(p_steps) given,
+    jsonb_populate_record(null::lvng.workflow_steps, given || jsonb_build_object('customer_id', v_run.customer_id, 'run_id', v_run.id)) step
+  on conflict (customer_id, run_id, number) do update set
+    status = excluded.status, attempts = excluded.attempts, output = excluded.output, error = excluded.error,
+    branch = excluded.branch, variables = excluded.variables, completion_number = excluded.completion_number,
+    wake_at = excluded.wake_at, approval_id = excluded.approval_id, finished_at = excluded.finished_at;
+
+  if p_rest ->> 'status' in ('completed', 'failed') then
+    v_run.status := p_rest ->> 'status';
+    v_run.outputs := p_rest -> 'outputs';
+    v_run.error := p_rest ->> 'error';
+    v_run.failed_node_id := p_rest ->> 'failed_node_id';
+    perform lvng_private.end_run(v_run, p_events);
+    return true;
+  end if;
+
+  -- A due_at that is set is news that came while the job was at work, such as a decision. A worker
+  -- that goes on reads it in this transaction. One that rests leaves it, and so is followed by another.
+  if p_rest ->> 'status' = 'pending_approval' and v_run.due_at is null then
+    v_run.status := 'pending_approval';
+    p_events := p_events || jsonb_build_object('name', 'run:paused', 'data', jsonb_build_object(
+      'paused_at_node_id', p_rest -> 'node_id', 'duration_ms', round(extract(epoch from now() - v_run.started_at) * 1000)
+    ));
+  else
+    v_run.status := 'running';
+  end if;
+  update lvng.workflow_runs r set
+    status = v_run.status, last_event_number = r.last_event_number + jsonb_array_length(p_events),
+    job_id = case when p_rest is null then r.job_id end,
+    due_at = case when p_rest is not null then least(r.due_at, (p_rest ->> 'wake_at')::timestamptz, r.deadline_at) end
+  where r.id = v_run.id;
+  perform lvng_private.insert_run_events(v_run, v_run.last_event_number, p_events);
+  if p_rest is not null then
+    perform lvng_private.dispatch_runs(v_run.customer_id);
+  end if;
+  return true;
+end $$;
+
+create or replace function lvng_private.abandon_run() returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs;
+begin
+  select * into v_run from lvng.workflow_runs r
+  where r.id = (lvng_private.abandoned_job() #>> '{input,run_id}')::uuid and r.job_id = lvng_private.job_id()
+  for no key update;
+  if found then
+    v_run.status := 'failed';
+    v_run.error := 'The one that this run acts as was removed from the customer';
+    perform lvng_private.end_run(v_run), pg_notify('lvng_stream', v_run.id::text);
+  end if;
+end $$;
+
+-- A job that has used up its attempts would otherwise hold its run, and a slot, for ever.
+create or replace function lvng_private.release_runs_of_dead_jobs() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs;
+begin
+  for v_run in
+    select * from lvng.workflow_runs r
+    where r.job_id is not null and not exists (
+      select from graphile_worker._private_jobs j where j.id = r.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
+    )
+    for no key update skip locked
+  loop
+    v_run.status := 'failed';
+    v_run.error := 'The server could not carry this run on: its log says why';
+    perform lvng_private.end_run(v_run);
+  end loop;
+  update lvng.workflow_schedules s set job_id = null
+  where s.job_id is not null and not exists (
+    select from graphile_worker._private_jobs j where j.id = s.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
+  );
+end $$;
+
+grant execute on function lvng_private.checkpoint_run, lvng_private.abandon_run to lvng_request;
+
+-- functions/8-workflows/dispatch.sql
+
+-- A run gets a job only while its customer has fewer than 50 runs at work. The rest wait in their
+-- own table, so one customer's backlog is never in the queue ahead of another's run.
+create or replace function lvng_private.free_run_slots(p_customer_id uuid) returns integer
+language plpgsql stable set search_path = '' as $$
+begin
+  return greatest(50 - (select count(*) from lvng.workflow_runs r where r.customer_id = p_customer_id and r.job_id is not null), 0);
+end $$;
+
+create or replace function lvng_private.enqueue_run(p_run lvng.workflow_runs) returns bigint
+language plpgsql set search_path = '' as $$
+begin
+  return lvng_private.enqueue(
+    'workflows.run',
+    jsonb_build_object(
+      'run_id', p_run.id,
+      'origin', jsonb_build_object('depth', p_run.depth, 'private_to', p_run.private_to, 'key_id', p_run.key_id)
+    ),
+    p_run.customer_id, p_run.started_by, case when p_run.is_confined then p_run.workspace_id end
+  );
+end $$;
+
+-- It takes no lock on the customer, so racing calls may go a little over. The clock calls it too,
+-- which mends a call that found nothing a moment too early.
+create or replace function lvng_private.dispatch_runs(p_customer_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs;
+begin
+  if not exists (
+    select from lvng.workflow_runs r where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()
+  ) then
+    return;
+  end if;
+  for v_run in
+    select * from lvng.workflow_runs r
+    where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()
+    order by r.due_at limit lvng_private.free_run_slots(p_customer_id) for no key update skip locked
+  loop
+    update lvng.workflow_runs r set job_id = lvng_private.enqueue_run(v_run), due_at = null where r.id = v_run.id;
+  end loop;
+end $$;
+
+-- Of the servers that call it at once, one does the work.
+create or replace function lvng_private.dispatch_due_runs() returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  if pg_try_advisory_xact_lock(hashtextextended('lvng.dispatch', 0)) then
+    perform lvng_private.dispatch_runs(due.customer_id)
+    from (select distinct r.customer_id from lvng.workflow_runs r where r.job_id is null and r.due_at <= now()) due;
+  end if;
+end $$;
+
+-- Asks for a worker. If one is at work on the run, it is told at its next checkpoint.
+create or replace function lvng_private.wake_run(p_run lvng.workflow_runs) returns void
+language plpgsql set search_path = '' as $$
+begin
+  update lvng.workflow_runs r set due_at = now() where r.id = p_run.id;
+  perform lvng_private.dispatch_runs(p_run.customer_id), pg_notify('lvng_stream', p_run.id::text);
+end $$;
+
+grant execute on function lvng_private.dispatch_due_runs to lvng_request;
+
+-- functions/8-workflows/events.sql
+
+-- `p_events` lists {name, data}, to be numbered from `p_after` + 1. The caller holds the run's lock
+-- and moves its last_event_number.
+create or replace function lvng_private.insert_run_events(p_run lvng.workflow_runs, p_after integer, p_events jsonb)
+returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into lvng.events (customer_id, stream_id, number, run_id, feature, private_to, name, data)
+  select p_run.customer_id, p_run.id, p_after + place, p_run.id, 'workflows', p_run.private_to, event ->> 'name',
+    jsonb_build_object('run_id', p_run.id, 'workflow_id', p_run.workflow_id) || (event -> 'data')
+  from jsonb_array_elements(p_events) with ordinality listed (event, place);
+end $$;
+
+create or replace function lvng_private.log_run_event(p_run_id uuid, p_name text, p_data jsonb) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs;
+begin
+  update lvng.workflow_runs r set last_event_number = r.last_event_number + 1 where r.id = p_run_id returning * into v_run;
+  perform lvng_private.insert_run_events(
+    v_run, v_run.last_event_number - 1, jsonb_build_array(jsonb_build_object('name', p_name, 'data', p_data))
+  );
+end $$;
+
+-- The payload of workflow.started, workflow.completed and workflow.failed.
+create or replace function lvng_private.run_summary(p_run lvng.workflow_runs) returns jsonb
+language plpgsql stable set search_path = '' as $$
+begin
+  return jsonb_build_object(
+    'id', p_run.id, 'workspace_id', p_run.workspace_id, 'revision', p_run.revision, 'status', p_run.status,
+    'source', p_run.source, 'outputs', p_run.outputs, 'error', p_run.error,
+    'started_at', lvng_private.iso_time(p_run.started_at), 'finished_at', lvng_private.iso_time(p_run.finished_at)
+  );
+end $$;
+
+create or replace function lvng_private.forget_run_events() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  delete from lvng.events e using deleted r where e.customer_id = r.customer_id and e.stream_id = r.id;
+  return null;
+end $$;
+
+create or replace trigger forget_events after delete on lvng.workflow_runs
+referencing old table as deleted for each statement execute function lvng_private.forget_run_events();
+
+-- functions/8-workflows/runs.sql
+
+create or replace function lvng_private.run_quota(p_scale numeric) returns table (quota bigint, used bigint, resets_at timestamptz)
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select round(p.runs_per_month * p_scale)::bigint, coalesce(n.runs, 0), date_trunc('month', now(), 'UTC') + interval '1 month'
+    from lvng.customers c
+    join lvng_private.plans p on p.name = c.plan
+    left join lvng_private.run_counts n on n.customer_id = c.id and n.month = date_trunc('month', now(), 'UTC')::date
+    where c.id = lvng_private.customer_id();
+end $$;
+
+-- Exact under a race: the count's row is locked until the commit.
+create or replace function lvng_private.count_run(p_scale numeric) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_quota record;
+  v_runs bigint;
+begin
+  select * into v_quota from lvng_private.run_quota(p_scale);
+  insert into lvng_private.run_counts as n (customer_id, month, runs)
+  values (lvng_private.customer_id(), date_trunc('month', now(), 'UTC')::date, 1)
+  on conflict (customer_id, month) do update set runs = n.runs + 1
+  returning n.runs into v_runs;
+  if v_runs > v_quota.quota then
+    raise exception 'The plan''s % runs a month are used up', v_quota.quota using errcode = 'LVQUO';
+  end if;
+end $$;
+
+create or replace function lvng_private.require_runnable(p_workflow_id uuid) returns lvng.workflows
+language plpgsql set search_path = '' as $$
+declare
+  v_workflow lvng.workflows;
+begin
+  select * into v_workflow from lvng.workflows w
+  where w.id = p_workflow_id and w.customer_id = lvng_private.customer_id() and lvng_private.is_in_reach(w.workspace_id, null);
+  if not found then
+    perform lvng_private.refuse(404, 'Workflow not found');
+  elsif not lvng_private.may('workflows', 'execute') then
+    perform lvng_private.refuse_scope('workflows:execute', 'this runs a workflow');
+  elsif v_workflow.status = 'archived' then
+    perform lvng_private.refuse(409, 'An archived workflow does not run');
+  elsif not lvng_private.is_workspace_enabled(v_workflow.workspace_id) then
+    perform lvng_private.refuse(409, 'Nothing runs in a disabled workspace');
+  end if;
+  return v_workflow;
+end $$;
+
+-- It needs no scope on workspaces.
+create or replace function lvng_private.is_workspace_enabled(p_workspace_id uuid) returns boolean
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return exists (select from lvng.workspaces w where w.id = p_workspace_id and w.customer_id = lvng_private.customer_id() and w.enabled);
+end $$;
+
+-- Starts a run as the caller, and returns its id. `p_scale` is LVNG_RATE_LIMIT_SCALE. A source that
+-- has started a run under `p_source_key` before gets that run's id again. The inputs of a run whose
+-- source is not `api` are checked against the schema when it begins.
+create or replace function lvng_private.start_run(
+  p_workflow_id uuid, p_inputs jsonb, p_scale numeric, p_source text,
+  p_source_id uuid default null, p_source_key text default null,
+  p_revision integer default null, p_session_id text default null, p_after_run_id uuid default null
+) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_workflow lvng.workflows;
+  v_run lvng.workflow_runs;
+  v_node_count integer;
+begin
+  if p_source_key is not null then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.run' || p_source_id || p_source_key, 0));
+    select r.id into v_run.id from lvng.workflow_runs r
+    where r.source_id = p_source_id and r.source_key = p_source_key and r.customer_id = lvng_private.customer_id();
+    if found then
+      return v_run.id;
+    end if;
+  end if;
+
+  v_workflow := lvng_private.require_runnable(p_workflow_id);
+  select r.number, r.node_count into v_run.revision, v_node_count from lvng.workflow_revisions r
+  where r.customer_id = v_workflow.customer_id and r.workflow_id = v_workflow.id and r.number = coalesce(p_revision, v_workflow.revision);
+  if not found and p_revision is not null then
+    perform lvng_private.refuse(404, 'Revision not found', 'revision');
+  elsif not found then
+    perform lvng_private.refuse(409, 'This workflow has only drafts: publish one, or name its revision');
+  elsif lvng_private.work_depth() >= 5 then
+    perform lvng_private.refuse(409, 'A chain of runs that start each other stops at 5');
+  end if;
+
+  v_run.id := gen_random_uuid();
+  v_run.customer_id := v_workflow.customer_id;
+  v_run.workspace_id := v_workflow.workspace_id;
+  v_run.started_by := lvng_private.user_id();
+  v_run.is_confined := lvng_private.workspace_id() is not null;
+  v_run.key_id := lvng_private.work_key_id();
+  v_run.private_to := lvng_private.work_private_to();
+  v_run.depth := lvng_private.work_depth() + 1;
+
+  -- The lock keeps that run from ending unseen between this look and the commit.
+  select r.id into v_run.waits_for_run_id from lvng.workflow_runs r
+  where r.id = p_after_run_id and r.customer_id = v_run.customer_id and r.finished_at is null for share;
+  if found then
+    v_run.due_at := now() + interval '90 days';
+  elsif lvng_private.free_run_slots(v_run.customer_id) > 0 then
+    v_run.job_id := lvng_private.enqueue_run(v_run);
+  else
+    v_run.due_at := now();
+  end if;
+
+  insert into lvng.workflow_runs (
+    id, customer_id, workflow_id, workspace_id, revision, inputs, session_id, source, source_id, source_key,
+    started_by, is_confined, key_id, private_to, depth, job_id, due_at, waits_for_run_id, last_event_number
+  ) values (
+    v_run.id, v_run.customer_id, v_workflow.id, v_run.workspace_id, v_run.revision, p_inputs, p_session_id,
+    p_source, p_source_id, p_source_key, v_run.started_by, v_run.is_confined, v_run.key_id, v_run.private_to,
+    v_run.depth, v_run.job_id, v_run.due_at, v_run.waits_for_run_id, 2
+  ) returning * into v_run;
+  perform lvng_private.insert_run_events(v_run, 0, jsonb_build_array(
+    jsonb_build_object('name', 'run:start', 'data', jsonb_build_object('total_nodes', v_node_count)),
+    jsonb_build_object('name', 'workflow.started', 'data', lvng_private.run_summary(v_run))
+  ));
+  -- Last, so that the customer's other runs wait for this lock as briefly as they can.
+  perform lvng_private.count_run(p_scale);
+  return v_run.id;
+end $$;
+
+-- The caller holds the run's lock, and has set `status`, `outputs`, `error` and `failed_node_id` in
+-- `p_run`. `p_events` are logged before those of the ending.
+create or replace function lvng_private.end_run(p_run lvng.workflow_runs, p_events jsonb default '[]') returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_duration integer;
+begin
+  p_run.finished_at := clock_timestamp();
+  v_duration := least(extract(epoch from p_run.finished_at - p_run.started_at) * 1000, 2147483647);
+  if p_run.status <> 'terminated' then
+    p_events := p_events || jsonb_build_object('name', 'workflow.' || p_run.status, 'data', lvng_private.run_summary(p_run));
+  end if;
+  p_events := p_events || jsonb_build_array(
+    jsonb_build_object('name', 'run:complete', 'data', jsonb_build_object(
+      'status', p_run.status, 'duration_ms', v_duration, 'error', p_run.error
+    )),
+    jsonb_build_object('name', 'run:result', 'data', jsonb_build_object(
+      'id', p_run.id, 'status', p_run.status, 'output', p_run.outputs, 'error', p_run.error
+    ))
+  );
+
+  update lvng.workflow_runs r set
+    status = p_run.status, outputs = p_run.outputs, error = p_run.error, failed_node_id = p_run.failed_node_id,
+    finished_at = p_run.finished_at, job_id = null, due_at = null,
+    last_event_number = p_run.last_event_number + jsonb_array_length(p_events)
+  where r.id = p_run.id;
+  perform lvng_private.insert_run_events(p_run, p_run.last_event_number, p_events);
+
+  if p_run.status <> 'completed' then
+    update lvng.workflow_steps s set status = 'cancelled', finished_at = p_run.finished_at
+    where s.customer_id = p_run.customer_id and s.run_id = p_run.id and s.status in ('running', 'waiting');
+    update lvng.approvals a set status = 'cancelled'
+    where a.customer_id = p_run.customer_id and a.run_id = p_run.id and a.status = 'pending';
+  end if;
+  if p_run.source = 'schedule' then
+    update lvng.workflow_runs r set waits_for_run_id = null, due_at = now()
+    where r.waits_for_run_id = p_run.id and r.finished_at is null;
+  end if;
+  perform lvng_private.dispatch_runs(p_run.customer_id);
+end $$;
+
+-- Its job loses it here, and can save nothing more.
+create or replace function lvng_private.terminate_run(p_workflow_id uuid, p_run_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs := lvng_private.lock_run(p_workflow_id, p_run_id, 'write');
+begin
+  if v_run.finished_at is not null then
+    perform lvng_private.refuse(400, format('This run has ended already: it is %s', v_run.status));
+  end if;
+  v_run.status := 'terminated';
+  perform lvng_private.end_run(v_run), pg_notify('lvng_stream', v_run.id::text);
+end $$;
+
+-- From here on the run acts as whoever retries it.
+create or replace function lvng_private.retry_run(p_workflow_id uuid, p_run_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_run lvng.workflow_runs := lvng_private.lock_run(p_workflow_id, p_run_id, 'execute');
+begin
+  if v_run.status <> 'failed' then
+    perform lvng_private.refuse(409, format('Only a failed run is retried, and this one is %s', v_run.status));
+  end if;
+  perform lvng_private.require_runnable(p_workflow_id);
+
+  update lvng.workflow_steps s set
+    status = 'waiting', earlier_attempts = s.attempts, -- A wait that was cut short by another step's failure keeps its time.
+    wake_at = case when s.status = 'cancelled' and s.approval_id is null and s.error is null then s.wake_at end,
+    approval_id = null, error = null, finished_at = null
+  where s.customer_id = v_run.customer_id and s.run_id = v_run.id and s.status in ('failed', 'cancelled');
+  update lvng.workflow_runs r set
+    status = 'running', error = null, failed_node_id = null, finished_at = null, deadline_at = default,
+    started_by = lvng_private.user_id(), is_confined = lvng_private.workspace_id() is not null, key_id = lvng_private.api_key_id()
+  where r.id = v_run.id;
+  perform lvng_private.log_run_event(v_run.id, 'run:resumed', '{}'), lvng_private.wake_run(v_run);
+end $$;
+
+grant execute on function
+  lvng_private.run_quota, lvng_private.is_workspace_enabled, lvng_private.start_run, lvng_private.terminate_run,
+  lvng_private.retry_run
+to lvng_request;
+
+-- functions/8-workflows/schedules.sql
+
+-- `p_missed_before` is when this server can last have been looking: what was due before it was missed.
+create or replace function lvng_private.queue_due_schedules(p_now timestamptz, p_missed_before timestamptz) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  update lvng.workflow_schedules s
+  set job_id = lvng_private.enqueue(
+    'schedules.start',
+    jsonb_build_object(
+      'schedule_id', s.id, 'now', lvng_private.iso_time(p_now), 'missed_before', lvng_private.iso_time(p_missed_before),
+      'origin', jsonb_build_object('key_id', s.actor_key_id)
+    ),
+    s.customer_id, s.actor_id, s.actor_workspace_id
+  )
+  where s.id in (
+    select due.id from lvng.workflow_schedules due
+    where due.enabled and due.job_id is null and due.next_run_at <= p_now
+    order by due.next_run_at limit 1000 for no key update skip locked
+  );
+end $$;
+
+-- The schedule that this job is for, locked. None if it has been given to someone else since: then
+-- the clock queues it again, for them.
+create or replace function lvng_private.take_schedule(p_id uuid) returns setof lvng.workflow_schedules
+language sql security definer set search_path = '' as $$
+  with taken as (
+    update lvng.workflow_schedules s set job_id = null where s.id = p_id and s.job_id = lvng_private.job_id() returning s.*
+  )
+  select * from taken where enabled and actor_id = lvng_private.user_id()
+$$;
+
+-- Starts a run for each instant, each to begin when the one before has ended, and sets the next time.
+create or replace function lvng_private.start_scheduled_runs(
+  p_id uuid, p_instants timestamptz[], p_next_run_at timestamptz, p_scale numeric
+) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_schedule lvng.workflow_schedules;
+  v_instant timestamptz;
+  v_run_id uuid;
+begin
+  select * into strict v_schedule from lvng.workflow_schedules s
+  where s.id = p_id and s.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null;
+  foreach v_instant in array p_instants loop
+    begin
+      v_run_id := lvng_private.start_run(
+        v_schedule.workflow_id, v_schedule.inputs, p_scale, 'schedule', p_id, lvng_private.iso_time(v_instant),
+        p_after_run_id => v_run_id
+      );
+      v_schedule.last_run_at := v_instant;
+      v_schedule.last_error := null;
+    exception when sqlstate 'LV409' or sqlstate 'LVQUO' then
+      v_schedule.last_error := sqlerrm;
+      exit;
+    end;
+  end loop;
+  update lvng.workflow_schedules s
+  set next_run_at = p_next_run_at, last_run_at = v_schedule.last_run_at, last_error = v_schedule.last_error
+  where s.id = p_id;
+end $$;
+
+create or replace function lvng_private.abandon_schedule() returns void
+language sql security definer set search_path = '' as $$
+  update lvng.workflow_schedules s
+  set job_id = null, enabled = s.enabled and s.actor_id <> gone.id,
+    last_error = case when s.actor_id = gone.id then 'The one that this schedule acts as was removed from the customer' end
+  from (select (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid as id) gone
+  where s.id = (lvng_private.abandoned_job() #>> '{input,schedule_id}')::uuid and s.job_id = lvng_private.job_id()
+$$;
+
+create or replace trigger audit_insert after insert on lvng.workflow_schedules
+for each row execute function lvng_private.audit('schedule.created', 'id', 'workflow_id', 'cron_expression', 'timezone');
+
+create or replace trigger audit_update after update of cron_expression, enabled on lvng.workflow_schedules
+for each row execute function
+  lvng_private.audit('schedule.updated', 'id', 'cron_expression', 'timezone', 'enabled', 'missed_execution_policy', '~inputs');
+
+create or replace trigger audit_delete after delete on lvng.workflow_schedules
+for each row execute function lvng_private.audit('schedule.deleted', 'id', 'workflow_id', 'cron_expression');
+
+grant execute on function
+  lvng_private.queue_due_schedules, lvng_private.take_schedule, lvng_private.start_scheduled_runs, lvng_private.abandon_schedule
+to lvng_request;
+
+-- functions/8-workflows/triggers.sql
+
+-- The job reads the event under the policies, and decides on `when`.
+create or replace function lvng_private.queue_triggers() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_trigger lvng.workflow_triggers;
+  v_is_private boolean;
+begin
+  for v_trigger in
+    select t.* from lvng.workflow_triggers t join lvng.workflows w on w.id = t.workflow_id
+    where t.customer_id = new.customer_id and t.event = new.name and t.enabled and w.status = 'active'
+  loop
+    v_is_private := lvng_private.is_private_event(new);
+    continue when v_is_private and not lvng_private.is_party_to(new, v_trigger.actor_id);
+    perform lvng_private.enqueue(
+      'triggers.fire',
+      jsonb_build_object(
+        'trigger_id', v_trigger.id, 'stream_id', new.stream_id, 'number', new.number,
+        'origin', jsonb_build_object(
+          'depth', coalesce((select r.depth from lvng.workflow_runs r where r.id = new.run_id), lvng_private.work_depth()),
+          'private_to', case when v_is_private then v_trigger.actor_id end, 'key_id', v_trigger.actor_key_id
+        )
+      ),
+      new.customer_id, v_trigger.actor_id, v_trigger.actor_workspace_id
+    );
+  end loop;
+  return null;
+end $$;
+
+create or replace trigger queue_triggers after insert on lvng.events
+for each row when (new.name like '%.%') execute function lvng_private.queue_triggers();
+
+-- Null clears it.
+create or replace function lvng_private.note_trigger_error(p_id uuid, p_error text) returns void
+language sql security definer set search_path = '' as $$
+  update lvng.workflow_triggers t set last_error = p_error
+  where t.id = p_id and t.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null
+    and t.last_error is distinct from p_error
+$$;
+
+create or replace function lvng_private.abandon_trigger() returns void
+language sql security definer set search_path = '' as $$
+  update lvng.workflow_triggers t
+  set enabled = false, last_error = 'The one that this trigger acts as was removed from the customer'
+  where t.id = (lvng_private.abandoned_job() #>> '{input,trigger_id}')::uuid
+    and t.actor_id = (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid
+$$;
+
+create or replace function lvng_private.store_trigger_token(p_trigger_id uuid, p_hash bytea) returns void
+language sql security definer set search_path = '' as $$
+  insert into lvng_private.trigger_tokens (hash, customer_id, trigger_id)
+  select p_hash, t.customer_id, t.id from lvng.workflow_triggers t
+  where t.id = p_trigger_id and t.customer_id = lvng_private.customer_id() and t.actor_id = lvng_private.user_id()
+$$;
+
+-- The first statement of a request to a trigger's URL. It enters as the one that the trigger acts
+-- as, with the one scope that it takes to start a run.
+create or replace function lvng_private.enter_trigger(p_hash bytea) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_trigger lvng.workflow_triggers;
+  v_role text;
+begin
+  select t.* into v_trigger from lvng_private.trigger_tokens k join lvng.workflow_triggers t on t.id = k.trigger_id where k.hash = p_hash;
+  if not found then
+    perform lvng_private.refuse(404, 'Trigger not found');
+  end if;
+  select m.role into v_role from lvng.memberships m
+  where m.customer_id = v_trigger.customer_id and m.user_id = v_trigger.actor_id
+    and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now());
+  if not found then
+    perform lvng_private.refuse(409, 'The one that this trigger acts as was removed from the customer');
+  elsif not v_trigger.enabled then
+    perform lvng_private.refuse(409, 'This trigger is disabled');
+  end if;
+
+  perform set_config('lvng.customer_id', v_trigger.customer_id::text, true),
+    set_config('lvng.user_id', v_trigger.actor_id::text, true),
+    set_config('lvng.role', v_role, true),
+    set_config('lvng.scopes', '{workflows:execute}', true),
+    set_config('lvng.workspace_id', coalesce(v_trigger.actor_workspace_id::text, ''), true),
+    set_config('lvng.job_origin', jsonb_build_object('key_id', v_trigger.actor_key_id, 'trigger_id', v_trigger.id)::text, true);
+end $$;
+
+create or replace trigger audit_insert after insert on lvng.workflow_triggers
+for each row execute function lvng_private.audit('trigger.created', 'id', 'workflow_id', 'type', 'event');
+
+create or replace trigger audit_update after update of event, enabled on lvng.workflow_triggers
+for each row execute function lvng_private.audit('trigger.updated', 'id', 'event', 'enabled', '~when');
+
+create or replace trigger audit_delete after delete on lvng.workflow_triggers
+for each row execute function lvng_private.audit('trigger.deleted', 'id', 'workflow_id', 'type');
+
+grant execute on function
+  lvng_private.note_trigger_error, lvng_private.abandon_trigger, lvng_private.store_trigger_token, lvng_private.enter_trigger
+to lvng_request;
+
+-- functions/8-workflows/workflows.sql
+
+create or replace function lvng_private.number_revision() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  update lvng.workflows w set latest_revision = w.latest_revision + 1
+  where w.id = new.workflow_id and w.customer_id = new.customer_id
+  returning w.latest_revision into new.number;
+  return new;
+end $$;
+
+create or replace trigger number before insert on lvng.workflow_revisions
+for each row execute function lvng_private.number_revision();
+
+-- Whoever changes what is live answers for it: the workflow's schedules and triggers now act as them.
+create or replace function lvng_private.go_live() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_names_secrets boolean;
+  v_unreadable text;
+begin
+  update lvng.workflow_revisions r set published_at = coalesce(r.published_at, now())
+  where r.customer_id = new.customer_id and r.workflow_id = new.id and r.number = new.revision
+  returning r.names_secrets into v_names_secrets;
+  if not found then
+    perform lvng_private.refuse(404, 'Revision not found', 'revision');
+  elsif v_names_secrets and not lvng_private.may_name_secrets() then
+    perform lvng_private.refuse(403, 'Only an admin publishes a definition that names a secret');
+  end if;
+
+  if not lvng_private.may('workflows', 'execute') and exists (
+    select from lvng.workflow_schedules s where s.customer_id = new.customer_id and s.workflow_id = new.id
+    union all
+    select from lvng.workflow_triggers t where t.customer_id = new.customer_id and t.workflow_id = new.id
+  ) then
+    perform lvng_private.refuse_scope('workflows:execute', 'a schedule or a trigger will run this definition');
+  end if;
+  select t.event_feature into v_unreadable from lvng.workflow_triggers t
+  where t.customer_id = new.customer_id and t.workflow_id = new.id and not lvng_private.may(t.event_feature, 'read')
+    and t.event_feature is not null;
+  if found then
+    perform lvng_private.refuse_scope(v_unreadable || ':read', 'a trigger will hand this definition such events');
+  end if;
+
+  update lvng.workflow_schedules s
+  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
+  where s.customer_id = new.customer_id and s.workflow_id = new.id;
+  update lvng.workflow_triggers t
+  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
+  where t.customer_id = new.customer_id and t.workflow_id = new.id;
+  return null;
+end $$;
+
+create or replace trigger go_live after update of revision on lvng.workflows
+for each row when (old.revision is distinct from new.revision) execute function lvng_private.go_live();
+
+create or replace trigger touch before update on lvng.workflows
+for each row execute function lvng_private.touch();
+
+-- A schedule or a trigger acts as whoever last saved it.
+create or replace function lvng_private.adopt_starter() returns trigger
+language plpgsql set search_path = '' as $$
+declare
+  v_count integer;
+begin
+  if current_user <> 'lvng_request' then
+    return new;
+  end if;
+  if tg_op = 'INSERT' then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.starters' || new.workflow_id, 0));
+    execute format('select count(*) from lvng.%I where workflow_id = $1', tg_table_name) into v_count using new.workflow_id;
+    if v_count >= 50 then
+      perform lvng_private.refuse(409, format('A workflow has at most 50 %s', tg_argv[0]));
+    end if;
+  end if;
+  new.actor_id := lvng_private.user_id();
+  new.actor_workspace_id := lvng_private.workspace_id();
+  new.actor_key_id := lvng_private.api_key_id();
+  new.last_error := null;
+  new.updated_at := now();
+  return new;
+end $$;
+
+create or replace trigger adopt before insert or update on lvng.workflow_schedules
+for each row execute function lvng_private.adopt_starter('schedules');
+
+create or replace trigger adopt before insert or update on lvng.workflow_triggers
+for each row execute function lvng_private.adopt_starter('triggers');
+
+create or replace function lvng.workflows_definition(workflow lvng.workflows) returns json
+language sql stable set search_path = '' as $$
+  select r.definition from lvng.workflow_revisions r
+  where r.workflow_id = workflow.id and r.number = coalesce(workflow.revision, workflow.latest_revision)
+$$;
+comment on function lvng.workflows_definition is 'The live one, or the newest draft while there is none.';
+
+create or replace trigger audit_insert after insert on lvng.workflows
+for each row execute function lvng_private.audit('workflow.created', 'id', 'name');
+
+create or replace trigger audit_update after update of name, description, version, status on lvng.workflows
+for each row execute function lvng_private.audit('workflow.updated', 'id', 'name', 'version', 'status', '~description');
+
+create or replace trigger audit_publish after update of revision on lvng.workflows
+for each row execute function lvng_private.audit('workflow.published', 'id', 'revision');
+
+create or replace trigger audit_delete after delete on lvng.workflows
+for each row execute function lvng_private.audit('workflow.deleted', 'id', 'name');
+
+grant execute on function lvng.workflows_definition to lvng_request;
+
 -- policies/accounts.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
@@ -2294,6 +3405,16 @@ grant select,
   update (key_prefix, version, revoked_at, name, scopes, workspace_id, allowed_ips, allowed_origins,
     rate_limit_per_minute, expires_at)
 on lvng.api_keys to lvng_request;
+
+-- policies/approvals.sql
+
+alter table lvng.approvals enable row level security, force row level security;
+
+create policy "a run's readers see its approvals, and admins held actions" on lvng.approvals for select to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and lvng_private.may_see_approval(approvals));
+
+-- Only the functions in functions/8-workflows write here.
+grant select on lvng.approvals to lvng_request;
 
 -- policies/artifacts.sql
 
@@ -2430,6 +3551,7 @@ using (
   customer_id = (select lvng_private.customer_id())
   and case
     when conversation_id is not null then exists (select from lvng.conversations c where c.id = events.conversation_id)
+    when run_id is not null then exists (select from lvng.workflow_runs r where r.id = events.run_id)
     else lvng_private.may_see(feature)
       and ((select lvng_private.workspace_id() is null) or workspace_id = (select lvng_private.workspace_id()))
       and (private_to is null or private_to = (select lvng_private.user_id()))
@@ -2549,6 +3671,11 @@ with check (
 
 grant select, insert (conversation_id, message_id) on lvng.read_receipts to lvng_request;
 
+-- policies/run_counts.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.run_counts enable row level security, force row level security;
+
 -- policies/seen_counts.sql
 
 alter table lvng.seen_counts enable row level security, force row level security;
@@ -2561,6 +3688,11 @@ using (
 
 -- Only triggers write here.
 grant select on lvng.seen_counts to lvng_request;
+
+-- policies/trigger_tokens.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.trigger_tokens enable row level security, force row level security;
 
 -- policies/users.sql
 
@@ -2603,6 +3735,130 @@ using (customer_id = (select lvng_private.customer_id()) and (select lvng_privat
 
 grant select, delete, insert (url, events, description, enabled), update (url, events, description, enabled)
 on lvng.webhooks to lvng_request;
+
+-- policies/workflow_revisions.sql
+
+alter table lvng.workflow_revisions enable row level security, force row level security;
+
+create policy "whoever reads a workflow reads its revisions" on lvng.workflow_revisions for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.workflows w where w.id = workflow_revisions.workflow_id)
+);
+
+create policy "members save definitions, and admins those with secrets" on lvng.workflow_revisions for insert to lvng_request
+with check (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'write'))
+  and exists (select from lvng.workflows w where w.id = workflow_revisions.workflow_id)
+  and (not names_secrets or (select lvng_private.may_name_secrets()))
+);
+
+grant select, insert (workflow_id, definition, input_schema, node_count, names_secrets)
+on lvng.workflow_revisions to lvng_request;
+
+-- policies/workflow_runs.sql
+
+alter table lvng.workflow_runs enable row level security, force row level security;
+
+create policy "members read runs, and private ones only if theirs" on lvng.workflow_runs for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_workflows())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and (private_to is null or private_to = (select lvng_private.user_id()))
+);
+
+-- Only the functions in functions/8-workflows write here.
+grant select on lvng.workflow_runs to lvng_request;
+
+-- policies/workflow_schedules.sql
+
+alter table lvng.workflow_schedules enable row level security, force row level security;
+
+create policy "whoever reads a workflow reads its schedules" on lvng.workflow_schedules for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.workflows w where w.id = workflow_schedules.workflow_id)
+);
+
+create policy "whoever may run a workflow manages its schedules" on lvng.workflow_schedules to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'execute'))
+  and exists (select from lvng.workflows w where w.id = workflow_schedules.workflow_id)
+);
+
+grant select, delete,
+  insert (workflow_id, cron_expression, timezone, inputs, missed_execution_policy, enabled, next_run_at),
+  update (cron_expression, timezone, inputs, missed_execution_policy, enabled, next_run_at)
+on lvng.workflow_schedules to lvng_request;
+
+-- policies/workflow_steps.sql
+
+alter table lvng.workflow_steps enable row level security, force row level security;
+
+create policy "whoever reads a run reads its steps" on lvng.workflow_steps for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.workflow_runs r where r.id = workflow_steps.run_id)
+);
+
+-- Only the functions in functions/8-workflows write here.
+grant select on lvng.workflow_steps to lvng_request;
+
+-- policies/workflow_triggers.sql
+
+alter table lvng.workflow_triggers enable row level security, force row level security;
+
+create policy "whoever reads a workflow reads its triggers" on lvng.workflow_triggers for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.workflows w where w.id = workflow_triggers.workflow_id)
+);
+
+create policy "whoever may run a workflow manages its triggers" on lvng.workflow_triggers to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'execute'))
+  and exists (select from lvng.workflows w where w.id = workflow_triggers.workflow_id)
+);
+
+grant select, delete,
+  insert (workflow_id, type, event, event_feature, "when", enabled),
+  update (event, event_feature, "when", enabled)
+on lvng.workflow_triggers to lvng_request;
+
+-- policies/workflows.sql
+
+alter table lvng.workflows enable row level security, force row level security;
+
+create policy "members read workflows, and a confined key its workspace's" on lvng.workflows for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_workflows())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+create policy "members create workflows" on lvng.workflows for insert to lvng_request
+with check (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'write'))
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+-- The go_live trigger adds the rules on changing what is live.
+create policy "members change workflows" on lvng.workflows for update to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'write'))
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+create policy "members delete workflows" on lvng.workflows for delete to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'write'))
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+-- Not workspace_id: moving a workflow would hand it another workspace's secrets.
+grant select, delete,
+  insert (workspace_id, name, description, version, status),
+  update (name, description, version, status, revision)
+on lvng.workflows to lvng_request;
 
 -- policies/workspaces.sql
 

@@ -18,7 +18,7 @@ const intruders = [
 
 /** The sample row that an argument such as `conversationId` names. */
 function sampleId(argument: string) {
-  const id = victim.ids[argument.replace(/Id$/, 's')];
+  const id = argument === 'runId' ? victim.failedRunId : victim.ids[argument.replace(/Id$/, 's')];
   if (!id) throw new Error(`The world has no sample row for ${argument}`);
   return id;
 }

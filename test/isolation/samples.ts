@@ -14,7 +14,15 @@ export const guardedOperations = operations.filter(
 ) as GuardedOperation[];
 
 /** The table whose id follows a path's segment, where it is not named like the segment. */
-const TABLE_OF_SEGMENT = { members: 'users', deliveries: 'webhook_deliveries' };
+const TABLE_OF_SEGMENT = {
+  members: 'users',
+  deliveries: 'webhook_deliveries',
+  runs: 'workflow_runs',
+  schedules: 'workflow_schedules',
+  triggers: 'workflow_triggers',
+};
+
+const NEEDS_AN_ENDED_RUN = /_(retry|events)$/;
 
 /** A body that works, with every id that the operation takes. One that needs none needs no entry. */
 const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
@@ -49,6 +57,15 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   artifacts_update: ({ ids }) => ({ title: 'Changed', workspace_id: ids.workspaces }),
   webhooks_create: ({ owner }) => ({ url: owner.url, events: ['knowledge.indexed'] }),
   webhooks_update: () => ({ description: 'Changed' }),
+  workflows_create: ({ ids }) => ({
+    name: 'New',
+    definition: { nodes: [] },
+    workspace_id: ids.workspaces,
+  }),
+  workflows_update: () => ({ description: 'Changed' }),
+  workflows_rollback: () => ({ revision: 1 }),
+  workflow_schedules_create: () => ({ cron_expression: '0 0 29 2 *', enabled: false }),
+  workflow_triggers_create: () => ({ type: 'webhook' }),
   read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
 };
 
@@ -59,6 +76,9 @@ const QUERIES: Record<string, (tenant: Tenant) => string> = {
 /** A call of the operation on the tenant's rows. It throws for a path whose row the world lacks. */
 export function sampleOf(operation: GuardedOperation, tenant: Tenant): Sample {
   const path = operation.path.replace(/([\w-]+)\/:\w+/g, (_, segment: string) => {
+    if (segment === 'revisions') return 'revisions/1';
+    if (segment === 'runs' && NEEDS_AN_ENDED_RUN.test(operation.name))
+      return `runs/${tenant.failedRunId}`;
     const id = tenant.ids[TABLE_OF_SEGMENT[segment] ?? segment.replaceAll('-', '_')];
     if (!id) throw new Error(`The world has no sample row for ${segment} in ${operation.path}`);
     return `${segment}/${id}`;

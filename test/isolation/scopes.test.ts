@@ -13,19 +13,24 @@ const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
   /^(GET \/audit-log|(POST|PATCH|DELETE) \/(members|invitations)|(PATCH|DELETE) \/workspaces)/;
 const NEEDS_ADMIN_ROLE = /^GET \/invitations|\/webhooks/;
-const OPEN_TO_CONFINED_KEYS = /^GET \/workspaces| \/(channels|messages|artifacts)/;
+const OPEN_TO_CONFINED_KEYS =
+  /^GET \/workspaces| \/(channels|messages|artifacts|workflows|approvals)/;
 /** Saving a webhook takes the scope to read its events too. */
 const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
+const STARTS_WORK = /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)/;
+/** The sample workflow has a schedule, so what it will run is changed. */
+const ALSO_EXECUTES = /\/rollback$/;
 const FEATURE_OF_RESOURCE = {
   invitations: 'members',
   channels: 'conversations',
   messages: 'conversations',
+  approvals: 'workflows',
 };
 
 describe.each(guardedOperations)('$name', (operation) => {
   const path = operation.path.replace(/^\/api\/v2(\/developer)?/, '');
   const route = `${operation.method} ${path}`;
-  const verb = operation.method === 'GET' ? 'read' : 'write';
+  const verb = operation.method === 'GET' ? 'read' : STARTS_WORK.test(path) ? 'execute' : 'write';
   const resource = path.split('/')[1];
 
   function scopesThatSuffice() {
@@ -38,11 +43,16 @@ describe.each(guardedOperations)('$name', (operation) => {
       : ['admin', verb];
   }
 
-  test('takes a credential, its scope, its role, and for a confined key its workspace', async () => {
+  async function tenantFor() {
     const tenant = await buildTenant(server);
-    const { owner, partner } = tenant;
     // Only a channel's message is in a workspace.
     if (resource === 'messages') tenant.ids.messages = tenant.channelMessage.id;
+    return tenant;
+  }
+
+  test('takes a credential, its scope, its role, and for a confined key its workspace', async () => {
+    const tenant = await tenantFor();
+    const { owner, partner } = tenant;
     const sample = sampleOf(operation, tenant);
     const sufficient: string[] = scopesThatSuffice();
     expect((await call(server.anonymous, operation, sample)).status).toBe(401);
@@ -63,13 +73,18 @@ describe.each(guardedOperations)('$name', (operation) => {
     });
     const isOpen = ABOUT_THE_CALLER.test(path) || OPEN_TO_CONFINED_KEYS.test(route);
     if (!isOpen) expect((await call(confined, operation, sample)).body.code).toBe('FORBIDDEN');
-    if (isOpen && operation.method !== 'DELETE')
-      expect((await call(confined, operation, sample)).status).toBeLessThan(300);
+    if (isOpen) expect((await call(confined, operation, sample)).status).toBeLessThan(300);
 
-    const narrowest = await newKey(owner, {
-      scopes: [sufficient.at(-1), ...(ALSO_READS.test(route) ? ['knowledge:read'] : [])],
+    // The confined key may have used the sample up.
+    const fresh = await tenantFor();
+    const narrowest = await newKey(fresh.owner, {
+      scopes: [
+        sufficient.at(-1),
+        ...(ALSO_READS.test(route) ? ['knowledge:read'] : []),
+        ...(ALSO_EXECUTES.test(route) ? ['execute'] : []),
+      ],
     });
-    const allowed = await call(narrowest, operation, sample);
+    const allowed = await call(narrowest, operation, sampleOf(operation, fresh));
     expect(allowed.status, allowed.text).toBeLessThan(300);
   });
 });

@@ -19,9 +19,9 @@ export function allTables(database: Queryable): Promise<Table[]> {
     select c.oid::regclass::text as name, c.relkind = 'v' as "isView",
       case when c.oid = 'lvng.customers'::regclass then 'id'
         else min(a.attname::text) filter (where a.attname = 'customer_id') end as "tenantColumn",
-      coalesce(array_agg(a.attname::text) filter (where has_column_privilege('lvng_request', c.oid, a.attnum, 'insert')), '{}') as insertable,
-      coalesce(array_agg(a.attname::text) filter (where has_column_privilege('lvng_request', c.oid, a.attnum, 'update')), '{}') as updatable,
-      coalesce(array_agg(a.attname::text) filter (where a.atttypid = 'uuid'::regtype), '{}') as "idColumns"
+      coalesce(array_agg(quote_ident(a.attname)) filter (where has_column_privilege('lvng_request', c.oid, a.attnum, 'insert')), '{}') as insertable,
+      coalesce(array_agg(quote_ident(a.attname)) filter (where has_column_privilege('lvng_request', c.oid, a.attnum, 'update')), '{}') as updatable,
+      coalesce(array_agg(quote_ident(a.attname)) filter (where a.atttypid = 'uuid'::regtype), '{}') as "idColumns"
     from pg_class c
     join pg_namespace n on n.oid = c.relnamespace
     join pg_attribute a on a.attrelid = c.oid and a.attnum > 0 and not a.attisdropped

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';
 import type { TestServer } from '../support/server.ts';
+import { buildWorkflow } from './world-workflow.ts';
 import { rowsOf, tenantTables } from './tables.ts';
 
 export type Tenant = Awaited<ReturnType<typeof buildTenant>>;
@@ -64,6 +65,14 @@ export async function buildTenant(server: TestServer) {
      from lvng.events where subject_id = $3 returning id`,
     [webhook.id, owner.id, message.id],
   );
+  const flow = await buildWorkflow(owner, workspace.id, marker);
+  // As if the private conversation's message had triggered it.
+  await server.database.query(
+    `with run as (update lvng.workflow_runs set private_to = $2, inputs = $3 where id = $1),
+       events as (update lvng.events set private_to = $2 where stream_id = $1)
+     select`,
+    [flow.failedRunId, owner.id, { content: privateMarker }],
+  );
   const [auditEntry] = await owner.read('/audit-log');
 
   /** By table, the id of a row in it. */
@@ -79,6 +88,7 @@ export async function buildTenant(server: TestServer) {
     messages: message.id,
     channels: channel.id,
     artifacts: artifact.id,
+    ...flow.ids,
     webhooks: webhook.id,
     webhook_deliveries: delivery.id,
   };
@@ -90,6 +100,7 @@ export async function buildTenant(server: TestServer) {
     message.id,
     channel.id,
     delivery.id,
+    flow.failedRunId,
   ];
   /** What no other customer may learn. */
   const traces: string[] = [marker, owner.id, outsider.id, ...Object.values(ids), ...privateTraces];
@@ -99,6 +110,7 @@ export async function buildTenant(server: TestServer) {
     outsider,
     invitation,
     channelMessage,
+    failedRunId: flow.failedRunId,
     marker,
     ids,
     traces,

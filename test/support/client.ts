@@ -71,7 +71,14 @@ export class Client {
   async ok(method: string, path: string, body?: unknown) {
     const answer = await this.send(method, path, body);
     expect(answer.status, `${method} ${path}: ${answer.text}`).toBeLessThan(300);
-    return answer.body.data ?? answer.body.workspace ?? answer.body.channel ?? answer.body;
+    return (
+      answer.body.data ??
+      answer.body.workspace ??
+      answer.body.channel ??
+      answer.body.workflow ??
+      answer.body.run ??
+      answer.body
+    );
   }
 
   create = (path: string, body?: unknown) => this.ok('POST', path, body);

@@ -34,6 +34,11 @@ function refusal({ code = '', message, column }: pg.DatabaseError): ApiError {
   return new ApiError(codeOfStatus(Number(code.slice(2))), message, { details });
 }
 
+function secondsToNextMonth(): number {
+  const now = new Date();
+  return Math.ceil((Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + 1) - now.getTime()) / 1000);
+}
+
 /** Postgres's own words never reach the caller: they quote SQL and rows. */
 export function translateError(error: unknown, checks: CheckMessages): Error {
   if (!(error instanceof pg.DatabaseError))
@@ -45,6 +50,10 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
       return new StaleCredential();
     case 'LV423':
       return new JobTakenOver(error.message);
+    case 'LVSCO':
+      return new ApiError('INSUFFICIENT_SCOPE', error.message);
+    case 'LVQUO':
+      return new ApiError('QUOTA_EXCEEDED', error.message, { retryAfter: secondsToNextMonth() });
     case '40001':
     case '40P01':
       return new Deadlock(error);

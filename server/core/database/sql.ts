@@ -10,7 +10,7 @@ export { sql, empty, join, raw, type Sql };
 export function assignments(schema: { shape: object }, sent: Record<string, unknown>): Sql {
   return join(
     Object.keys(schema.shape).map((name) => {
-      const column = raw(name);
+      const column = raw(`"${name}"`);
       return sql`${column} = case when ${sent[name] !== undefined} then ${sent[name]} else ${column} end`;
     }),
   );

@@ -1,3 +1,4 @@
+import { EventEmitter, once, setMaxListeners } from 'node:events';
 import type { Database } from '../database/database.ts';
 import type { Notifications } from '../database/notifications.ts';
 import { sql } from '../database/sql.ts';
@@ -7,6 +8,7 @@ import type { Reader } from './reader.ts';
 import { cursorExpired, Stream, type Follower, type Signal, type Sink } from './stream.ts';
 
 const MAX_STREAMS_A_READER = 1000;
+const ANNOUNCE_WITHIN_MS = 5;
 const CATCH_UP_EVERY_MS = 2000;
 const CHECK_READERS_EVERY_MS = 10_000;
 
@@ -18,12 +20,21 @@ export class EventHub {
   /** For each reader, what stops each thing that it follows. */
   readonly #readers = new Map<Reader, Set<() => void>>();
   readonly #timers: NodeJS.Timeout[];
-  #isStopped = false;
+  readonly #stopping = new AbortController();
+  /** By stream, those who wait for its next announcement. */
+  readonly #announcements = new EventEmitter().setMaxListeners(0);
+  readonly #notifications: Notifications;
+  readonly #unannounced = new Set<string>();
 
   constructor(database: Database, notifications: Notifications, logger: Logger) {
     this.#database = database;
     this.#logger = logger;
-    notifications.on('lvng_stream', (id) => this.#streams.get(id)?.wake());
+    this.#notifications = notifications;
+    setMaxListeners(0, this.stopping);
+    notifications.on('lvng_stream', (id) => {
+      this.#streams.get(id)?.wake();
+      this.#announcements.emit(`stream ${id}`);
+    });
     notifications.on('lvng_access', (userId) => {
       const concerned = [...this.#readers.keys()].filter(({ caller }) => caller.userId === userId);
       this.#check(concerned).catch(() => {});
@@ -35,8 +46,29 @@ export class EventHub {
     ];
   }
 
+  get stopping(): AbortSignal {
+    return this.#stopping.signal;
+  }
+
+  /** For events that were committed with no notification. Those of a few milliseconds share one statement. */
+  announce(streamId: string): void {
+    if (this.#unannounced.size === 0) {
+      setTimeout(() => {
+        this.#notifications.publish('lvng_stream', [...this.#unannounced]);
+        this.#unannounced.clear();
+      }, ANNOUNCE_WITHIN_MS);
+    }
+    this.#unannounced.add(streamId);
+  }
+
+  /** Resolves when the stream may have something new, after `milliseconds`, or when the server stops. */
+  async nextAnnouncement(streamId: string, milliseconds: number): Promise<void> {
+    const signal = AbortSignal.any([this.stopping, AbortSignal.timeout(milliseconds)]);
+    await once(this.#announcements, `stream ${streamId}`, { signal }).catch(() => {});
+  }
+
   watch(reader: Reader): void {
-    if (this.#isStopped) throw unavailable('The server is stopping');
+    if (this.stopping.aborted) throw unavailable('The server is stopping');
     const stops = new Set<() => void>();
     this.#readers.set(reader, stops);
     reader.closed.addEventListener('abort', () => {
@@ -59,7 +91,7 @@ export class EventHub {
           ) as has_next`),
       ),
     );
-    if (!found || found.head === null) throw notFound('Conversation');
+    if (!found || found.head === null) throw notFound('Conversation or run');
     const position = after ?? found.head;
     if (position > found.head) throw invalid('after', 'is past the newest event here');
     if (position < found.head && !found.has_next) throw cursorExpired();
@@ -102,7 +134,7 @@ export class EventHub {
   }
 
   stop(): void {
-    this.#isStopped = true;
+    this.#stopping.abort();
     for (const timer of this.#timers) clearTimeout(timer);
     for (const reader of this.#readers.keys()) reader.close(unavailable('The server is stopping'));
   }
@@ -136,7 +168,7 @@ export class EventHub {
     const timer = setTimeout(() => {
       void work()
         .catch(() => {})
-        .then(() => this.#isStopped || timer.refresh());
+        .then(() => this.stopping.aborted || timer.refresh());
     }, pause);
     return timer;
   }

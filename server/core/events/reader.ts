@@ -52,7 +52,8 @@ export class Reader {
     }
   }
 
-  private constructor(services: Services, visit: Visit, caller: Caller, transport: Transport) {
+  /** For a caller who has been admitted already. */
+  constructor(services: Services, visit: Visit, caller: Caller, transport: Transport) {
     // It stays in this customer, whatever becomes of the user's default.
     this.visit = {
       ...visit,

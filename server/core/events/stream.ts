@@ -110,7 +110,7 @@ export class Stream {
       if (!page || !this.followers.has(follower)) continue;
       const verdict = page.verdicts[index];
       if (verdict === 'allowed') this.#give(follower, page, signals);
-      else if (verdict === 'denied') follower.sink.end(notFound('Conversation'));
+      else if (verdict === 'denied') follower.sink.end(notFound('Conversation or run'));
       else void follower.reader.refresh().then(() => this.#defer(follower));
     }
   }

@@ -11,8 +11,8 @@ export interface Visit {
   readonly headers: IncomingHttpHeaders;
   /** `?api_key=`. */
   readonly queryKey: unknown;
-  setHeader(name: string, value: string): void;
-  removeHeader(name: string): void;
+  setHeader: (name: string, value: string) => void;
+  removeHeader: (name: string) => void;
   /** These two are filled in along the way, for the log. */
   caller?: Caller;
   error?: ApiError;

@@ -27,6 +27,8 @@ export interface Context {
   /** For an operation that `callsOut`: several statements in one transaction. */
   inScope: InScope;
   services: Services;
+  /** Where the door has headers. It holds for a refusal too. */
+  setHeader: (name: string, value: string) => void;
   /** Runs once the change is committed, and not on a replay. A failure is logged and no more. */
   afterCommit: (task: () => Promise<void>) => void;
 }
@@ -42,6 +44,24 @@ export class Reply<Body = unknown> {
   }
 }
 
+/** An answer that is a stream of the event log, sent as server-sent events. */
+export class EventStream extends Reply<string> {
+  readonly source: {
+    streamId: string;
+    /** Where to begin when the client sends no Last-Event-ID. */
+    after: number;
+    /** Its newest event is its last. */
+    hasEnded: boolean;
+    isShown: (name: string) => boolean;
+    lastName: string;
+  };
+
+  constructor(source: EventStream['source']) {
+    super(200, '');
+    this.source = source;
+  }
+}
+
 interface Route<Path, Query, Body, Output> {
   /** `<resource>_<verb>`. Clients and tools know the operation by it, so it never changes. */
   name: string;
@@ -51,6 +71,8 @@ interface Route<Path, Query, Body, Output> {
   path: Path;
   query?: z.ZodObject & z.ZodType<Query>;
   body?: z.ZodType<Body>;
+  /** It answers with an `EventStream`. */
+  streams?: boolean;
   /** 1 when left out. */
   maxBodyMegabytes?: number;
   /** The statuses of success, the usual one first. 200 when left out. */
@@ -88,10 +110,16 @@ export interface PublicContext {
 type Handler<Arguments, Output> = (input: Arguments) => Promise<Output | Reply<Output>> | Output;
 /** Validation that has to ask the outside, and so is done before the transaction begins. */
 type Check<Arguments> = (input: Arguments, services: Services) => Promise<void>;
+/** Has the last word once the change is committed, on a replay too. It may wait. */
+type Conclude<Arguments, Output> = (
+  reply: Reply<Output>,
+  input: Arguments & Pick<Context, 'inScope' | 'services'>,
+) => Promise<Reply<Output>>;
 type AnyRoute = Route<string, unknown, unknown, unknown>;
 
 export interface GuardedOperation extends AnyRoute, Guard {
   check?: Check<Input>;
+  conclude?: Conclude<Input, unknown>;
   handler: Handler<Input & Context, unknown>;
 }
 
@@ -110,10 +138,11 @@ export function defineOperation<Path extends string, Query, Body, Output>(
   operation: Route<Path, Query, Body, Output> &
     Guard & {
       check?: Check<Input<ParamNames<Path>, Query, Body>>;
+      conclude?: Conclude<Input<ParamNames<Path>, Query, Body>, NoInfer<Output>>;
       handler: Handler<Input<ParamNames<Path>, Query, Body> & Context, NoInfer<Output>>;
     },
 ): GuardedOperation {
-  return operation as GuardedOperation;
+  return operation as unknown as GuardedOperation;
 }
 
 /** An operation with no caller, and so with no tenant's data in reach. */

@@ -93,7 +93,8 @@ export function resourceOf(operation: Operation): string {
 
 function describeOperation(operation: Operation, components: Components): object {
   const { name, summary, body, output, statuses = [200] } = operation;
-  const success = content(toJsonSchema(output, components));
+  const schema = toJsonSchema(output, components);
+  const success = operation.streams ? { 'text/event-stream': { schema } } : content(schema);
   return {
     operationId: name,
     summary,

@@ -4,6 +4,7 @@ import type { Services } from '../services.ts';
 import { authorize } from './access.ts';
 import {
   Reply,
+  type Context,
   type GuardedOperation,
   type Operation,
   type PublicContext,
@@ -17,6 +18,7 @@ export interface Call {
   /** Called once the caller is authorized, so nobody else makes the server read a body. */
   readInput: () => RawInput | Promise<RawInput>;
   idempotencyKey?: string;
+  setHeader?: Context['setHeader'];
   /** Lets a door read before and after `change`, in its transaction. If it throws, nothing is saved. */
   around?: (db: Db, change: () => Promise<Reply>) => Promise<Reply>;
 }
@@ -29,7 +31,7 @@ function asReply(operation: Operation, result: unknown): Reply {
 export async function perform(
   services: Services,
   operation: GuardedOperation,
-  { caller, readInput, idempotencyKey, around }: Call,
+  { caller, readInput, idempotencyKey, around, setHeader = () => {} }: Call,
 ): Promise<Reply> {
   const readOnly = operation.method === 'GET';
   authorize(caller, operation.access, { writes: !readOnly });
@@ -52,7 +54,7 @@ export async function perform(
     const afterCommit = (task: () => Promise<void>): void => void tasks.push(task);
     return asReply(
       operation,
-      await operation.handler({ ...input, caller, db, inScope, services, afterCommit }),
+      await operation.handler({ ...input, caller, db, inScope, services, setHeader, afterCommit }),
     );
   };
 
@@ -83,7 +85,7 @@ export async function perform(
       );
     });
   }
-  return reply;
+  return operation.conclude?.(reply, { ...input, inScope, services }) ?? reply;
 }
 
 export async function performPublic(

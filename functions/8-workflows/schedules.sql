@@ -1,0 +1,82 @@
+-- `p_missed_before` is when this server can last have been looking: what was due before it was missed.
+create or replace function lvng_private.queue_due_schedules(p_now timestamptz, p_missed_before timestamptz) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  update lvng.workflow_schedules s
+  set job_id = lvng_private.enqueue(
+    'schedules.start',
+    jsonb_build_object(
+      'schedule_id', s.id, 'now', lvng_private.iso_time(p_now), 'missed_before', lvng_private.iso_time(p_missed_before),
+      'origin', jsonb_build_object('key_id', s.actor_key_id)
+    ),
+    s.customer_id, s.actor_id, s.actor_workspace_id
+  )
+  where s.id in (
+    select due.id from lvng.workflow_schedules due
+    where due.enabled and due.job_id is null and due.next_run_at <= p_now
+    order by due.next_run_at limit 1000 for no key update skip locked
+  );
+end $$;
+
+-- The schedule that this job is for, locked. None if it has been given to someone else since: then
+-- the clock queues it again, for them.
+create or replace function lvng_private.take_schedule(p_id uuid) returns setof lvng.workflow_schedules
+language sql security definer set search_path = '' as $$
+  with taken as (
+    update lvng.workflow_schedules s set job_id = null where s.id = p_id and s.job_id = lvng_private.job_id() returning s.*
+  )
+  select * from taken where enabled and actor_id = lvng_private.user_id()
+$$;
+
+-- Starts a run for each instant, each to begin when the one before has ended, and sets the next time.
+create or replace function lvng_private.start_scheduled_runs(
+  p_id uuid, p_instants timestamptz[], p_next_run_at timestamptz, p_scale numeric
+) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_schedule lvng.workflow_schedules;
+  v_instant timestamptz;
+  v_run_id uuid;
+begin
+  select * into strict v_schedule from lvng.workflow_schedules s
+  where s.id = p_id and s.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null;
+  foreach v_instant in array p_instants loop
+    begin
+      v_run_id := lvng_private.start_run(
+        v_schedule.workflow_id, v_schedule.inputs, p_scale, 'schedule', p_id, lvng_private.iso_time(v_instant),
+        p_after_run_id => v_run_id
+      );
+      v_schedule.last_run_at := v_instant;
+      v_schedule.last_error := null;
+    exception when sqlstate 'LV409' or sqlstate 'LVQUO' then
+      v_schedule.last_error := sqlerrm;
+      exit;
+    end;
+  end loop;
+  update lvng.workflow_schedules s
+  set next_run_at = p_next_run_at, last_run_at = v_schedule.last_run_at, last_error = v_schedule.last_error
+  where s.id = p_id;
+end $$;
+
+create or replace function lvng_private.abandon_schedule() returns void
+language sql security definer set search_path = '' as $$
+  update lvng.workflow_schedules s
+  set job_id = null, enabled = s.enabled and s.actor_id <> gone.id,
+    last_error = case when s.actor_id = gone.id then 'The one that this schedule acts as was removed from the customer' end
+  from (select (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid as id) gone
+  where s.id = (lvng_private.abandoned_job() #>> '{input,schedule_id}')::uuid and s.job_id = lvng_private.job_id()
+$$;
+
+create or replace trigger audit_insert after insert on lvng.workflow_schedules
+for each row execute function lvng_private.audit('schedule.created', 'id', 'workflow_id', 'cron_expression', 'timezone');
+
+create or replace trigger audit_update after update of cron_expression, enabled on lvng.workflow_schedules
+for each row execute function
+  lvng_private.audit('schedule.updated', 'id', 'cron_expression', 'timezone', 'enabled', 'missed_execution_policy', '~inputs');
+
+create or replace trigger audit_delete after delete on lvng.workflow_schedules
+for each row execute function lvng_private.audit('schedule.deleted', 'id', 'workflow_id', 'cron_expression');
+
+grant execute on function
+  lvng_private.queue_due_schedules, lvng_private.take_schedule, lvng_private.start_scheduled_runs, lvng_private.abandon_schedule
+to lvng_request;

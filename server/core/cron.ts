@@ -1,0 +1,10 @@
+import cron from 'node-cron';
+
+// node-cron would print into the JSON log, about every tick that a busy moment makes it miss.
+const quiet = { info() {}, warn() {}, error() {}, debug() {} };
+
+/** Calls `work` at the times of a node-cron expression, one call at a time. Returns what stops it. */
+export function everyTime(expression: string, work: () => Promise<void>): () => Promise<void> {
+  const task = cron.schedule(expression, work, { noOverlap: true, logger: quiet });
+  return async () => task.destroy();
+}

@@ -1,0 +1,8 @@
+import type { Task } from '../core/jobs/task.ts';
+import type { Operation } from '../core/operations/define.ts';
+import { startScheduledRuns } from './clock.ts';
+import * as schedules from './schedules.ts';
+
+export { startScheduleClock } from './clock.ts';
+export const scheduleOperations: Operation[] = Object.values(schedules);
+export const scheduleTasks: Task[] = [startScheduledRuns];
