@@ -2,6 +2,7 @@ import { artifactOperations } from './artifacts/index.ts';
 import { conversationOperations } from './conversations/index.ts';
 import type { Operation } from './core/operations/define.ts';
 import { discoveryOperations } from './discovery/index.ts';
+import { integrationOperations } from './integrations/index.ts';
 import { keyOperations } from './keys/index.ts';
 import { scheduleOperations } from './schedules/index.ts';
 import { tenantOperations } from './tenants/index.ts';
@@ -17,5 +18,6 @@ export const operations: readonly Operation[] = [
   ...webhookOperations,
   ...workflowOperations,
   ...scheduleOperations,
+  ...integrationOperations,
   ...discoveryOperations,
 ];

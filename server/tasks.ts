@@ -1,7 +1,13 @@
 import type { Task } from './core/jobs/task.ts';
+import { integrationTasks } from './integrations/index.ts';
 import { scheduleTasks } from './schedules/index.ts';
 import { webhookTasks } from './webhooks/index.ts';
 import { workflowTasks } from './workflows/index.ts';
 
 /** Every kind of job. */
-export const tasks: readonly Task[] = [...webhookTasks, ...workflowTasks, ...scheduleTasks];
+export const tasks: readonly Task[] = [
+  ...webhookTasks,
+  ...integrationTasks,
+  ...workflowTasks,
+  ...scheduleTasks,
+];

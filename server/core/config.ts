@@ -36,6 +36,9 @@ const webAddress = (example: string): z.ZodType<string, string> =>
     )
     .transform((text) => new URL(text).href.replace(/\/+$/, ''));
 
+const serviceAddress = (usual: string): z.ZodType<string, string | undefined> =>
+  webAddress(usual).default(usual);
+
 const settings = z.object({
   PORT: wholeNumber(0, 65535, 'must be a port from 0 to 65535').default(3000),
   HOST: z.string().default('127.0.0.1'),
@@ -108,6 +111,17 @@ const settings = z.object({
       'must be comma-separated hosts, addresses or ranges, with no scheme or port, such as hooks.internal,10.0.0.0/8',
     )
     .default([]),
+  SLACK_API_URL: serviceAddress('https://slack.com/api'),
+  DISCORD_API_URL: serviceAddress('https://discord.com/api'),
+  MICROSOFT_LOGIN_URL: serviceAddress('https://login.microsoftonline.com'),
+  MICROSOFT_GRAPH_URL: serviceAddress('https://graph.microsoft.com'),
+  MICROSOFT_BOT_KEYS_URL: serviceAddress('https://login.botframework.com/v1/.well-known/keys'),
+  MICROSOFT_BOT_SERVICE_URL: serviceAddress('https://smba.trafficmanager.net/teams'),
+  LVNG_PLATFORM_POLL_MS: wholeNumber(
+    100,
+    3_600_000,
+    'must be a number of milliseconds from 100 to 3600000',
+  ).default(2000),
   SMTP_URL: url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional(),
   LVNG_MAIL_FROM: z
     .string()

@@ -5,6 +5,7 @@ import { definePublicOperation, isPublic, type Operation } from '../core/operati
 import { one, storedObject } from '../core/operations/envelopes.ts';
 import { openApiDocument, resourceOf } from '../core/operations/openapi.ts';
 import { packageDescription, packageName, version } from '../core/package.ts';
+import { platformNames } from '../integrations/index.ts';
 
 const strings = z.array(z.string());
 const documents = new WeakMap<readonly Operation[], Record<string, unknown>>();
@@ -42,6 +43,7 @@ export const getCapabilities = definePublicOperation({
       features: strings,
       auth_methods: strings,
       scopes: strings,
+      platforms: strings,
       sign_in: z.object({ url: z.string(), publishable_key: z.string().nullable() }).nullable(),
     }),
   ),
@@ -52,6 +54,7 @@ export const getCapabilities = definePublicOperation({
       features: [...byResource(operations).keys(), 'graphql'],
       auth_methods: [...AUTH_METHODS],
       scopes: [...KEY_SCOPES],
+      platforms: [...platformNames],
       sign_in: signInUrl
         ? { url: signInUrl, publishable_key: config.SUPABASE_PUBLISHABLE_KEY ?? null }
         : null,

@@ -147,6 +147,51 @@ export const MUTATIONS: Record<string, MutationSettings> = {
     removes: 'workflow_triggers',
   },
 
+  createPlatformIntegration: {
+    operation: 'platform_integrations_create',
+    wrap: 'integration',
+    returns: 'platform_integrations',
+  },
+  updatePlatformIntegration: {
+    operation: 'platform_integrations_update',
+    wrap: 'patch',
+    returns: 'platform_integrations',
+  },
+  deletePlatformIntegration: {
+    operation: 'platform_integrations_delete',
+    removes: 'platform_integrations',
+  },
+  testPlatformIntegration: {
+    operation: 'platform_integrations_test',
+    returns: 'platform_integrations',
+    shows: ['success', 'error'],
+  },
+  createPlatformKey: {
+    operation: 'platform_integrations_create_key',
+    returns: 'platform_integrations',
+    shows: ['api_key'],
+  },
+  revokePlatformKey: {
+    operation: 'platform_integrations_revoke_key',
+    returns: 'platform_integrations',
+  },
+  rotatePlatformSecret: {
+    operation: 'platform_integrations_rotate_secret',
+    returns: 'platform_integrations',
+    shows: ['webhook_secret'],
+  },
+  syncPlatformChannels: {
+    operation: 'platform_channels_sync',
+    returns: 'platform_integrations',
+    shows: ['channelCount'],
+  },
+  updatePlatformChannel: {
+    operation: 'platform_channels_update',
+    wrap: 'patch',
+    rename: { channelId: 'id' },
+    returns: 'platform_channels',
+  },
+
   createWebhook: {
     operation: 'webhooks_create',
     wrap: 'webhook',

@@ -24,6 +24,7 @@ export const UNLISTED: Access = { scope: 'read' };
 export const conversations: Access = { scope: 'conversations:read', inWorkspace: true };
 const workflows: Access = { scope: 'workflows:read', inWorkspace: true };
 const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
+const integrations: Access = { scope: 'integrations:read', adminsOnly: true, inWorkspace: true };
 
 export const TABLES: Partial<Record<string, TableSettings>> = {
   customers: { access: { scope: 'any' } },
@@ -107,6 +108,9 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
     isNested: true,
   },
   approvals: { access: workflows, hide: ['private_to', 'requested_by_key_id'] },
+
+  platform_integrations: { access: integrations },
+  platform_channels: { access: integrations, order: 'CHANNEL_NAME_ASC' },
 
   webhooks: { access: webhooks },
   webhook_deliveries: {

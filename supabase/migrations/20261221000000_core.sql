@@ -534,6 +534,122 @@ create index on lvng.webhook_deliveries (webhook_id) where job_id is not null;
 create index on lvng.webhook_deliveries using brin (created_at);
 comment on table lvng.webhook_deliveries is 'One event on its way to one endpoint.';
 
+-- db/0011-integrations.sql
+
+create table lvng.platform_integrations (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workspace_id uuid not null,
+  platform text not null,
+  configured boolean not null default false,
+  enabled boolean not null default true,
+  connected boolean,
+  last_connected_at timestamptz,
+  connection_error text,
+  api_key_created_at timestamptz,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint platform_integrations_platform_key unique (customer_id, workspace_id, platform),
+  constraint platform_integrations_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade
+);
+comment on table lvng.platform_integrations is 'A workspace''s connection to a chat platform.';
+comment on column lvng.platform_integrations.connected is 'Null until its config has been tried.';
+
+create table lvng_private.platform_credentials (
+  id uuid primary key,
+  customer_id uuid not null,
+  config lvng_private.sealed,
+  -- What was learned with an older config says nothing about this one.
+  config_version integer not null default 0,
+  webhook_secret lvng_private.sealed,
+  api_key_hash bytea unique,
+  -- Where the platform, in a verified event, has asked for posts to go.
+  service_url text,
+  foreign key (customer_id, id) references lvng.platform_integrations (customer_id, id) on delete cascade
+);
+
+create table lvng.platform_channels (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null,
+  integration_id uuid not null,
+  platform_channel_id text not null,
+  platform_server_id text,
+  channel_name text not null,
+  channel_type text not null default 'text',
+  channel_topic text,
+  auto_sync_messages boolean not null default false,
+  sync_direction text check (sync_direction in ('inbound', 'outbound', 'both')),
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  unique (customer_id, integration_id, platform_channel_id),
+  constraint platform_channels_integration_id_fkey foreign key (customer_id, integration_id)
+    references lvng.platform_integrations (customer_id, id) on delete cascade
+);
+comment on table lvng.platform_channels is 'A channel on a chat platform.';
+comment on column lvng.platform_channels.sync_direction is 'inbound, outbound or both. Null counts as both.';
+
+-- A channel's tie to a conversation, under the channel's id. It is apart from the channel because
+-- every admin sees that, and the conversation may be private.
+create table lvng_private.platform_mappings (
+  id uuid primary key,
+  customer_id uuid not null,
+  conversation_id uuid not null,
+  actor_id uuid not null,
+  -- The one job that is sending.
+  send_job_id bigint,
+  send_after timestamptz,
+  send_failures integer not null default 0,
+  send_error text,
+  -- Each poll hands a new turn to the next, so there is one line of them.
+  poll_turn uuid,
+  poll_since timestamptz not null default now(),
+  poll_position text,
+  poll_failures integer not null default 0,
+  poll_error text,
+  unique (customer_id, id),
+  foreign key (customer_id, id) references lvng.platform_channels (customer_id, id) on delete cascade,
+  foreign key (customer_id, conversation_id) references lvng.conversations (customer_id, id) on delete cascade,
+  foreign key (customer_id, actor_id) references lvng.users on delete cascade
+) with (fillfactor = 70);
+create index on lvng_private.platform_mappings (customer_id, conversation_id);
+
+-- Which message there is which message here. A row outlives its message, so that a late
+-- redelivery does not bring the message back.
+create table lvng_private.platform_messages (
+  customer_id uuid not null,
+  channel_id uuid not null,
+  platform_message_id text not null,
+  -- Long text is several messages on the side that it went to. From 1.
+  part integer not null,
+  message_id uuid,
+  is_inbound boolean not null,
+  -- Only what a poll has seen can be missed by a later one: a bridge's messages may never be listed.
+  is_polled boolean not null default false,
+  thread_id text,
+  -- Inbound, the time of the last change, in seconds. Outbound, a hash of the text that was sent.
+  changed_at double precision,
+  text_hash text,
+  created_at timestamptz not null default clock_timestamp(),
+  primary key (channel_id, platform_message_id, part),
+  foreign key (customer_id, channel_id) references lvng_private.platform_mappings (customer_id, id) on delete cascade
+);
+create index on lvng_private.platform_messages (channel_id, message_id);
+create index on lvng_private.platform_messages (channel_id, created_at) where is_polled;
+
+-- A message that was written, edited or deleted here, until the platform has caught up with it.
+create table lvng_private.platform_outbox (
+  id bigint generated always as identity,
+  customer_id uuid not null,
+  channel_id uuid not null,
+  message_id uuid not null,
+  created_at timestamptz not null default now(),
+  primary key (channel_id, id),
+  foreign key (customer_id, channel_id) references lvng_private.platform_mappings (customer_id, id) on delete cascade
+);
+
 -- db/0012-workflows.sql
 
 -- Null is unlimited.
@@ -1241,6 +1357,7 @@ begin
   delete from lvng_private.analytics_events where received_at < now() - interval '30 days';
   delete from lvng.events where created_at < now() - interval '7 days';
   delete from lvng.webhook_deliveries where created_at < now() - interval '30 days';
+  delete from lvng_private.platform_outbox where created_at < now() - interval '7 days';
   delete from lvng.invitations where coalesce(accepted_at, expires_at) < now() - interval '30 days';
   delete from lvng.audit_entries where created_at < now() - interval '90 days';
   -- A key's newest row stays, because it holds the last use.
@@ -2501,6 +2618,739 @@ grant execute on function
   lvng_private.disable_webhook, lvng_private.job_id
 to lvng_request;
 
+-- functions/7-integrations/access.sql
+
+create or replace function lvng_private.may_change_integrations() returns boolean
+language sql stable parallel safe
+return lvng_private.is_admin() and lvng_private.may_see('integrations') and lvng_private.may('integrations', 'write');
+
+create or replace function lvng_private.reaches_integration(p_integration lvng.platform_integrations) returns boolean
+language sql stable parallel safe
+return p_integration.customer_id = lvng_private.customer_id()
+  and p_integration.workspace_id = coalesce(lvng_private.workspace_id(), p_integration.workspace_id);
+
+create or replace function lvng_private.is_integration_running(p_integration lvng.platform_integrations) returns boolean
+language sql stable set search_path = '' as $$
+  select p_integration.enabled and w.enabled from lvng.workspaces w where w.id = p_integration.workspace_id
+$$;
+
+-- For the definer functions that change an integration: the row, locked, or the answer that the policies would give.
+create or replace function lvng_private.own_integration(p_id uuid) returns lvng.platform_integrations
+language plpgsql set search_path = '' as $$
+declare
+  v_integration lvng.platform_integrations;
+begin
+  select * into v_integration from lvng.platform_integrations i
+  where i.id = p_id and lvng_private.reaches_integration(i) and lvng_private.may_change_integrations() for no key update;
+  if not found then
+    perform lvng_private.refuse(404, 'Integration not found');
+  end if;
+  return v_integration;
+end $$;
+
+-- What the server needs to speak for an integration. The secrets are ciphertext, in hex.
+create or replace function lvng_private.connection_of(p_id uuid) returns jsonb
+language sql stable set search_path = '' as $$
+  select jsonb_build_object(
+    'id', i.id, 'customer_id', i.customer_id, 'platform', i.platform, 'is_running', lvng_private.is_integration_running(i),
+    'config', encode(c.config, 'hex'), 'config_version', c.config_version,
+    'webhook_secret', encode(c.webhook_secret, 'hex'), 'service_url', c.service_url
+  )
+  from lvng.platform_integrations i left join lvng_private.platform_credentials c on c.id = i.id where i.id = p_id
+$$;
+
+create or replace function lvng_private.own_connection(p_id uuid) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_integration lvng.platform_integrations := lvng_private.own_integration(p_id);
+begin
+  return lvng_private.connection_of(v_integration.id);
+end $$;
+
+-- These two are for any member, whose work may post through an integration that they cannot manage.
+create or replace function lvng_private.connected_platforms(p_workspace_id uuid) returns setof text
+language sql stable security definer set search_path = '' as $$
+  select i.platform from lvng.platform_integrations i
+  where i.customer_id = lvng_private.customer_id() and i.workspace_id = p_workspace_id
+    and lvng_private.reaches_integration(i) and i.enabled
+  order by 1
+$$;
+
+-- `p_channel` is an id or a name. Of two channels that have had that name, the one that was seen last counts.
+create or replace function lvng_private.workspace_connection(p_workspace_id uuid, p_platform text, p_channel text)
+returns table (connection jsonb, channel_id text)
+language sql stable security definer set search_path = '' as $$
+  select lvng_private.connection_of(i.id), (
+    select c.platform_channel_id from lvng.platform_channels c
+    where c.customer_id = i.customer_id and c.integration_id = i.id
+      and (c.platform_channel_id = p_channel or lower(p_channel) in (lower(c.channel_name), '#' || lower(c.channel_name)))
+    order by c.platform_channel_id = p_channel desc, c.updated_at desc, c.platform_channel_id limit 1
+  )
+  from lvng.platform_integrations i
+  where i.customer_id = lvng_private.customer_id() and i.workspace_id = p_workspace_id and i.platform = p_platform
+    and lvng_private.reaches_integration(i)
+$$;
+
+grant execute on function
+  lvng_private.may_change_integrations, lvng_private.own_connection, lvng_private.connected_platforms,
+  lvng_private.workspace_connection
+to lvng_request;
+
+-- functions/7-integrations/integrations.sql
+
+create or replace trigger touch before update on lvng.platform_integrations
+for each row execute function lvng_private.touch();
+
+-- Ciphertext, or null for no config.
+create or replace function lvng_private.store_platform_config(p_id uuid, p_config bytea) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.own_integration(p_id);
+  update lvng_private.platform_credentials c
+  set config = p_config, config_version = c.config_version + 1, service_url = null where c.id = p_id;
+  update lvng.platform_integrations i
+  set configured = p_config is not null, connected = null, connection_error = null where i.id = p_id;
+  perform lvng_private.resume_integration(p_id, p_from_now => false);
+end $$;
+
+create or replace function lvng_private.store_platform_webhook_secret(p_id uuid, p_secret bytea) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_integration lvng.platform_integrations := lvng_private.own_integration(p_id);
+begin
+  insert into lvng_private.platform_credentials (id, customer_id, webhook_secret)
+  values (p_id, v_integration.customer_id, p_secret)
+  on conflict (id) do update set webhook_secret = excluded.webhook_secret;
+end $$;
+
+-- A null hash revokes the key. Returns when the key was made.
+create or replace function lvng_private.store_platform_key(p_id uuid, p_hash bytea) returns timestamptz
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_created_at timestamptz := case when p_hash is not null then now() end;
+begin
+  perform lvng_private.own_integration(p_id);
+  update lvng_private.platform_credentials c set api_key_hash = p_hash where c.id = p_id;
+  update lvng.platform_integrations i set api_key_created_at = v_created_at where i.id = p_id;
+  return v_created_at;
+end $$;
+
+-- With no error it was a success, and what waits for its next attempt goes now.
+create or replace function lvng_private.record_platform_test(p_id uuid, p_config_version integer, p_error text)
+returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.own_integration(p_id);
+  update lvng.platform_integrations i
+  set connected = p_error is null, connection_error = p_error,
+    last_connected_at = case when p_error is null then now() else i.last_connected_at end
+  from lvng_private.platform_credentials c where i.id = p_id and c.id = p_id and c.config_version = p_config_version;
+  if found and p_error is null then
+    perform lvng_private.resume_integration(p_id, p_from_now => false);
+  end if;
+end $$;
+
+create or replace function lvng_private.store_platform_channels(p_id uuid, p_channels jsonb) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_integration lvng.platform_integrations := lvng_private.own_integration(p_id);
+begin
+  insert into lvng.platform_channels
+    (customer_id, integration_id, platform_channel_id, platform_server_id, channel_name, channel_type, channel_topic)
+  select v_integration.customer_id, p_id, c.id, c."serverId", c.name, c.type, c.topic
+  from jsonb_to_recordset(p_channels) c (id text, "serverId" text, name text, type text, topic text)
+  on conflict (customer_id, integration_id, platform_channel_id) do update set
+    platform_server_id = excluded.platform_server_id, channel_name = excluded.channel_name,
+    channel_type = excluded.channel_type, channel_topic = excluded.channel_topic;
+end $$;
+
+create or replace trigger audit_insert after insert on lvng.platform_integrations
+for each row execute function lvng_private.audit('integration.created', 'id', 'platform', 'workspace_id', 'enabled');
+
+create or replace trigger audit_update after update on lvng.platform_integrations
+for each row execute function lvng_private.audit('integration.updated', 'id', 'enabled', 'api_key_created_at');
+
+create or replace trigger audit_delete after delete on lvng.platform_integrations
+for each row execute function lvng_private.audit('integration.deleted', 'id', 'platform', 'workspace_id');
+
+-- Not when `lvng reencrypt` writes the same secrets anew.
+create or replace trigger audit_secrets after update of config, webhook_secret on lvng_private.platform_credentials
+for each row when (lvng_private.user_id() is not null)
+execute function lvng_private.audit('integration.credentials_changed', 'id', '~config', '~webhook_secret');
+
+grant execute on function
+  lvng_private.store_platform_config, lvng_private.store_platform_webhook_secret, lvng_private.store_platform_key,
+  lvng_private.record_platform_test, lvng_private.store_platform_channels
+to lvng_request;
+
+-- functions/7-integrations/mappings.sql
+
+create or replace trigger touch before update on lvng.platform_channels
+for each row execute function lvng_private.touch();
+
+create or replace function lvng_private.mapped_conversation(p_channel_id uuid) returns uuid
+language sql stable security definer set search_path = '' as $$
+  select m.conversation_id from lvng_private.platform_mappings m
+  where m.id = p_channel_id and lvng_private.conversation_role(m.conversation_id) is not null
+$$;
+
+create or replace function lvng.platform_channels_lvng_conversation_id(channel lvng.platform_channels) returns uuid
+language sql stable set search_path = '' as $$
+  select lvng_private.mapped_conversation(channel.id)
+$$;
+comment on function lvng.platform_channels_lvng_conversation_id is
+  'The conversation that it is mapped to. Null too when the caller is not in that conversation.';
+
+-- Whether messages go that way now. Only a bridge works with no config, and only inbound.
+create or replace function lvng_private.is_syncing(p_channel_id uuid, p_direction text) returns boolean
+language sql stable set search_path = '' as $$
+  select exists (
+    select from lvng.platform_channels c join lvng.platform_integrations i on i.id = c.integration_id
+    where c.id = p_channel_id and c.auto_sync_messages and coalesce(c.sync_direction, 'both') in ('both', p_direction)
+      and lvng_private.is_integration_running(i) and (i.configured or p_direction = 'inbound')
+  )
+$$;
+
+create or replace function lvng_private.wake_sender(p_mapping lvng_private.platform_mappings) returns void
+language sql set search_path = '' as $$
+  select lvng_private.enqueue(
+    'integrations.send', jsonb_build_object('channel_id', p_mapping.id), p_mapping.customer_id, p_mapping.actor_id,
+    p_run_at => p_mapping.send_after
+  )
+$$;
+
+create or replace function lvng_private.queue_poll(p_channel_id uuid, p_round integer, p_at timestamptz) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings;
+begin
+  update lvng_private.platform_mappings m set poll_turn = gen_random_uuid()
+  where m.id = p_channel_id and lvng_private.is_syncing(m.id, 'inbound') returning * into v_mapping;
+  if found then
+    perform lvng_private.enqueue(
+      'integrations.poll', jsonb_build_object('channel_id', p_channel_id, 'turn', v_mapping.poll_turn, 'round', p_round),
+      v_mapping.customer_id, v_mapping.actor_id, p_run_at => p_at
+    );
+  end if;
+end $$;
+
+-- Starts the mapping's jobs, with no regard for earlier failures. With `p_from_now`, what was said
+-- on the platform until now stays there.
+create or replace function lvng_private.resume_mapping(p_channel_id uuid, p_from_now boolean) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings;
+begin
+  update lvng_private.platform_mappings m
+  set send_after = null, send_failures = 0, poll_failures = 0,
+    poll_since = case when p_from_now then now() else m.poll_since end,
+    poll_position = case when not p_from_now then m.poll_position end
+  where m.id = p_channel_id returning * into v_mapping;
+  if exists (select from lvng_private.platform_outbox o where o.channel_id = p_channel_id) then
+    perform lvng_private.wake_sender(v_mapping);
+  end if;
+  perform lvng_private.queue_poll(p_channel_id, 0, null);
+end $$;
+
+create or replace function lvng_private.resume_integration(p_id uuid, p_from_now boolean) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform lvng_private.resume_mapping(c.id, p_from_now)
+  from lvng.platform_integrations i
+  join lvng.platform_channels c on c.customer_id = i.customer_id and c.integration_id = i.id
+  where i.id = p_id and c.auto_sync_messages;
+end $$;
+
+create or replace function lvng_private.resume_enabled() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.resume_integration(i.id, p_from_now => true) from lvng.platform_integrations i
+  where i.customer_id = new.customer_id and new.id in (i.id, i.workspace_id);
+  return null;
+end $$;
+
+create or replace trigger resume after update of enabled on lvng.platform_integrations
+for each row when (new.enabled and not old.enabled) execute function lvng_private.resume_enabled();
+
+create or replace trigger resume_integrations after update of enabled on lvng.workspaces
+for each row when (new.enabled and not old.enabled) execute function lvng_private.resume_enabled();
+
+-- `p_changes` has the fields that were sent. The mapping acts as the caller from then on. Any admin
+-- may switch a sync off, but only one who is in the conversation may leave it on. Returns whether
+-- the caller has chosen or kept a conversation in that way.
+create or replace function lvng_private.save_platform_channel(p_id uuid, p_changes jsonb) returns boolean
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_channel lvng.platform_channels;
+  v_was_receiving boolean;
+  v_conversation_id uuid;
+  v_takes_reader boolean;
+begin
+  perform lvng_private.own_integration(c.integration_id)
+  from lvng.platform_channels c join lvng.platform_integrations i on i.id = c.integration_id
+  where c.id = p_id and lvng_private.reaches_integration(i);
+  if not found then
+    perform lvng_private.refuse(404, 'Channel not found');
+  end if;
+  v_was_receiving := lvng_private.is_syncing(p_id, 'inbound');
+
+  update lvng.platform_channels c
+  set auto_sync_messages = coalesce((p_changes ->> 'auto_sync_messages')::boolean, c.auto_sync_messages),
+    sync_direction = case when p_changes ? 'sync_direction' then p_changes ->> 'sync_direction' else c.sync_direction end
+  where c.id = p_id returning * into v_channel;
+
+  v_conversation_id := case
+    when p_changes ? 'lvng_conversation_id' then (p_changes ->> 'lvng_conversation_id')::uuid
+    else (select m.conversation_id from lvng_private.platform_mappings m where m.id = p_id)
+  end;
+  v_takes_reader := v_conversation_id is not null and (v_channel.auto_sync_messages or p_changes ? 'lvng_conversation_id');
+  if v_takes_reader and lvng_private.conversation_role(v_conversation_id) is null then
+    perform lvng_private.refuse(404, 'lvng_conversation_id names nothing that you can see', 'lvng_conversation_id');
+  end if;
+
+  delete from lvng_private.platform_mappings m where m.id = p_id and m.conversation_id is distinct from v_conversation_id;
+  delete from lvng_private.platform_outbox o
+  where o.channel_id = p_id and (not v_channel.auto_sync_messages or v_channel.sync_direction = 'inbound');
+  if v_takes_reader then
+    insert into lvng_private.platform_mappings (id, customer_id, conversation_id, actor_id)
+    values (p_id, v_channel.customer_id, v_conversation_id, lvng_private.user_id())
+    on conflict (id) do update set actor_id = excluded.actor_id;
+    perform lvng_private.resume_mapping(p_id, p_from_now => not v_was_receiving);
+  end if;
+  return v_takes_reader;
+end $$;
+
+-- Shows a channel's trouble on its integration, or with no `p_error` takes back the one that was shown.
+create or replace function lvng_private.report_sync(p_channel_id uuid, p_error text, p_shown text default null)
+returns void
+language sql set search_path = '' as $$
+  update lvng.platform_integrations i
+  set connected = p_error is null, connection_error = '#' || c.channel_name || ': ' || p_error,
+    last_connected_at = case when p_error is null then now() else i.last_connected_at end
+  from lvng.platform_channels c
+  where c.id = p_channel_id and i.id = c.integration_id and case
+    when p_error is null then i.connection_error = '#' || c.channel_name || ': ' || p_shown
+    else i.connection_error is distinct from '#' || c.channel_name || ': ' || p_error
+  end
+$$;
+
+-- From here on the transaction acts as whoever saved the mapping. If they can no longer read its
+-- conversation, this switches the sync off and returns false.
+create or replace function lvng_private.act_for_mapping(p_mapping lvng_private.platform_mappings) returns boolean
+language plpgsql set search_path = '' as $$
+begin
+  perform set_config('lvng.customer_id', p_mapping.customer_id::text, true),
+    set_config('lvng.user_id', p_mapping.actor_id::text, true);
+  if lvng_private.conversation_role(p_mapping.conversation_id) is not null and exists (
+    select from lvng.memberships m where m.customer_id = p_mapping.customer_id and m.user_id = p_mapping.actor_id
+      and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now())
+  ) then
+    return true;
+  end if;
+
+  perform lvng_private.report_sync(
+    p_mapping.id, 'Sync has stopped, because the one who set it up can no longer read the conversation. Switch it on again as someone who can'
+  );
+  update lvng.platform_channels c set auto_sync_messages = false where c.id = p_mapping.id;
+  delete from lvng_private.platform_outbox o where o.channel_id = p_mapping.id;
+  return false;
+end $$;
+
+-- The job's actor is gone. If someone else has saved the mapping since, it goes on as them.
+create or replace function lvng_private.abandon_mapping() returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings;
+begin
+  update lvng_private.platform_mappings m set send_job_id = nullif(m.send_job_id, lvng_private.job_id())
+  where m.id = (lvng_private.abandoned_job() #>> '{input,channel_id}')::uuid returning * into v_mapping;
+  if found and lvng_private.act_for_mapping(v_mapping) then
+    perform lvng_private.wake_sender(v_mapping);
+  end if;
+end $$;
+
+create or replace trigger audit_update after update of auto_sync_messages, sync_direction on lvng.platform_channels
+for each row execute function
+  lvng_private.audit('platform_channel.updated', 'id', 'auto_sync_messages', 'sync_direction');
+
+create or replace trigger audit_save after insert or update of actor_id on lvng_private.platform_mappings
+for each row execute function lvng_private.audit('platform_channel.mapped', 'id', '~conversation_id', 'actor_id');
+
+grant execute on function
+  lvng_private.mapped_conversation, lvng.platform_channels_lvng_conversation_id, lvng_private.save_platform_channel,
+  lvng_private.abandon_mapping
+to lvng_request;
+
+-- functions/7-integrations/polling.sql
+
+-- The mapping, while it is this job's turn and messages are to come in. Otherwise null.
+create or replace function lvng_private.polled_mapping(p_channel_id uuid, p_turn uuid)
+returns lvng_private.platform_mappings
+language plpgsql set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings;
+begin
+  select * into v_mapping from lvng_private.platform_mappings m
+  where m.id = p_channel_id and m.poll_turn = p_turn and m.customer_id = lvng_private.customer_id()
+    and m.actor_id = lvng_private.user_id() and lvng_private.job_id() is not null
+    and lvng_private.is_syncing(m.id, 'inbound')
+  for no key update;
+  if not found then
+    return null;
+  end if;
+  return case when lvng_private.act_for_mapping(v_mapping) then v_mapping end;
+end $$;
+
+create or replace function lvng_private.begin_poll(p_channel_id uuid, p_turn uuid) returns setof jsonb
+language sql security definer set search_path = '' as $$
+  select jsonb_build_object(
+    'connection', lvng_private.connection_of(c.integration_id), 'failures', m.poll_failures,
+    'channelId', c.platform_channel_id, 'since', lvng_private.iso_time(m.poll_since), 'position', m.poll_position,
+    'recentIds', array(
+      select l.platform_message_id from lvng_private.platform_messages l
+      where l.channel_id = m.id and l.is_polled and l.message_id is not null order by l.created_at desc limit 100
+    )
+  )
+  from lvng_private.polled_mapping(p_channel_id, p_turn) m join lvng.platform_channels c on c.id = m.id
+$$;
+
+-- The messages, the new position and the next poll are saved together. `p_outcome` is
+-- {changes, position, warning}, or after a failure {error}, which is null while it is too early to show.
+create or replace function lvng_private.end_poll(
+  p_channel_id uuid, p_turn uuid, p_round integer, p_outcome jsonb, p_pause interval
+) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings := lvng_private.polled_mapping(p_channel_id, p_turn);
+  v_has_failed boolean := p_outcome ? 'error';
+  v_error text := coalesce(p_outcome ->> 'error', p_outcome ->> 'warning');
+  v_change jsonb;
+begin
+  if v_mapping.id is null then
+    return;
+  end if;
+  for v_change in select jsonb_array_elements(p_outcome -> 'changes') loop
+    perform lvng_private.apply_platform_change(v_mapping, v_change, p_is_polled => true);
+  end loop;
+
+  if v_error is not null or not v_has_failed then
+    perform lvng_private.report_sync(p_channel_id, v_error, v_mapping.poll_error);
+  end if;
+  update lvng_private.platform_mappings m
+  set poll_position = coalesce(p_outcome ->> 'position', m.poll_position),
+    poll_failures = case when v_has_failed then m.poll_failures + 1 else 0 end,
+    poll_error = case when v_has_failed then coalesce(v_error, m.poll_error) end
+  where m.id = p_channel_id;
+  perform lvng_private.queue_poll(p_channel_id, p_round, now() + p_pause);
+end $$;
+
+grant execute on function lvng_private.begin_poll, lvng_private.end_poll to lvng_request;
+
+-- functions/7-integrations/receiving.sql
+
+-- A platform or a bridge is no user, so the server calls the functions that this file grants with no
+-- scope, once it has verified a signature or a key. Inside a tenant's scope they find nothing.
+create or replace function lvng_private.inbound_integration(p_id uuid) returns lvng.platform_integrations
+language plpgsql stable set search_path = '' as $$
+declare
+  v_integration lvng.platform_integrations;
+begin
+  select * into v_integration from lvng.platform_integrations i where i.id = p_id and lvng_private.user_id() is null;
+  if not found then
+    perform lvng_private.refuse(404, 'Integration not found');
+  end if;
+  return v_integration;
+end $$;
+
+create or replace function lvng_private.inbound_connection(p_id uuid) returns jsonb
+language sql stable security definer set search_path = '' as $$
+  select lvng_private.connection_of(i.id) from lvng_private.inbound_integration(p_id) i
+$$;
+
+create or replace function lvng_private.connection_of_key(p_hash bytea) returns setof jsonb
+language sql stable security definer set search_path = '' as $$
+  select lvng_private.inbound_connection(c.id) from lvng_private.platform_credentials c where c.api_key_hash = p_hash
+$$;
+
+create or replace function lvng_private.learn_service_url(p_id uuid, p_config_version integer, p_url text) returns void
+language sql security definer set search_path = '' as $$
+  update lvng_private.platform_credentials c set service_url = p_url
+  from lvng_private.inbound_integration(p_id) i where c.id = i.id and c.config_version = p_config_version
+$$;
+
+-- `p_change` is {kind, messageId, parts, author, parentId, at}. The caller acts for the mapping.
+create or replace function lvng_private.apply_platform_change(
+  p_mapping lvng_private.platform_mappings, p_change jsonb, p_is_polled boolean default false
+) returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_kind text := p_change ->> 'kind';
+  v_their_id text := p_change ->> 'messageId';
+  v_at double precision := p_change ->> 'at';
+  v_first lvng_private.platform_messages;
+  v_message_id uuid;
+begin
+  -- The conversation first, as every change to its messages takes it. Twins take turns here.
+  perform lvng_private.lock_conversation(p_mapping.conversation_id);
+  select * into v_first from lvng_private.platform_messages l
+  where l.channel_id = p_mapping.id and l.platform_message_id = v_their_id order by l.part limit 1;
+  if found then
+    if v_kind = 'created' then
+      return 'duplicate';
+    elsif not v_first.is_inbound or v_first.message_id is null or v_at <= v_first.changed_at then
+      return 'ignored';
+    end if;
+  elsif v_kind <> 'created' then
+    -- A deletion can overtake its message.
+    insert into lvng_private.platform_messages (customer_id, channel_id, platform_message_id, part, is_inbound)
+    select p_mapping.customer_id, p_mapping.id, v_their_id, 1, true where v_kind = 'deleted';
+    return 'ignored';
+  end if;
+
+  for v_part in 1..jsonb_array_length(p_change -> 'parts') loop
+    update lvng.messages m set content = p_change -> 'parts' ->> (v_part - 1)
+    from lvng_private.platform_messages l
+    where (l.channel_id, l.platform_message_id, l.part) = (p_mapping.id, v_their_id, v_part) and m.id = l.message_id;
+    continue when found;
+
+    -- Before the message, whose event must find that it came from this channel.
+    insert into lvng_private.platform_messages
+      (customer_id, channel_id, platform_message_id, part, message_id, is_inbound, is_polled, thread_id)
+    values (p_mapping.customer_id, p_mapping.id, v_their_id, v_part, gen_random_uuid(), true, p_is_polled, p_change ->> 'parentId')
+    on conflict (channel_id, platform_message_id, part) do update set message_id = excluded.message_id
+    returning message_id into v_message_id;
+
+    insert into lvng.messages (id, conversation_id, user_id, content, parent_message_id, metadata)
+    select v_message_id, p_mapping.conversation_id, null, p_change -> 'parts' ->> (v_part - 1),
+      (
+        select m.id from lvng_private.platform_messages l join lvng.messages m on m.id = l.message_id
+        where l.channel_id = p_mapping.id and l.platform_message_id = p_change ->> 'parentId' order by l.part limit 1
+      ),
+      jsonb_build_object(
+        'author', p_change -> 'author', 'platform', i.platform, 'integration_id', i.id,
+        'platform_channel_id', c.platform_channel_id, 'platform_message_id', v_their_id
+      )
+    from lvng.platform_channels c join lvng.platform_integrations i on i.id = c.integration_id where c.id = p_mapping.id;
+  end loop;
+
+  delete from lvng.messages m using lvng_private.platform_messages l
+  where l.channel_id = p_mapping.id and l.platform_message_id = v_their_id
+    and l.part > jsonb_array_length(p_change -> 'parts') and m.id = l.message_id;
+  update lvng_private.platform_messages l
+  set changed_at = coalesce(v_at, l.changed_at),
+    message_id = case when l.part <= jsonb_array_length(p_change -> 'parts') then l.message_id end
+  where l.channel_id = p_mapping.id and l.platform_message_id = v_their_id;
+  return v_kind;
+end $$;
+
+-- Returns created, edited, deleted, duplicate, ignored or not_synced. A bridge has no other way to
+-- list its channels, so with `p_channel_name` an unknown one is added, for an admin to map.
+create or replace function lvng_private.receive_platform_change(
+  p_id uuid, p_platform_channel_id text, p_channel_name text, p_change jsonb
+) returns text
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_integration lvng.platform_integrations := lvng_private.inbound_integration(p_id);
+  v_channel_id uuid;
+  v_mapping lvng_private.platform_mappings;
+begin
+  select c.id into v_channel_id from lvng.platform_channels c
+  where (c.customer_id, c.integration_id, c.platform_channel_id) = (v_integration.customer_id, p_id, p_platform_channel_id);
+  if not found and p_channel_name is not null then
+    insert into lvng.platform_channels (customer_id, integration_id, platform_channel_id, channel_name)
+    select v_integration.customer_id, p_id, p_platform_channel_id, p_channel_name
+    where (
+      select count(*) from lvng.platform_channels c where c.customer_id = v_integration.customer_id and c.integration_id = p_id
+    ) < 1000
+    on conflict do nothing;
+  end if;
+
+  select * into v_mapping from lvng_private.platform_mappings m
+  where m.id = v_channel_id and lvng_private.is_syncing(m.id, 'inbound') for key share;
+  if not found then
+    return 'not_synced';
+  elsif not lvng_private.act_for_mapping(v_mapping) then
+    return 'not_synced';
+  end if;
+  return lvng_private.apply_platform_change(v_mapping, p_change);
+end $$;
+
+-- Returns the event's id. With `p_key_hash`, a repeat within 24 hours gets the first one's.
+create or replace function lvng_private.ingest(p_id uuid, p_payload jsonb, p_key_hash bytea) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_integration lvng.platform_integrations := lvng_private.inbound_integration(p_id);
+  v_request_hash bytea := sha256(convert_to(p_payload::text, 'UTF8'));
+  v_earlier lvng_private.idempotent_answers;
+  v_event_id uuid;
+begin
+  perform set_config('lvng.customer_id', v_integration.customer_id::text, true);
+  perform pg_advisory_xact_lock(hashtextextended(p_key_hash::text, 0));
+  select * into v_earlier from lvng_private.idempotent_answers a
+  where a.key_hash = p_key_hash and a.created_at > now() - interval '24 hours';
+  if found then
+    if v_earlier.request_hash <> v_request_hash then
+      perform lvng_private.refuse(409, 'This Idempotency-Key or webhook-id was used with another body');
+    end if;
+    return v_earlier.body::uuid;
+  end if;
+
+  v_event_id := lvng_private.log_event(
+    v_integration.customer_id, v_integration.workspace_id, 'integrations', 'ingest.received',
+    jsonb_build_object(
+      'integration_id', p_id, 'platform', v_integration.platform, 'workspace_id', v_integration.workspace_id,
+      'payload', p_payload
+    )
+  );
+  if p_key_hash is not null then
+    perform lvng_private.remember_answer(p_key_hash, v_request_hash, 200::smallint, v_event_id::text);
+  end if;
+  return v_event_id;
+end $$;
+
+grant execute on function
+  lvng_private.inbound_connection, lvng_private.connection_of_key, lvng_private.learn_service_url,
+  lvng_private.receive_platform_change, lvng_private.ingest
+to lvng_request;
+
+-- functions/7-integrations/sending.sql
+
+-- This runs under the conversation's row lock, so the outbox is in the order of the messages.
+create or replace function lvng_private.queue_platform_posts() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings;
+  v_came_from_there boolean;
+begin
+  for v_mapping in
+    select * from lvng_private.platform_mappings m
+    where m.customer_id = new.customer_id and m.conversation_id = new.conversation_id
+    -- Makes a deletion of the mapping wait, where it would otherwise fail the change that is being logged.
+    for key share
+  loop
+    continue when not lvng_private.is_syncing(v_mapping.id, 'outbound');
+    -- Null for a message that the platform has never had, and is not about to get.
+    select bool_or(is_inbound) into v_came_from_there from (
+      select l.is_inbound from lvng_private.platform_messages l where l.channel_id = v_mapping.id and l.message_id = new.subject_id
+      union all
+      select false from lvng_private.platform_outbox o
+      where new.name <> 'message.created' and o.channel_id = v_mapping.id and o.message_id = new.subject_id
+    ) known;
+    continue when coalesce(v_came_from_there, new.name <> 'message.created');
+
+    insert into lvng_private.platform_outbox (customer_id, channel_id, message_id)
+    values (new.customer_id, v_mapping.id, new.subject_id);
+    perform lvng_private.wake_sender(v_mapping);
+  end loop;
+  return null;
+end $$;
+
+create or replace trigger queue_platform_posts after insert on lvng.events
+for each row when (new.name like 'message.%') execute function lvng_private.queue_platform_posts();
+
+-- Gives this job the channel's oldest waiting message as it is now, and what was sent of it. One job
+-- sends at a time. A job that is given nothing ends, which loses nothing: the one that is sending
+-- asks again when it is done, and the lock puts its asking after this job's.
+create or replace function lvng_private.claim_platform_post(p_channel_id uuid) returns jsonb
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings;
+  v_entry lvng_private.platform_outbox;
+begin
+  select * into v_mapping from lvng_private.platform_mappings m
+  where m.id = p_channel_id and m.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null
+  for no key update;
+  if not found or exists (
+    select from graphile_worker._private_jobs j
+    where j.id = v_mapping.send_job_id and j.id <> lvng_private.job_id()
+      and (j.locked_at is not null or j.attempts < j.max_attempts)
+  ) then
+    return null;
+  end if;
+
+  if v_mapping.actor_id <> lvng_private.user_id() then
+    perform lvng_private.wake_sender(v_mapping);
+  elsif lvng_private.is_syncing(p_channel_id, 'outbound') and coalesce(v_mapping.send_after <= clock_timestamp(), true) then
+    if lvng_private.act_for_mapping(v_mapping) then
+      select * into v_entry from lvng_private.platform_outbox o where o.channel_id = p_channel_id order by o.id limit 1;
+    end if;
+  end if;
+  update lvng_private.platform_mappings m
+  set send_job_id = case when v_entry.id is not null then lvng_private.job_id() end where m.id = p_channel_id;
+
+  return (
+    select jsonb_build_object(
+      'entry_id', v_entry.id, 'message_id', v_entry.message_id, 'failures', v_mapping.send_failures,
+      'connection', lvng_private.connection_of(c.integration_id), 'platform_channel_id', c.platform_channel_id,
+      'content', m.content, 'author', case when m.user_id is null then m.metadata ->> 'author' else u.display_name end,
+      'parent', (
+        select jsonb_build_object('id', l.platform_message_id, 'threadId', l.thread_id) from lvng_private.platform_messages l
+        where l.channel_id = p_channel_id and l.message_id = m.parent_message_id order by l.part limit 1
+      ),
+      'sent', array(
+        select jsonb_build_object('part', l.part, 'id', l.platform_message_id, 'threadId', l.thread_id, 'hash', l.text_hash)
+        from lvng_private.platform_messages l where l.channel_id = p_channel_id and l.message_id = v_entry.message_id
+        order by l.part
+      )
+    )
+    from lvng.platform_channels c
+    left join lvng.messages m on m.id = v_entry.message_id and m.conversation_id = v_mapping.conversation_id
+    left join lvng.users u on u.customer_id = m.customer_id and u.id = m.user_id
+    where c.id = p_channel_id and v_entry.id is not null
+  );
+end $$;
+
+-- `p_sent` is {part, id, threadId, hash}, with no hash for a part that was deleted. Returns whether
+-- the job may go on with the message.
+create or replace function lvng_private.record_platform_part(p_channel_id uuid, p_message_id uuid, p_sent jsonb)
+returns boolean
+language plpgsql security definer set search_path = '' as $$
+begin
+  insert into lvng_private.platform_messages
+    (customer_id, channel_id, platform_message_id, part, message_id, is_inbound, thread_id, text_hash)
+  select m.customer_id, m.id, p_sent ->> 'id', (p_sent ->> 'part')::integer,
+    case when p_sent ? 'hash' then p_message_id end, false, p_sent ->> 'threadId', p_sent ->> 'hash'
+  from lvng_private.platform_mappings m where m.id = p_channel_id and m.send_job_id = lvng_private.job_id() for key share
+  on conflict (channel_id, platform_message_id, part)
+  do update set message_id = excluded.message_id, text_hash = excluded.text_hash, is_inbound = false;
+  return found and lvng_private.is_syncing(p_channel_id, 'outbound');
+end $$;
+
+-- With `p_retry_in` the message waits, and those behind it too. Without, it is done with. `p_error`
+-- is what to show, if anything.
+create or replace function lvng_private.settle_platform_post(
+  p_channel_id uuid, p_entry_id bigint, p_error text, p_retry_in interval
+) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_mapping lvng_private.platform_mappings;
+begin
+  select * into v_mapping from lvng_private.platform_mappings m
+  where m.id = p_channel_id and m.send_job_id = lvng_private.job_id();
+  if not found then
+    return;
+  end if;
+  if p_error is not null or p_retry_in is null then
+    perform lvng_private.report_sync(p_channel_id, p_error, v_mapping.send_error);
+  end if;
+
+  if p_retry_in is null then
+    update lvng_private.platform_mappings m set send_after = null, send_failures = 0, send_error = null where m.id = p_channel_id;
+    delete from lvng_private.platform_outbox o where o.channel_id = p_channel_id and o.id = p_entry_id;
+  else
+    update lvng_private.platform_mappings m
+    set send_after = now() + p_retry_in, send_failures = m.send_failures + 1, send_error = coalesce(p_error, m.send_error)
+    where m.id = p_channel_id returning * into v_mapping;
+    if found then
+      perform lvng_private.wake_sender(v_mapping);
+    end if;
+  end if;
+end $$;
+
+grant execute on function
+  lvng_private.claim_platform_post, lvng_private.record_platform_part, lvng_private.settle_platform_post
+to lvng_request;
+
 -- functions/8-workflows/access.sql
 
 -- Starting work must find the workflow and return the run, so inside a change `execute` sees too.
@@ -3651,6 +4501,62 @@ on lvng.messages to lvng_request;
 
 -- No policy and no grant: requests reach this table only through definer functions.
 alter table lvng_private.plans enable row level security, force row level security;
+
+-- policies/platform_channels.sql
+
+alter table lvng.platform_channels enable row level security, force row level security;
+
+create policy "whoever sees an integration sees its channels" on lvng.platform_channels for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.platform_integrations i where i.id = platform_channels.integration_id)
+);
+
+-- Only the functions in functions/7-integrations write here.
+grant select on lvng.platform_channels to lvng_request;
+
+-- policies/platform_credentials.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.platform_credentials enable row level security, force row level security;
+
+-- policies/platform_integrations.sql
+
+alter table lvng.platform_integrations enable row level security, force row level security;
+
+create policy "a confined key reaches only its workspace's integrations"
+on lvng.platform_integrations as restrictive to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+create policy "admins see integrations" on lvng.platform_integrations for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.is_admin() and lvng_private.may_see('integrations'))
+);
+
+create policy "admins add, change and delete integrations" on lvng.platform_integrations to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_change_integrations()));
+
+grant select, delete, insert (workspace_id, platform, enabled), update (enabled)
+on lvng.platform_integrations to lvng_request;
+
+-- policies/platform_mappings.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.platform_mappings enable row level security, force row level security;
+
+-- policies/platform_messages.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.platform_messages enable row level security, force row level security;
+
+-- policies/platform_outbox.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.platform_outbox enable row level security, force row level security;
 
 -- policies/read_receipts.sql
 

@@ -14,13 +14,12 @@ import { camelCase } from '../../server/graphql/schema/json-schema.ts';
 import type { Client } from '../support/client.ts';
 import { dataOf, graphql, mutate } from '../support/graphql.ts';
 import { newKey } from '../support/people.ts';
-import { serverForFile } from '../support/server.ts';
 import { guardedOperations, sampleOf } from './samples.ts';
-import { buildTenant, buildWorld, tracesIn, type Tenant } from './world.ts';
+import { serverForSamples, buildTenant, buildWorld, tracesIn, type Tenant } from './world.ts';
 
 type Field = GraphQLField<unknown, unknown>;
 
-const server = await serverForFile();
+const server = await serverForSamples();
 const world = await buildWorld(server);
 const { victim } = world;
 const schema = buildClientSchema(await dataOf(victim.owner, getIntrospectionQuery()));

@@ -3,11 +3,10 @@ import { describe, expect, test } from 'vitest';
 import type { GuardedOperation } from '../../server/core/operations/define.ts';
 import type { Client } from '../support/client.ts';
 import { newKey } from '../support/people.ts';
-import { serverForFile } from '../support/server.ts';
 import { call, callRightfully, guardedOperations, sampleOf, type Sample } from './samples.ts';
-import { buildTenant, buildWorld, tracesIn } from './world.ts';
+import { serverForSamples, buildTenant, buildWorld, tracesIn } from './world.ts';
 
-const server = await serverForFile();
+const server = await serverForSamples();
 const world = await buildWorld(server);
 const { victim } = world;
 

@@ -66,6 +66,12 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   workflows_rollback: () => ({ revision: 1 }),
   workflow_schedules_create: () => ({ cron_expression: '0 0 29 2 *', enabled: false }),
   workflow_triggers_create: () => ({ type: 'webhook' }),
+  platform_integrations_create: ({ ids }) => ({
+    workspace_id: ids.workspaces,
+    platform: 'discord',
+  }),
+  platform_integrations_update: () => ({ enabled: false, config: { bot_token: 'changed' } }),
+  platform_channels_update: ({ ids }) => ({ lvng_conversation_id: ids.channels }),
   read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
 };
 
@@ -79,7 +85,11 @@ export function sampleOf(operation: GuardedOperation, tenant: Tenant): Sample {
     if (segment === 'revisions') return 'revisions/1';
     if (segment === 'runs' && NEEDS_AN_ENDED_RUN.test(operation.name))
       return `runs/${tenant.failedRunId}`;
-    const id = tenant.ids[TABLE_OF_SEGMENT[segment] ?? segment.replaceAll('-', '_')];
+    const table =
+      operation.name === 'platform_channels_update'
+        ? 'platform_channels'
+        : TABLE_OF_SEGMENT[segment];
+    const id = tenant.ids[table ?? segment.replaceAll('-', '_')];
     if (!id) throw new Error(`The world has no sample row for ${segment} in ${operation.path}`);
     return `${segment}/${id}`;
   });

@@ -2,26 +2,28 @@
 import { describe, expect, test } from 'vitest';
 import { KEY_SCOPES } from '../../server/core/credentials/scopes.ts';
 import { newKey } from '../support/people.ts';
-import { serverForFile } from '../support/server.ts';
 import { call, guardedOperations, sampleOf } from './samples.ts';
-import { buildTenant } from './world.ts';
+import { serverForSamples, buildTenant } from './world.ts';
 
-const server = await serverForFile();
+const server = await serverForSamples();
 
 const SESSIONS_ONLY = /api-keys|\/accept$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
   /^(GET \/audit-log|(POST|PATCH|DELETE) \/(members|invitations)|(PATCH|DELETE) \/workspaces)/;
-const NEEDS_ADMIN_ROLE = /^GET \/invitations|\/webhooks/;
+const NEEDS_ADMIN_ROLE = /^GET \/invitations|\/webhooks|\/platform-integrations/;
 const OPEN_TO_CONFINED_KEYS =
-  /^GET \/workspaces| \/(channels|messages|artifacts|workflows|approvals)/;
+  /^GET \/workspaces| \/(channels|messages|artifacts|workflows|approvals|platform-integrations)/;
 /** Saving a webhook takes the scope to read its events too. */
 const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
 const STARTS_WORK = /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)/;
 /** The sample workflow has a schedule, so what it will run is changed. */
 const ALSO_EXECUTES = /\/rollback$/;
+/** Mapping a channel takes the scope to read the conversation. */
+const MAPS = /^PATCH \/platform-integrations\/channels/;
 const FEATURE_OF_RESOURCE = {
   invitations: 'members',
+  'platform-integrations': 'integrations',
   channels: 'conversations',
   messages: 'conversations',
   approvals: 'workflows',
@@ -82,6 +84,7 @@ describe.each(guardedOperations)('$name', (operation) => {
         sufficient.at(-1),
         ...(ALSO_READS.test(route) ? ['knowledge:read'] : []),
         ...(ALSO_EXECUTES.test(route) ? ['execute'] : []),
+        ...(MAPS.test(route) ? ['conversations:read'] : []),
       ],
     });
     const allowed = await call(narrowest, operation, sampleOf(operation, fresh));

@@ -1,11 +1,22 @@
 import { randomUUID } from 'node:crypto';
+import { platformsForFile } from '../integrations/doubles.ts';
 import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';
-import type { TestServer } from '../support/server.ts';
+import { serverForFile, type TestServer } from '../support/server.ts';
 import { buildWorkflow } from './world-workflow.ts';
 import { rowsOf, tenantTables } from './tables.ts';
 
 export type Tenant = Awaited<ReturnType<typeof buildTenant>>;
 export type World = Awaited<ReturnType<typeof buildWorld>>;
+
+const botTokens = new WeakMap<TestServer, string>();
+
+/** A server on which every operation's sample works, also one that calls a platform. */
+export async function serverForSamples() {
+  const platforms = await platformsForFile();
+  const server = await serverForFile(platforms.settings);
+  botTokens.set(server, platforms.newBot().secret);
+  return server;
+}
 
 /** A customer with a row in every table, made through the API. A new table's sample row goes here. */
 export async function buildTenant(server: TestServer) {
@@ -73,6 +84,26 @@ export async function buildTenant(server: TestServer) {
      select`,
     [flow.failedRunId, owner.id, { content: privateMarker }],
   );
+
+  const integration = await owner.create('/platform-integrations', {
+    workspace_id: workspace.id,
+    platform: 'slack',
+    config: { bot_token: botTokens.get(server) ?? marker },
+  });
+  const [platformChannel] = await server.database.query(
+    `with channel as (
+       insert into lvng.platform_channels (customer_id, integration_id, platform_channel_id, channel_name)
+       values ($1, $2, 'C1', $3) returning id
+     ), mapping as (
+       insert into lvng_private.platform_mappings (id, customer_id, conversation_id, actor_id) select id, $1, $4, $5 from channel
+     ), sent as (
+       insert into lvng_private.platform_messages (customer_id, channel_id, platform_message_id, part, message_id, is_inbound)
+       select $1, id, '1.1', 1, $6, false from channel
+     )
+     insert into lvng_private.platform_outbox (customer_id, channel_id, message_id)
+     select $1, id, $6 from channel returning channel_id as id`,
+    [owner.customerId, integration.id, marker, channel.id, owner.id, channelMessage.id],
+  );
   const [auditEntry] = await owner.read('/audit-log');
 
   /** By table, the id of a row in it. */
@@ -91,6 +122,8 @@ export async function buildTenant(server: TestServer) {
     ...flow.ids,
     webhooks: webhook.id,
     webhook_deliveries: delivery.id,
+    platform_integrations: integration.id,
+    platform_channels: platformChannel.id,
   };
   /** What only the members of its private conversations may learn. */
   const privateTraces: string[] = [

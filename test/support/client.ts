@@ -77,6 +77,7 @@ export class Client {
       answer.body.channel ??
       answer.body.workflow ??
       answer.body.run ??
+      answer.body.integration ??
       answer.body
     );
   }

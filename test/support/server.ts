@@ -8,6 +8,9 @@ import { JWT_SECRET } from './people.ts';
 
 export type TestServer = Awaited<ReturnType<typeof start>>;
 
+// fetch refuses this port before it connects, so a test with no double reaches no platform.
+const NOWHERE = 'http://127.0.0.1:1';
+
 /** Limits are out of the way, and loopback is in reach, unless a test says otherwise. */
 export const TEST_SETTINGS = {
   PORT: '0',
@@ -15,6 +18,12 @@ export const TEST_SETTINGS = {
   LVNG_ENCRYPTION_KEY: 'ab'.repeat(32),
   LVNG_RATE_LIMIT_SCALE: '1000',
   LVNG_OUTBOUND_ALLOW: '127.0.0.1',
+  SLACK_API_URL: NOWHERE,
+  DISCORD_API_URL: NOWHERE,
+  MICROSOFT_LOGIN_URL: NOWHERE,
+  MICROSOFT_GRAPH_URL: NOWHERE,
+  MICROSOFT_BOT_KEYS_URL: NOWHERE,
+  MICROSOFT_BOT_SERVICE_URL: NOWHERE,
 };
 
 async function start(settings: Environment, shared?: TestDatabase) {

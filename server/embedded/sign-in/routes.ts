@@ -5,7 +5,7 @@ import { clientNetwork } from '../../core/limits/rate-limits.ts';
 import { checkBody, type SignInBody } from './input.ts';
 import { SignInLimits } from './limits.ts';
 import type { Lite } from './lite.ts';
-import { createTurns } from './turns.ts';
+import { createTurns } from '../../core/turns.ts';
 
 /** Lite also has a data API, storage and a page of its settings. Only these paths reach it. */
 const ROUTES = [

@@ -1,0 +1,66 @@
+import { generateKeyPair } from 'jose';
+import { expect, test } from 'vitest';
+import { bearer, nowInSeconds, signToken } from '../support/people.ts';
+import { serverForFile } from '../support/server.ts';
+import { platformsForFile } from './doubles.ts';
+import { synced } from './scene.ts';
+
+const platforms = await platformsForFile();
+const server = await serverForFile(platforms.settings);
+const serviceUrl = `${platforms.url}/botFramework/emea/`;
+
+async function deliver(path: string, fields: object, claims = {}, key = platforms.botFrameworkKey) {
+  const usual = { iss: 'https://api.botframework.com', aud: 'app', serviceurl: serviceUrl };
+  const token = await signToken({ ...usual, ...claims }, key, { alg: 'RS256', kid: 'bot-key' });
+  return bearer(server, token).post(`${path}/events`, {
+    type: 'message',
+    id: '1',
+    channelId: 'msteams',
+    serviceUrl,
+    from: { id: '29:1', name: 'Grace' },
+    recipient: { id: '28:app', name: 'Bot' },
+    conversation: { id: '19:a@thread.tacv2;messageid=1' },
+    text: '<at>Bot</at> Q&amp;A',
+    ...fields,
+  });
+}
+
+test('only a verified activity is read, and only it moves where the bot posts', async () => {
+  const { owner, path, bot, say, contents, awaitTexts } = await synced(server, platforms, 'teams');
+  const elsewhere = `${platforms.url}/botFramework/elsewhere/`;
+  await owner.ok('PATCH', path, { config: { team_id: 'team', service_url: elsewhere } });
+  for (const refused of [
+    deliver(path, {}, { aud: 'another app' }),
+    deliver(path, {}, { iss: 'https://example.com' }),
+    deliver(path, {}, { exp: nowInSeconds() - 600 }),
+    deliver(path, { serviceUrl: elsewhere }),
+    deliver(path, {}, {}, (await generateKeyPair('RS256')).privateKey),
+    owner.post(`${path}/events`, { serviceUrl }),
+  ]) {
+    expect((await refused).status).toBe(401);
+  }
+  await deliver(path, { channelId: 'webchat' });
+  await say('one');
+  await awaitTexts(['Ada: one']);
+  await deliver(path, { type: 'conversationUpdate' });
+  await say('two');
+  await awaitTexts(['Ada: one', 'Ada: two']);
+  expect(bot.messages.map(({ region }) => region)).toEqual(['global', 'emea']);
+  expect(await contents()).toEqual(['one', 'two']);
+});
+
+test('messages come in once, with their replies, edits and deletions', async () => {
+  const { path, messages, contents } = await synced(server, platforms, 'teams');
+  await deliver(path, {});
+  await deliver(path, {});
+  await deliver(path, { id: '2', text: 'reply' });
+  await deliver(path, { id: '3', from: { id: '28:app' } });
+  const [root, ...rest] = await messages();
+  expect(root).toMatchObject({ content: 'Q&A', user_id: null, metadata: { author: 'Grace' } });
+  expect(rest).toMatchObject([{ parent_message_id: root.id }]);
+
+  await deliver(path, { type: 'messageUpdate', id: '2', text: 'x'.repeat(40_001) });
+  expect(await contents()).toEqual(['Q&A', 'x'.repeat(40_000), 'x']);
+  await deliver(path, { type: 'messageDelete', id: '2' });
+  expect(await contents()).toEqual(['Q&A']);
+});
