@@ -1,3 +1,4 @@
+import { actionOperations } from './actions/index.ts';
 import { artifactOperations } from './artifacts/index.ts';
 import { conversationOperations } from './conversations/index.ts';
 import type { Operation } from './core/operations/define.ts';
@@ -5,6 +6,7 @@ import { discoveryOperations } from './discovery/index.ts';
 import { integrationOperations } from './integrations/index.ts';
 import { keyOperations } from './keys/index.ts';
 import { scheduleOperations } from './schedules/index.ts';
+import { secretOperations } from './secrets/index.ts';
 import { tenantOperations } from './tenants/index.ts';
 import { webhookOperations } from './webhooks/index.ts';
 import { workflowOperations } from './workflows/index.ts';
@@ -19,5 +21,7 @@ export const operations: readonly Operation[] = [
   ...workflowOperations,
   ...scheduleOperations,
   ...integrationOperations,
+  ...secretOperations,
+  ...actionOperations,
   ...discoveryOperations,
 ];

@@ -1,3 +1,4 @@
+import { actionTasks } from './actions/index.ts';
 import type { Task } from './core/jobs/task.ts';
 import { integrationTasks } from './integrations/index.ts';
 import { scheduleTasks } from './schedules/index.ts';
@@ -10,4 +11,5 @@ export const tasks: readonly Task[] = [
   ...integrationTasks,
   ...workflowTasks,
   ...scheduleTasks,
+  ...actionTasks,
 ];

@@ -17,6 +17,7 @@ begin
   delete from lvng.webhook_deliveries where created_at < now() - interval '30 days';
   delete from lvng_private.platform_outbox where created_at < now() - interval '7 days';
   delete from lvng.invitations where coalesce(accepted_at, expires_at) < now() - interval '30 days';
+  delete from lvng.action_runs where created_at < now() - interval '90 days';
   delete from lvng.audit_entries where created_at < now() - interval '90 days';
   -- A key's newest row stays, because it holds the last use.
   delete from lvng.api_key_usage u

@@ -7,6 +7,8 @@ import * as members from './members.ts';
 import * as messages from './messages.ts';
 import * as readReceipts from './read-receipts.ts';
 
+export { finishWithNewMessage } from './message-queries.ts';
+
 export const conversationOperations: Operation[] = [
   create,
   conversations,

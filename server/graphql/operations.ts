@@ -215,6 +215,44 @@ export const MUTATIONS: Record<string, MutationSettings> = {
     rename: { id: 'webhookId', deliveryId: 'id' },
     returns: 'webhook_deliveries',
   },
+
+  createWorkspaceSecret: {
+    operation: 'workspace_secrets_create',
+    rename: { id: 'workspaceId' },
+    returns: 'secrets',
+  },
+  createWorkflowSecret: {
+    operation: 'workflow_secrets_create',
+    rename: { id: 'workflowId' },
+    returns: 'secrets',
+  },
+  deleteWorkspaceSecret: {
+    operation: 'workspace_secrets_delete',
+    rename: { id: 'workspaceId', secret: 'id' },
+    removes: 'secrets',
+  },
+  deleteWorkflowSecret: {
+    operation: 'workflow_secrets_delete',
+    rename: { id: 'workflowId', secret: 'id' },
+    removes: 'secrets',
+  },
+
+  runAction: { operation: 'actions_run', dataAs: 'outcome' },
+  evaluateAction: { operation: 'actions_evaluate', dataAs: 'verdict' },
+  createActionPolicy: {
+    operation: 'action_policies_create',
+    wrap: 'actionPolicy',
+    returns: 'action_policies',
+  },
+  updateActionPolicy: {
+    operation: 'action_policies_update',
+    wrap: 'patch',
+    returns: 'action_policies',
+  },
+  deleteActionPolicy: { operation: 'action_policies_delete', removes: 'action_policies' },
+  createTool: { operation: 'tools_create', wrap: 'tool', returns: 'tools' },
+  updateTool: { operation: 'tools_update', wrap: 'patch', returns: 'tools' },
+  deleteTool: { operation: 'tools_delete', removes: 'tools' },
 };
 
 /** Operations that take no input and whose `data` is no table's row. */

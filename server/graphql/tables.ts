@@ -23,6 +23,7 @@ export const UNLISTED: Access = { scope: 'read' };
 /** The policies narrow a confined key to its workspace's channels. */
 export const conversations: Access = { scope: 'conversations:read', inWorkspace: true };
 const workflows: Access = { scope: 'workflows:read', inWorkspace: true };
+const history: Access = { scope: 'actions:read', adminsOnly: true, inWorkspace: true };
 const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
 const integrations: Access = { scope: 'integrations:read', adminsOnly: true, inWorkspace: true };
 
@@ -71,7 +72,7 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   workflows: { access: workflows },
   workflow_revisions: {
     access: workflows,
-    hide: ['input_schema', 'node_count'],
+    hide: ['input_schema', 'node_count', 'names_secrets'],
     order: 'NUMBER_ASC',
     isNested: true,
   },
@@ -111,6 +112,13 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
 
   platform_integrations: { access: integrations },
   platform_channels: { access: integrations, order: 'CHANNEL_NAME_ASC' },
+
+  // The policy asks for the scope of the workspace or the workflow that a secret belongs to.
+  secrets: { access: { scope: 'any', inWorkspace: true } },
+  action_policies: { access: { scope: 'actions:read' } },
+  tools: { access: { scope: 'actions:read' } },
+  action_runs: { access: history, hide: ['private_to'] },
+  action_payloads: { access: history, isHidden: true },
 
   webhooks: { access: webhooks },
   webhook_deliveries: {

@@ -82,7 +82,10 @@ export async function saveRevision(
     await db.query(
       sql`update lvng.workflows set revision = ${found(rows, 'Workflow').number} where id = ${id}`,
     );
-  return warningsAbout(db, definition.nodes.filter(isActing), workspace_id);
+  return warningsAbout(db, definition.nodes.filter(isActing), {
+    workspaceId: workspace_id,
+    workflowId: id,
+  });
 }
 
 function requireMayNameSecrets(caller: Context['caller']): void {

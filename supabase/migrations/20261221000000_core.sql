@@ -868,6 +868,144 @@ create table lvng_private.trigger_tokens (
   foreign key (customer_id, trigger_id) references lvng.workflow_triggers (customer_id, id) on delete cascade
 );
 
+-- db/0013-secrets.sql
+
+create table lvng.secrets (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null,
+  workspace_id uuid not null,
+  workflow_id uuid,
+  name text not null,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint secrets_name_key unique nulls not distinct (customer_id, workspace_id, workflow_id, name),
+  constraint secrets_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade,
+  constraint secrets_workflow_id_fkey foreign key (customer_id, workflow_id)
+    references lvng.workflows (customer_id, id) on delete cascade
+);
+create index on lvng.secrets (customer_id, workflow_id) where workflow_id is not null;
+comment on table lvng.secrets is 'The name of a value that actions can use, and nobody can read.';
+comment on column lvng.secrets.workflow_id is 'Null when it is for the whole workspace.';
+
+create table lvng_private.secret_values (
+  id uuid primary key,
+  customer_id uuid not null,
+  value lvng_private.sealed not null,
+  foreign key (customer_id, id) references lvng.secrets (customer_id, id) on delete cascade
+);
+
+-- db/0014-actions.sql
+
+create table lvng.action_policies (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid
+    references lvng.customers on delete cascade,
+  name text,
+  action text not null,
+  "when" text,
+  decision text not null check (decision in ('allow', 'block', 'pending_approval')),
+  enabled boolean not null default true,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id)
+);
+comment on table lvng.action_policies is 'Allows, blocks or holds the actions that it matches.';
+
+create table lvng.tools (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid
+    references lvng.customers on delete cascade,
+  name text not null,
+  description text,
+  method text not null,
+  url text not null,
+  -- Not jsonb, which would reorder the user's keys.
+  params json,
+  body json,
+  parameters json,
+  -- These two are as they are shown. Their values are in lvng_private.tool_credentials.
+  headers json,
+  auth json,
+  risk_level text check (risk_level in ('low', 'medium', 'high')),
+  confirmation_required boolean not null default false,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id)
+);
+create unique index tools_name_key on lvng.tools (customer_id, lower(name));
+comment on table lvng.tools is 'An HTTP request that the customer has made into an action.';
+
+create table lvng_private.tool_credentials (
+  id uuid primary key,
+  customer_id uuid not null,
+  credentials lvng_private.sealed not null,
+  foreign key (customer_id, id) references lvng.tools (customer_id, id) on delete cascade
+);
+
+-- No foreign keys but the customer's: the record outlives its workspace, workflow and policy.
+create table lvng.action_runs (
+  id uuid primary key,
+  customer_id uuid not null references lvng.customers on delete cascade,
+  workspace_id uuid not null,
+  action text not null,
+  status text not null check (status in (
+    'running', 'succeeded', 'failed', 'interrupted', 'cached', 'skipped', 'blocked',
+    'pending_approval', 'approved', 'rejected', 'cancelled'
+  )),
+  error text,
+  dry_run boolean not null,
+  execution_id text,
+  session_id text,
+  metadata jsonb,
+  workflow_id uuid,
+  run_id uuid,
+  node_id text,
+  policy_id uuid,
+  approval_id uuid,
+  actor_id uuid not null,
+  api_key_id uuid,
+  private_to uuid,
+  duration_ms integer,
+  created_at timestamptz not null default clock_timestamp(),
+  unique (customer_id, id)
+);
+create index on lvng.action_runs (customer_id, created_at, id);
+create index on lvng.action_runs (customer_id, run_id) where run_id is not null;
+create index on lvng.action_runs (approval_id) where approval_id is not null;
+create index on lvng.action_runs using brin (created_at);
+comment on table lvng.action_runs is 'The record of one call of an action.';
+
+-- Apart from the record, because admins see that someone posted in a private conversation, but not what.
+create table lvng.action_payloads (
+  id uuid primary key,
+  customer_id uuid not null,
+  args jsonb not null,
+  result jsonb,
+  bytes integer not null generated always as (octet_length(args::text) + coalesce(octet_length(result::text), 0)) stored,
+  private_to uuid,
+  unique (customer_id, id),
+  foreign key (customer_id, id) references lvng.action_runs (customer_id, id) on delete cascade
+);
+
+create table lvng_private.action_fences (
+  id uuid primary key,
+  customer_id uuid not null,
+  key text not null,
+  request_hash bytea,
+  -- The latest attempt, whose status is the fence's.
+  call_id uuid not null,
+  -- Until then a twin from the API is turned away.
+  claimed_until timestamptz,
+  -- While an approval is involved: the arguments that were shown, with their secrets.
+  held lvng_private.sealed,
+  is_confined boolean not null,
+  unique (customer_id, key),
+  foreign key (customer_id, call_id) references lvng.action_runs (customer_id, id) on delete cascade
+);
+create index on lvng_private.action_fences (call_id);
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -1359,6 +1497,7 @@ begin
   delete from lvng.webhook_deliveries where created_at < now() - interval '30 days';
   delete from lvng_private.platform_outbox where created_at < now() - interval '7 days';
   delete from lvng.invitations where coalesce(accepted_at, expires_at) < now() - interval '30 days';
+  delete from lvng.action_runs where created_at < now() - interval '90 days';
   delete from lvng.audit_entries where created_at < now() - interval '90 days';
   -- A key's newest row stays, because it holds the last use.
   delete from lvng.api_key_usage u
@@ -4199,10 +4338,418 @@ for each row execute function lvng_private.audit('workflow.deleted', 'id', 'name
 
 grant execute on function lvng.workflows_definition to lvng_request;
 
+-- functions/9-actions/access.sql
+
+-- Running an action must find it, and saving a workflow must learn which of its actions exist.
+create or replace function lvng_private.may_see_catalog() returns boolean
+language sql stable parallel safe
+return lvng_private.may_see('actions') or (
+  current_setting('transaction_read_only') = 'off'
+  and (lvng_private.may('actions', 'execute') or lvng_private.may('workflows', 'write'))
+);
+
+create or replace function lvng_private.require_may_act() returns void
+language plpgsql set search_path = '' as $$
+begin
+  if not lvng_private.may('actions', 'execute') then
+    perform lvng_private.refuse_scope('actions:execute', 'this runs an action');
+  end if;
+end $$;
+
+-- `execute` needs no `write`: once an action is allowed, it does what its caller's role may, as a
+-- job does. This lasts until the transaction ends.
+create or replace function lvng_private.act_by_role() returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.require_may_act();
+  perform set_config('lvng.scopes', (lvng_private.scopes() || '{read,write}')::text, true);
+end $$;
+
+-- The workspace that was named, else the caller's own. It needs no scope on workspaces.
+create or replace function lvng_private.workspace_for_actions(p_workspace_id uuid) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_id uuid;
+begin
+  select w.id into v_id from lvng.workspaces w
+  where w.id = coalesce(p_workspace_id, lvng_private.home_workspace_id()) and w.customer_id = lvng_private.customer_id()
+    and lvng_private.is_in_reach(w.id, null) and lvng_private.may_see_catalog();
+  if not found then
+    perform lvng_private.refuse(404, 'Workspace not found', 'workspace_id');
+  end if;
+  return v_id;
+end $$;
+
+grant execute on function lvng_private.may_see_catalog, lvng_private.act_by_role, lvng_private.workspace_for_actions
+to lvng_request;
+
+-- functions/9-actions/calls.sql
+
+-- Passes the fence and records the call. `p_call` is its row in the history, with the status that
+-- the policies have decided on, and `args`, `is_confidential` and the approval's `prompt`.
+--
+-- The status that comes back is the same, unless an earlier call under `p_key` settles the matter:
+-- `cached`, `pending_approval`, `rejected` or `in_progress`. `p_request_hash` is null for a job, whose
+-- lease already keeps twins away.
+create or replace function lvng_private.begin_action_call(p_call jsonb, p_key text, p_request_hash bytea, p_held bytea)
+returns table (id uuid, status text, approval_id uuid, result jsonb)
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_call lvng.action_runs := jsonb_populate_record(null::lvng.action_runs, p_call);
+  v_fence lvng_private.action_fences;
+  v_earlier lvng.action_runs;
+begin
+  perform lvng_private.require_may_act(), lvng_private.workspace_for_actions(v_call.workspace_id);
+  if not lvng_private.is_workspace_enabled(v_call.workspace_id) then
+    perform lvng_private.refuse(409, 'Nothing runs in a disabled workspace');
+  end if;
+  v_call.customer_id := lvng_private.customer_id();
+  v_call.actor_id := lvng_private.user_id();
+  v_call.api_key_id := lvng_private.work_key_id();
+  v_call.private_to := lvng_private.work_private_to();
+  v_call.created_at := clock_timestamp();
+
+  if p_key is not null then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.fence' || v_call.customer_id || p_key, 0));
+    select * into v_fence from lvng_private.action_fences f where f.customer_id = v_call.customer_id and f.key = p_key;
+    select * into v_earlier from lvng.action_runs r where r.id = v_fence.call_id;
+  end if;
+
+  if v_fence.request_hash <> p_request_hash and v_earlier.status not in ('failed', 'blocked') then
+    perform lvng_private.refuse(409, 'This execution_id was used with another action or other arguments', 'execution_id');
+  end if;
+  status := case
+    when v_earlier.status = 'pending_approval' then 'pending_approval'
+    when p_request_hash is null then null
+    when v_earlier.status = 'approved' then 'pending_approval'
+    when v_earlier.status = 'rejected' then 'rejected'
+    when v_earlier.status in ('running', 'interrupted') and v_fence.claimed_until > now() then 'in_progress'
+  end;
+  if status is not null then
+    return query select v_earlier.id, begin_action_call.status, v_earlier.approval_id, null::jsonb;
+    return;
+  end if;
+
+  if v_earlier.status = 'succeeded' then
+    v_call.status := 'cached';
+    v_call.error := null;
+    select p.result into result from lvng.action_payloads p where p.id = v_earlier.id;
+  elsif v_earlier.status = 'running' then
+    update lvng.action_runs r set status = 'interrupted' where r.id = v_earlier.id;
+  end if;
+  if v_call.status = 'pending_approval' then
+    v_call.approval_id := lvng_private.request_approval(
+      v_call.workspace_id, p_call ->> 'prompt', v_call.action, p_call -> 'args', v_call.run_id, v_call.node_id
+    );
+    if v_call.approval_id is null then
+      perform lvng_private.refuse(409, 'The run has ended');
+    end if;
+  end if;
+
+  if v_earlier.status = 'approved' and v_call.approval_id = v_earlier.approval_id then
+    -- A held call goes on under the record that it has.
+    v_call.id := v_earlier.id;
+    update lvng.action_runs r set status = v_call.status, error = v_call.error where r.id = v_call.id;
+  else
+    insert into lvng.action_runs values (v_call.*);
+    insert into lvng.action_payloads (id, customer_id, args, private_to)
+    values (v_call.id, v_call.customer_id, p_call -> 'args', case when (p_call -> 'is_confidential')::boolean then v_call.actor_id end);
+  end if;
+
+  if p_key is not null and v_call.status <> 'cached' then
+    insert into lvng_private.action_fences as f (id, customer_id, key, request_hash, call_id, claimed_until, held, is_confined)
+    values (
+      v_call.id, v_call.customer_id, p_key, p_request_hash, v_call.id,
+      case when p_request_hash is null then 'infinity' else now() + interval '1 minute' end,
+      p_held, lvng_private.workspace_id() is not null
+    )
+    on conflict (customer_id, key) do update set
+      call_id = excluded.call_id, claimed_until = excluded.claimed_until, is_confined = excluded.is_confined,
+      request_hash = coalesce(excluded.request_hash, f.request_hash),
+      -- What is held is sealed to the id.
+      id = case when p_held is null then f.id else excluded.id end,
+      held = coalesce(p_held, case when v_call.approval_id is not null then f.held end);
+  end if;
+  return query select v_call.id, v_call.status, v_call.approval_id, begin_action_call.result;
+end $$;
+
+create or replace function lvng_private.end_action_call(p_id uuid, p_status text, p_result jsonb, p_error text, p_duration_ms integer)
+returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  update lvng.action_runs r set status = p_status, error = p_error, duration_ms = p_duration_ms
+  where r.id = p_id and r.customer_id = lvng_private.customer_id() and r.actor_id = lvng_private.user_id()
+    and r.status = 'running' and p_status in ('succeeded', 'failed', 'interrupted');
+  if found and p_status = 'succeeded' then
+    update lvng.action_payloads p set result = p_result where p.id = p_id;
+    update lvng_private.action_fences f set held = null where f.call_id = p_id and f.held is not null;
+  end if;
+end $$;
+
+grant execute on function lvng_private.begin_action_call, lvng_private.end_action_call to lvng_request;
+
+-- functions/9-actions/holds.sql
+
+-- What was approved under this key, for the job that is to run it. After a failure only a retry that
+-- names the approval gets it: any other asks anew.
+create or replace function lvng_private.approved_call(p_key text, p_approval_id uuid)
+returns table (id uuid, approval_id uuid, held bytea, status text)
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select f.id, a.id, f.held::bytea, r.status
+    from lvng_private.action_fences f
+    join lvng.action_runs r on r.id = f.call_id
+    join lvng.approvals a on a.id = r.approval_id and a.status = 'approved'
+    where f.customer_id = lvng_private.customer_id() and f.key = p_key and f.held is not null
+      and lvng_private.job_id() is not null and (a.id = p_approval_id or r.status not in ('failed', 'blocked'));
+end $$;
+
+create or replace function lvng_private.settle_held_call() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_call lvng.action_runs;
+  v_fence lvng_private.action_fences;
+begin
+  update lvng.action_runs r set status = new.status where r.approval_id = new.id and r.status = 'pending_approval'
+  returning * into v_call;
+  update lvng_private.action_fences f set held = case when new.status = 'approved' then f.held end
+  where f.call_id = v_call.id returning * into v_fence;
+
+  -- A run goes on by itself.
+  if found and new.status = 'approved' and new.run_id is null then
+    perform lvng_private.enqueue(
+      'actions.run_approved',
+      jsonb_build_object(
+        'approval_id', new.id, 'action', new.action, 'workspace_id', new.workspace_id, 'key', v_fence.key,
+        'execution_id', v_call.execution_id,
+        'origin', jsonb_build_object('key_id', new.requested_by_key_id, 'private_to', new.private_to)
+      ),
+      new.customer_id, new.requested_by, case when v_fence.is_confined then new.workspace_id end
+    );
+  end if;
+  return null;
+end $$;
+
+create or replace trigger settle_held_call after update of status on lvng.approvals
+for each row when (new.kind = 'action' and old.status = 'pending' and new.status <> 'pending')
+execute function lvng_private.settle_held_call();
+
+-- For an approved call that could not even begin. Its job may have lost its actor.
+create or replace function lvng_private.fail_approved_call(p_approval_id uuid, p_error text) returns void
+language sql security definer set search_path = '' as $$
+  update lvng.action_runs r set status = 'failed', error = p_error
+  where r.approval_id = coalesce((lvng_private.abandoned_job() #>> '{input,approval_id}')::uuid, p_approval_id)
+    and r.customer_id = coalesce((lvng_private.abandoned_job() #>> '{actor,customer_id}')::uuid, lvng_private.customer_id())
+    and r.status in ('approved', 'running') and lvng_private.job_id() is not null
+$$;
+
+grant execute on function lvng_private.approved_call, lvng_private.fail_approved_call to lvng_request;
+
+-- functions/9-actions/secrets.sql
+
+-- Finds or makes the row, whose id the value is then sealed to.
+create or replace function lvng_private.name_secret(p_workspace_id uuid, p_workflow_id uuid, p_name text)
+returns table (id uuid, is_new boolean)
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_customer_id uuid := lvng_private.customer_id();
+begin
+  if not (lvng_private.may_name_secrets() and lvng_private.is_in_reach(p_workspace_id, null)) then
+    perform lvng_private.refuse(403, 'Only an admin changes secrets');
+  end if;
+  perform pg_advisory_xact_lock(hashtextextended('lvng.secrets' || v_customer_id, 0));
+
+  update lvng.secrets s set updated_at = clock_timestamp()
+  where s.customer_id = v_customer_id and s.workspace_id = p_workspace_id
+    and s.workflow_id is not distinct from p_workflow_id and s.name = p_name
+  returning s.id into id;
+  is_new := not found;
+  if is_new then
+    if (
+      select count(*) from lvng.secrets s
+      where s.customer_id = v_customer_id and s.workspace_id = p_workspace_id and s.workflow_id is not distinct from p_workflow_id
+    ) >= 200 then
+      perform lvng_private.refuse(409, 'A workspace or a workflow has at most 200 secrets: delete one first');
+    end if;
+    insert into lvng.secrets as s (customer_id, workspace_id, workflow_id, name)
+    values (v_customer_id, p_workspace_id, p_workflow_id, p_name) returning s.id into id;
+  end if;
+  return next;
+end $$;
+
+create or replace function lvng_private.store_secret_value(p_id uuid, p_value bytea) returns void
+language sql security definer set search_path = '' as $$
+  insert into lvng_private.secret_values (id, customer_id, value)
+  select s.id, s.customer_id, p_value from lvng.secrets s
+  where s.id = p_id and s.customer_id = lvng_private.customer_id()
+    and lvng_private.may_name_secrets() and lvng_private.is_in_reach(s.workspace_id, null)
+  on conflict (id) do update set value = excluded.value
+$$;
+
+-- The workflow's come last, and override. Values are ciphertext, and null unless the caller may act.
+create or replace function lvng_private.secrets_in_reach(p_workspace_id uuid, p_workflow_id uuid)
+returns table (id uuid, customer_id uuid, name text, value bytea)
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select s.id, s.customer_id, s.name, case when lvng_private.may('actions', 'execute') then v.value::bytea end
+    from lvng.secrets s join lvng_private.secret_values v on v.id = s.id
+    where s.customer_id = lvng_private.customer_id()
+      and s.workspace_id = coalesce(p_workspace_id, lvng_private.home_workspace_id())
+      and (s.workflow_id is null or s.workflow_id = p_workflow_id)
+      and lvng_private.is_in_reach(s.workspace_id, null) and lvng_private.may_see_catalog()
+    order by s.workflow_id nulls first;
+end $$;
+
+create or replace trigger audit_insert after insert on lvng.secrets
+for each row execute function lvng_private.audit('secret.created', 'id', 'name', 'workspace_id', 'workflow_id');
+
+create or replace trigger audit_update after update on lvng_private.secret_values
+for each row when (lvng_private.user_id() is not null) execute function lvng_private.audit('secret.updated', 'id', '~value');
+
+create or replace trigger audit_delete after delete on lvng.secrets
+for each row execute function lvng_private.audit('secret.deleted', 'id', 'name', 'workspace_id', 'workflow_id');
+
+grant execute on function lvng_private.name_secret, lvng_private.store_secret_value, lvng_private.secrets_in_reach
+to lvng_request;
+
+-- functions/9-actions/settings.sql
+
+-- Arguments: how many rows a customer may have, and what they are called.
+create or replace function lvng_private.admit_up_to() returns trigger
+language plpgsql set search_path = '' as $$
+declare
+  v_count bigint;
+begin
+  perform pg_advisory_xact_lock(hashtextextended(tg_table_name || new.customer_id, 0));
+  execute format('select count(*) from %s where customer_id = $1', tg_relid::regclass) into v_count using new.customer_id;
+  if v_count >= tg_argv[0]::integer then
+    perform lvng_private.refuse(409, format('A customer has at most %s %s: delete one first', tg_argv[0], tg_argv[1]));
+  end if;
+  return new;
+end $$;
+
+create or replace trigger admit before insert on lvng.action_policies
+for each row execute function lvng_private.admit_up_to('200', 'action policies');
+
+create or replace trigger touch before update on lvng.action_policies
+for each row execute function lvng_private.touch();
+
+create or replace trigger audit_insert after insert on lvng.action_policies
+for each row execute function lvng_private.audit('action_policy.created', 'id', 'name', 'action', 'when', 'decision', 'enabled');
+
+create or replace trigger audit_update after update on lvng.action_policies
+for each row execute function lvng_private.audit('action_policy.updated', 'id', 'name', 'action', 'when', 'decision', 'enabled');
+
+create or replace trigger audit_delete after delete on lvng.action_policies
+for each row execute function lvng_private.audit('action_policy.deleted', 'id', 'name', 'action', 'when', 'decision');
+
+create or replace trigger admit before insert on lvng.tools
+for each row execute function lvng_private.admit_up_to('200', 'tools');
+
+create or replace trigger touch before update on lvng.tools
+for each row execute function lvng_private.touch();
+
+create or replace trigger audit_insert after insert on lvng.tools
+for each row execute function lvng_private.audit('tool.created', 'id', 'name', 'method', '~url');
+
+create or replace trigger audit_update after update on lvng.tools
+for each row execute function lvng_private.audit(
+  'tool.updated', 'id', 'name', 'method', 'risk_level', 'confirmation_required',
+  '~url', '~params', '~body', '~parameters', '~description'
+);
+
+create or replace trigger audit_credentials after update on lvng_private.tool_credentials
+for each row when (lvng_private.user_id() is not null) execute function lvng_private.audit('tool.updated', 'id', '~credentials');
+
+create or replace trigger audit_delete after delete on lvng.tools
+for each row execute function lvng_private.audit('tool.deleted', 'id', 'name', 'method', '~url');
+
+create or replace function lvng_private.store_tool_credentials(p_id uuid, p_credentials bytea) returns void
+language sql security definer set search_path = '' as $$
+  insert into lvng_private.tool_credentials (id, customer_id, credentials)
+  select t.id, t.customer_id, p_credentials from lvng.tools t
+  where t.id = p_id and t.customer_id = lvng_private.customer_id() and lvng_private.may_administer()
+  on conflict (id) do update set credentials = excluded.credentials
+$$;
+
+create or replace function lvng_private.credentials_of_tool(p_id uuid) returns bytea
+language sql stable security definer set search_path = '' as $$
+  select c.credentials from lvng_private.tool_credentials c
+  where c.id = p_id and c.customer_id = lvng_private.customer_id() and lvng_private.may('actions', 'execute')
+$$;
+
+-- Policies bind every caller, also those who may not list them.
+create or replace function lvng_private.policies_in_force() returns setof lvng.action_policies
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  perform lvng_private.require_may_act();
+  return query
+    select * from lvng.action_policies p where p.customer_id = lvng_private.customer_id() and p.enabled
+    order by p.created_at, p.id;
+end $$;
+
+grant execute on function
+  lvng_private.store_tool_credentials, lvng_private.credentials_of_tool, lvng_private.policies_in_force
+to lvng_request;
+
 -- policies/accounts.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
 alter table lvng_private.accounts enable row level security, force row level security;
+
+-- policies/action_fences.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.action_fences enable row level security, force row level security;
+
+-- policies/action_payloads.sql
+
+alter table lvng.action_payloads enable row level security, force row level security;
+
+create policy "a call's readers see its payload, and a private one only if theirs" on lvng.action_payloads for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (private_to is null or private_to = (select lvng_private.user_id()))
+  and exists (select from lvng.action_runs r where r.id = action_payloads.id)
+);
+
+-- Only the functions in functions/9-actions write here.
+grant select on lvng.action_payloads to lvng_request;
+
+-- policies/action_policies.sql
+
+alter table lvng.action_policies enable row level security, force row level security;
+
+create policy "members read policies" on lvng.action_policies for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.may_see('actions') and lvng_private.workspace_id() is null)
+);
+
+create policy "admins add, change and delete policies" on lvng.action_policies to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_administer()));
+
+grant select, delete,
+  insert (name, action, "when", decision, enabled),
+  update (name, action, "when", decision, enabled)
+on lvng.action_policies to lvng_request;
+
+-- policies/action_runs.sql
+
+alter table lvng.action_runs enable row level security, force row level security;
+
+create policy "admins read the history, and a private run's calls only if theirs" on lvng.action_runs for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.is_admin() and lvng_private.may_see('actions'))
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and (private_to is null or private_to = (select lvng_private.user_id()))
+);
+
+-- Only the functions in functions/9-actions write here.
+grant select on lvng.action_runs to lvng_request;
 
 -- policies/analytics_events.sql
 
@@ -4582,6 +5129,31 @@ grant select, insert (conversation_id, message_id) on lvng.read_receipts to lvng
 -- No policy and no grant: requests reach this table only through definer functions.
 alter table lvng_private.run_counts enable row level security, force row level security;
 
+-- policies/secret_values.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.secret_values enable row level security, force row level security;
+
+-- policies/secrets.sql
+
+alter table lvng.secrets enable row level security, force row level security;
+
+create policy "members see the names of secrets, and a confined key its workspace's" on lvng.secrets for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and case when workflow_id is null then (select lvng_private.may_see('workspaces')) else (select lvng_private.may_see('workflows')) end
+);
+
+create policy "admins delete secrets" on lvng.secrets for delete to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_name_secrets())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+-- They are saved by the functions in functions/9-actions/secrets.sql.
+grant select, delete on lvng.secrets to lvng_request;
+
 -- policies/seen_counts.sql
 
 alter table lvng.seen_counts enable row level security, force row level security;
@@ -4594,6 +5166,26 @@ using (
 
 -- Only triggers write here.
 grant select on lvng.seen_counts to lvng_request;
+
+-- policies/tool_credentials.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.tool_credentials enable row level security, force row level security;
+
+-- policies/tools.sql
+
+alter table lvng.tools enable row level security, force row level security;
+
+create policy "members read tools, and use them in any workspace" on lvng.tools for select to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_catalog()));
+
+create policy "admins add, change and delete tools" on lvng.tools to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_administer()));
+
+grant select, delete,
+  insert (name, description, method, url, params, body, parameters, headers, auth, risk_level, confirmation_required),
+  update (name, description, method, url, params, body, parameters, headers, auth, risk_level, confirmation_required)
+on lvng.tools to lvng_request;
 
 -- policies/trigger_tokens.sql
 

@@ -22,6 +22,19 @@ const TABLE_OF_SEGMENT = {
   triggers: 'workflow_triggers',
 };
 
+/** The same, where the segment means another table in one operation's path. */
+const TABLE_IN_OPERATION = {
+  'platform_channels_update channels': 'platform_channels',
+  'action_runs_get runs': 'action_runs',
+  'workflow_secrets_delete secrets': 'workflow_secrets',
+};
+
+const postInChannel = ({ ids }: Tenant) => ({
+  action: 'conversation.post_message',
+  args: { conversation_id: ids.channels, message: 'New' },
+  workspace_id: ids.workspaces,
+});
+
 const NEEDS_AN_ENDED_RUN = /_(retry|events)$/;
 
 /** A body that works, with every id that the operation takes. One that needs none needs no entry. */
@@ -72,10 +85,19 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   }),
   platform_integrations_update: () => ({ enabled: false, config: { bot_token: 'changed' } }),
   platform_channels_update: ({ ids }) => ({ lvng_conversation_id: ids.channels }),
+  workspace_secrets_create: () => ({ name: 'NEW', value: 'new' }),
+  workflow_secrets_create: () => ({ name: 'NEW', value: 'new' }),
+  actions_run: postInChannel,
+  actions_evaluate: ({ ids }) => ({ action: 'http.request', workspace_id: ids.workspaces }),
+  action_policies_create: () => ({ action: 'none', decision: 'block' }),
+  action_policies_update: () => ({ name: 'Changed' }),
+  tools_create: ({ owner }) => ({ name: `new-${crypto.randomUUID()}`, url: owner.url }),
+  tools_update: () => ({ description: 'Changed' }),
   read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
 };
 
 const QUERIES: Record<string, (tenant: Tenant) => string> = {
+  actions_list: ({ ids }) => `workspace_id=${ids.workspaces}`,
   messages_list: ({ ids }) => `channel_id=${ids.channels}`,
 };
 
@@ -85,10 +107,7 @@ export function sampleOf(operation: GuardedOperation, tenant: Tenant): Sample {
     if (segment === 'revisions') return 'revisions/1';
     if (segment === 'runs' && NEEDS_AN_ENDED_RUN.test(operation.name))
       return `runs/${tenant.failedRunId}`;
-    const table =
-      operation.name === 'platform_channels_update'
-        ? 'platform_channels'
-        : TABLE_OF_SEGMENT[segment];
+    const table = TABLE_IN_OPERATION[`${operation.name} ${segment}`] ?? TABLE_OF_SEGMENT[segment];
     const id = tenant.ids[table ?? segment.replaceAll('-', '_')];
     if (!id) throw new Error(`The world has no sample row for ${segment} in ${operation.path}`);
     return `${segment}/${id}`;

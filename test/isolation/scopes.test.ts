@@ -10,13 +10,14 @@ const server = await serverForSamples();
 const SESSIONS_ONLY = /api-keys|\/accept$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
-  /^(GET \/audit-log|(POST|PATCH|DELETE) \/(members|invitations)|(PATCH|DELETE) \/workspaces)/;
-const NEEDS_ADMIN_ROLE = /^GET \/invitations|\/webhooks|\/platform-integrations/;
+  /^(GET \/audit-log|(POST|PATCH|DELETE) \/(members|invitations|action-policies|tools|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
+const NEEDS_ADMIN_ROLE = /^GET \/(invitations|actions\/runs)|\/webhooks|\/platform-integrations/;
 const OPEN_TO_CONFINED_KEYS =
-  /^GET \/workspaces| \/(channels|messages|artifacts|workflows|approvals|platform-integrations)/;
+  /^GET \/workspaces| \/(channels|messages|artifacts|workflows|approvals|platform-integrations|actions)|\/secrets/;
 /** Saving a webhook takes the scope to read its events too. */
 const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
-const STARTS_WORK = /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)/;
+const STARTS_WORK =
+  /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)|^\/actions/;
 /** The sample workflow has a schedule, so what it will run is changed. */
 const ALSO_EXECUTES = /\/rollback$/;
 /** Mapping a channel takes the scope to read the conversation. */
@@ -27,6 +28,8 @@ const FEATURE_OF_RESOURCE = {
   channels: 'conversations',
   messages: 'conversations',
   approvals: 'workflows',
+  'action-policies': 'actions',
+  tools: 'actions',
 };
 
 describe.each(guardedOperations)('$name', (operation) => {

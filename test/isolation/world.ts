@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { platformsForFile } from '../integrations/doubles.ts';
 import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';
 import { serverForFile, type TestServer } from '../support/server.ts';
+import { buildActions } from './world-actions.ts';
 import { buildWorkflow } from './world-workflow.ts';
 import { rowsOf, tenantTables } from './tables.ts';
 
@@ -104,6 +105,12 @@ export async function buildTenant(server: TestServer) {
      select $1, id, $6 from channel returning channel_id as id`,
     [owner.customerId, integration.id, marker, channel.id, owner.id, channelMessage.id],
   );
+  const actionIds = await buildActions(
+    owner,
+    { workspaces: workspace.id, workflows: flow.ids.workflows, conversations: conversation.id },
+    marker,
+    privateMarker,
+  );
   const [auditEntry] = await owner.read('/audit-log');
 
   /** By table, the id of a row in it. */
@@ -120,6 +127,7 @@ export async function buildTenant(server: TestServer) {
     channels: channel.id,
     artifacts: artifact.id,
     ...flow.ids,
+    ...actionIds,
     webhooks: webhook.id,
     webhook_deliveries: delivery.id,
     platform_integrations: integration.id,

@@ -17,7 +17,7 @@ export const forUrl: Escape = (text, { before }) => {
 };
 
 /** A header is one line of ASCII. */
-export const forHeader: Escape = (text) =>
+export const forHeader = (text: string): string =>
   text.replace(/[\r\n]+/g, ' ').replace(/[^\t -~]+/g, encodeURIComponent);
 
 function endsInsideString(json: string): boolean {
@@ -27,3 +27,7 @@ function endsInsideString(json: string): boolean {
 /** For JSON that is written as text: a marker gives part of a string, or else one whole value. */
 export const forJson: Escape = (text, { before, value }) =>
   endsInsideString(before) ? JSON.stringify(text).slice(1, -1) : JSON.stringify(value);
+
+/** For HTML and XML. */
+export const forMarkup = (text: string): string =>
+  text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -6,7 +6,7 @@ import type { Scope } from './runtime.ts';
 import { checkTemplates, mapStrings, renderText, secretsNamedIn } from './templates.ts';
 import { ABSENT, jsonOf } from './values.ts';
 
-export { forHeader, forJson, forUrl } from './escapes.ts';
+export { forHeader, forJson, forMarkup, forUrl } from './escapes.ts';
 export { ExpressionError, sharingLimits } from './limits.ts';
 export { hasMarkers } from './markers.ts';
 export type { Scope } from './runtime.ts';

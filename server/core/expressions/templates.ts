@@ -13,7 +13,7 @@ export type Escape = (
 
 export interface RenderOptions {
   /** Without them, a template that names a secret fails. */
-  secrets?: ReadonlyMap<string, string>;
+  secrets?: { get: (name: string) => string | undefined };
   /** With it, every template gives text, also one that is a single marker. */
   escape?: Escape;
 }

@@ -24,7 +24,7 @@ function sortKeys(_key: string, value: unknown): unknown {
 }
 
 /** The same for JSON that differs only in spacing or in the order of its keys. */
-const fingerprint = (...parts: unknown[]): Buffer =>
+export const fingerprint = (...parts: unknown[]): Buffer =>
   hash('sha256', JSON.stringify(parts, sortKeys), 'buffer');
 
 function withoutSecrets(body: unknown, shownOnce: string[] | undefined): unknown {

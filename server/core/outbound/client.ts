@@ -1,9 +1,12 @@
 import type { LookupAddress } from 'node:dns';
 import { lookup } from 'node:dns/promises';
+import { once } from 'node:events';
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Agent, fetch, Response } from 'undici';
 import { addressGuard, bareHost } from './addresses.ts';
-import { explain, OutboundError, RefusedAddress } from './errors.ts';
+import { explain, OutboundError, RefusedAddress, RefusedRequest } from './errors.ts';
+import { guardedSocket } from './socket.ts';
 
 export interface OutboundRequest {
   url: string;
@@ -34,11 +37,11 @@ const HEADERS_FOR_ANY_ORIGIN = /^(accept|content-type|user-agent)$/i;
 
 function follow(request: OutboundRequest, status: number, location: string): OutboundRequest {
   const target = URL.parse(location, request.url);
-  if (!target) throw new OutboundError('A redirect leads to no valid URL');
+  if (!target) throw new RefusedRequest('A redirect leads to no valid URL');
   const isSameOrigin = target.origin === new URL(request.url).origin;
   const keepsBody = status >= 307;
   if (keepsBody && request.body !== undefined && !isSameOrigin) {
-    throw new OutboundError('A redirect asks for the body to be sent to another origin');
+    throw new RefusedRequest('A redirect asks for the body to be sent to another origin');
   }
   const headers = Object.entries(request.headers ?? {}).filter(
     ([name]) => isSameOrigin || HEADERS_FOR_ANY_ORIGIN.test(name),
@@ -68,6 +71,26 @@ async function read(response: Response, maxBytes: number): Promise<OutboundRespo
   };
 }
 
+type Patience = Pick<OutboundRequest, 'timeoutMs' | 'signal'>;
+
+function rethrowExplained(error: unknown): never {
+  throw explain(error);
+}
+
+async function inTime<Result>(
+  { timeoutMs, signal }: Patience,
+  work: (signal: AbortSignal) => Promise<Result>,
+): Promise<Result> {
+  const timeout = AbortSignal.timeout(timeoutMs);
+  try {
+    return await work(signal ? AbortSignal.any([timeout, signal]) : timeout);
+  } catch (error) {
+    signal?.throwIfAborted();
+    if (!timeout.aborted) throw error;
+    throw new OutboundError(`There was no whole answer within ${timeoutMs / 1000} seconds`);
+  }
+}
+
 /** The one way to a URL that a tenant supplied. */
 export class Outbound {
   readonly #mayReach: (host: string, address: string) => boolean;
@@ -78,20 +101,28 @@ export class Outbound {
   }
 
   /** Throws an OutboundError, or the reason of the caller's own signal. */
-  async send(request: OutboundRequest): Promise<OutboundResponse> {
-    const timeout = AbortSignal.timeout(request.timeoutMs);
-    try {
-      return await this.#exchange(
-        request,
-        request.signal ? AbortSignal.any([timeout, request.signal]) : timeout,
+  send(request: OutboundRequest): Promise<OutboundResponse> {
+    return inTime(request, (signal) => this.#exchange(request, signal).catch(rethrowExplained));
+  }
+
+  /** For a protocol other than HTTP. The connection is closed when `talk` ends, or the time does. */
+  withConnection<Result>(
+    { host, port, ...patience }: Patience & { host: string; port: number },
+    talk: (socket: Socket) => Promise<Result>,
+  ): Promise<Result> {
+    return inTime(patience, async (signal) => {
+      const socket = await guardedSocket(this.#mayReach, { host, port, signal }).catch(
+        rethrowExplained,
       );
-    } catch (error) {
-      request.signal?.throwIfAborted();
-      if (!timeout.aborted) throw explain(error);
-      throw new OutboundError(
-        `There was no whole answer within ${request.timeoutMs / 1000} seconds`,
-      );
-    }
+      try {
+        return await Promise.race([
+          talk(socket),
+          once(signal, 'abort').then(() => Promise.reject(signal.reason)),
+        ]);
+      } finally {
+        socket.destroy();
+      }
+    });
   }
 
   /**
@@ -118,7 +149,7 @@ export class Outbound {
   async #exchange(request: OutboundRequest, signal: AbortSignal): Promise<OutboundResponse> {
     const { url, method, headers, body, maxBytes, redirects = 0 } = request;
     if (!/^https?:$/.test(new URL(url).protocol))
-      throw new OutboundError('Only http and https URLs are fetched');
+      throw new RefusedRequest('Only http and https URLs are fetched');
     const { agent, fetch } = await (this.#loaded ??= import('./agent.ts').then(
       ({ guardedAgent, fetch }) => ({
         agent: guardedAgent(this.#mayReach),

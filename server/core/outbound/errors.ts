@@ -3,7 +3,10 @@ export class OutboundError extends Error {
   override name = 'OutboundError';
 }
 
-export class RefusedAddress extends OutboundError {
+/** We would not send it, and will not on another attempt. */
+export class RefusedRequest extends OutboundError {}
+
+export class RefusedAddress extends RefusedRequest {
   // It does not say what the name resolved to, which would map the operator's network.
   constructor(host: string) {
     super(

@@ -1,4 +1,5 @@
 // The one place where the engine acts on the outside.
+import { ActionError, performAction, surveyActions } from '../../actions/index.ts';
 import type { Db } from '../../core/database/database.ts';
 import type { Scope } from '../../core/expressions/index.ts';
 import type { Job } from '../../core/jobs/task.ts';
@@ -22,18 +23,35 @@ export interface Attempt extends Pick<Job<unknown>, 'services' | 'inScope'> {
 
 export type Acted = { output: unknown } | { heldBy: string };
 
+const actionOf = (node: ActingNode): string =>
+  node.type === 'http' ? 'http.request' : (node.action ?? '');
+
+const NO_AGENTS = 'this server has no agents';
+
 /** Throws a StepFailure. Anything else is the server's own trouble, and the step is repeated. */
-export function act({ node }: Attempt): Promise<Acted> {
-  return Promise.reject(new StepFailure(`There is no action ${node.action ?? node.type}`));
+export async function act({ services, inScope, signal, node, ...step }: Attempt): Promise<Acted> {
+  if (node.type === 'agent') throw new StepFailure(`It cannot run: ${NO_AGENTS}`);
+  try {
+    const outcome = await performAction(
+      { services, inScope, signal },
+      { ...step, action: actionOf(node), settings: node.config, nodeId: node.id },
+    );
+    return 'heldBy' in outcome ? outcome : { output: outcome.result };
+  } catch (error) {
+    throw error instanceof ActionError ? new StepFailure(error.message, error) : error;
+  }
 }
 
 /** What will fail when the nodes run, as things stand. */
-export function warningsAbout(
-  _db: Db,
+export async function warningsAbout(
+  db: Db,
   nodes: ActingNode[],
-  _workspaceId: string,
+  owner: { workspaceId: string; workflowId: string },
 ): Promise<string[]> {
-  return Promise.resolve(
-    nodes.map((node) => `Node "${node.id}": there is no action ${node.action ?? node.type}`),
-  );
+  if (nodes.length === 0) return [];
+  const whyUnusable = await surveyActions(db, owner);
+  return nodes.flatMap((node) => {
+    const problem = node.type === 'agent' ? NO_AGENTS : whyUnusable(actionOf(node), node.config);
+    return problem ? `Node "${node.id}": ${problem}` : [];
+  });
 }

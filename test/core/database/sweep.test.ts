@@ -9,6 +9,7 @@ const server = await serverForFile();
 
 test.each([
   ['lvng.audit_entries', 'created_at', '89 days', '91 days'],
+  ['lvng.action_runs', 'created_at', '89 days', '91 days'],
   ['lvng.events', 'created_at', '6 days', '8 days'],
   ['lvng.webhook_deliveries', 'created_at', '29 days', '31 days'],
   ['lvng.invitations', 'expires_at', '29 days', '31 days'],

@@ -1,0 +1,19 @@
+import { secretsNamedIn } from '../../core/expressions/index.ts';
+import { defineAction } from '../action.ts';
+import { httpRequest, isReadMethod } from '../http/request.ts';
+import { sendRequest } from '../http/send.ts';
+import { renderRequest, requireWrittenOrigin } from '../http/templates.ts';
+
+export const request = defineAction({
+  name: 'http.request',
+  description: 'Send an HTTP request, and get its status, headers and body',
+  domain: 'web',
+  riskLevel: 'high',
+  isWrite: (args) => !isReadMethod(args?.method),
+  args: httpRequest,
+  render(settings, { scope, keyring, isAdmin }) {
+    if (!isAdmin && secretsNamedIn(settings).length > 0) requireWrittenOrigin(settings.url);
+    return renderRequest(settings, scope, keyring);
+  },
+  send: sendRequest,
+});

@@ -1,0 +1,15 @@
+import type { Action } from '../action.ts';
+import { postMessage } from './conversation-post-message.ts';
+import { sendEmail } from './email-send.ts';
+import { request } from './http-request.ts';
+import { platformPosts } from './platform-post-message.ts';
+import { runWorkflow } from './workflow-run.ts';
+
+/** Every action but the customer's own tools. */
+export const BUILT_IN: readonly Action[] = [
+  postMessage,
+  sendEmail,
+  request,
+  ...platformPosts,
+  runWorkflow,
+];

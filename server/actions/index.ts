@@ -1,0 +1,17 @@
+import type { Task } from '../core/jobs/task.ts';
+import type { Operation } from '../core/operations/define.ts';
+import { runApproved } from './approved.ts';
+import * as catalog from './routes/catalog.ts';
+import * as history from './routes/history.ts';
+import * as policies from './routes/policies.ts';
+import * as run from './routes/run.ts';
+import * as tools from './routes/tools.ts';
+
+export { surveyActions } from './catalog.ts';
+export { ActionError } from './errors.ts';
+export { type Call, type Outcome, performAction } from './perform.ts';
+
+export const actionOperations: Operation[] = [catalog, run, history, policies, tools].flatMap(
+  (module) => Object.values<Operation>(module),
+);
+export const actionTasks: Task[] = [runApproved];

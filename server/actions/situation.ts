@@ -1,0 +1,45 @@
+import type { Db } from '../core/database/database.ts';
+import { sql } from '../core/database/sql.ts';
+import { ApiError, found } from '../core/errors.ts';
+import type { Services } from '../core/services.ts';
+import { type Keyring, type SecretOwner, loadKeyring } from '../secrets/index.ts';
+import type { Action } from './action.ts';
+import { findAction } from './catalog.ts';
+import { type Circumstances, type Policy, loadPolicies } from './governance.ts';
+
+/** All that is read before a call is decided on, in one round trip. */
+export interface Situation {
+  action: Action;
+  keyring: Keyring;
+  policies: Policy[];
+  customerId: string;
+  circumstances: Circumstances;
+}
+
+export async function loadSituation(
+  db: Db,
+  { vault }: Services,
+  call: SecretOwner & { action: string },
+): Promise<Situation> {
+  const [callers, action, keyring, policies] = await Promise.all([
+    db.query<Omit<Circumstances, 'workflow_id'> & { customer_id: string }>(sql`
+      select lvng_private.customer_id() as customer_id, lvng_private.user_id() as user_id, lvng_private.role() as role,
+        lvng_private.workspace_for_actions(${call.workspaceId}) as workspace_id`),
+    findAction(db, call.action),
+    loadKeyring(db, vault, call),
+    loadPolicies(db),
+  ]);
+  if (!action) {
+    throw new ApiError('NOT_FOUND', `There is no action named ${call.action.slice(0, 100)}`, {
+      details: [{ field: 'action', message: 'is not in the catalog' }],
+    });
+  }
+  const { customer_id: customerId, ...caller } = found(callers, 'Workspace');
+  return {
+    action,
+    keyring,
+    policies,
+    customerId,
+    circumstances: { ...caller, workflow_id: call.workflowId ?? null },
+  };
+}

@@ -1,0 +1,133 @@
+import {
+  hasMarkers,
+  render,
+  secretsNamedIn,
+  sharingLimits,
+  textOf,
+} from '../../core/expressions/index.ts';
+import { type JsonSchema, applySchema } from '../../core/json-schema.ts';
+import { isJsonObject } from '../../core/json.ts';
+import { type JsonObject, anyObject } from '../../core/operations/fields.ts';
+import { parse } from '../../core/operations/validate.ts';
+import { type Keyring, MIN_TELLING_LENGTH } from '../../secrets/index.ts';
+import type { Action, Context } from '../action.ts';
+import { type HttpRequest, httpRequest, isReadMethod } from '../http/request.ts';
+import { basicAuthorization, sendRequest } from '../http/send.ts';
+import { renderRequest } from '../http/templates.ts';
+import { type Credentials, loadCredentials } from './credentials.ts';
+import type { Auth, Tool } from './schemas.ts';
+
+const ARGUMENT = /\{\{\s*([a-z_]\w*)\s*\}\}|\$\{\s*([a-z_]\w*)\s*\}/gi;
+const HARMLESS_HEADER = /^(accept.*|content-type|user-agent)$/i;
+
+const argumentsIn = (value: unknown): string[] =>
+  Array.from(
+    JSON.stringify(value).matchAll(ARGUMENT),
+    ([, first, second]) => first ?? second ?? '',
+  );
+
+function inferredSchema({ url, params, body, headers, auth }: Tool): JsonSchema {
+  const required = [...new Set(argumentsIn(url))];
+  const names = [...required, ...argumentsIn([params, body, headers, auth])];
+  return {
+    type: 'object',
+    properties: Object.fromEntries(names.map((name) => [name, {}])),
+    required,
+  };
+}
+
+/** A field whose whole value is an argument that was not given is left out. */
+function withoutAbsent(fields: unknown, args: JsonObject): unknown {
+  if (!isJsonObject(fields)) return fields;
+  const isAbsent = (value: unknown): boolean => {
+    const [marker] = typeof value === 'string' ? value.matchAll(ARGUMENT) : [];
+    return (
+      marker !== undefined &&
+      marker[0] === value &&
+      !Object.hasOwn(args, marker[1] ?? marker[2] ?? '')
+    );
+  };
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => !isAbsent(value)));
+}
+
+function headerOf({ type, token, username, password, name, value }: Auth): JsonObject {
+  if (type === 'header') return { [name ?? '']: value };
+  return {
+    authorization:
+      type === 'bearer'
+        ? `Bearer ${textOf(token)}`
+        : basicAuthorization(textOf(username), textOf(password)),
+  };
+}
+
+function hideLiterals({ headers, auth }: Credentials, keyring: Keyring): void {
+  const ofHeaders = Object.entries(headers ?? {}).flatMap(([name, value]) =>
+    HARMLESS_HEADER.test(name) ? [] : textOf(value).replace(/^(Bearer|Basic) /i, ''),
+  );
+  for (const text of [...ofHeaders, auth?.token, auth?.password, auth?.value]) {
+    if (text && text.length >= MIN_TELLING_LENGTH && !hasMarkers(text)) keyring.add(text);
+  }
+}
+
+function requestOf(
+  { method, url, params, body }: Tool,
+  { headers, auth }: Credentials,
+  args: JsonObject,
+  keyring: Keyring,
+): HttpRequest {
+  const request = renderRequest(
+    {
+      method,
+      url,
+      params: withoutAbsent(params, args),
+      headers: withoutAbsent(headers, args),
+      body: withoutAbsent(body, args),
+    },
+    args,
+    keyring,
+  );
+  const authorization = auth && headerOf(render(auth, args, { secrets: keyring }) as Auth);
+  return parse(httpRequest, {
+    ...request,
+    headers: { ...(request.headers as JsonObject), ...authorization },
+  });
+}
+
+async function call(tool: Tool, args: JsonObject, context: Context): Promise<unknown> {
+  const { services, inScope, customerId, keyring } = context;
+  const credentials = await inScope((db) =>
+    loadCredentials(db, services.vault, customerId, tool.id),
+  );
+  hideLiterals(credentials, keyring);
+  return sendRequest(
+    sharingLimits(() => requestOf(tool, credentials, args, keyring)),
+    context,
+  );
+}
+
+export function actionOfTool(tool: Tool): Action {
+  const isWrite = !isReadMethod(tool.method);
+  const schema = (): JsonSchema => tool.parameters ?? inferredSchema(tool);
+  return {
+    name: tool.name,
+    description: tool.description ?? '',
+    provider: 'tool',
+    domain: 'tools',
+    riskLevel: tool.risk_level ?? (isWrite ? 'medium' : 'low'),
+    isWrite: () => isWrite,
+    needsApproval: tool.confirmation_required,
+    whyUnconnected({ secrets }) {
+      const missing = secretsNamedIn([
+        tool.url,
+        tool.params,
+        tool.body,
+        tool.headers,
+        tool.auth,
+      ]).find((name) => !secrets.has(name));
+      return missing && `The tool ${tool.name} needs a secret named ${missing}`;
+    },
+    schema,
+    parse: (args) => applySchema(schema(), parse(anyObject, args), 'args'),
+    send: (args, context) => call(tool, args, context),
+  };
+}
