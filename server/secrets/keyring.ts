@@ -2,7 +2,7 @@ import type { Db } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import { type Place, UnreadableSecret, type Vault } from '../core/encryption/vault.ts';
 import { ExpressionError } from '../core/expressions/index.ts';
-import { MIN_TELLING_LENGTH, Masker } from './masking.ts';
+import { Masker } from './masking.ts';
 
 export interface SecretOwner {
   /** The caller's own when left out. */
@@ -35,7 +35,7 @@ export class Keyring extends Masker {
       try {
         const text = vault.open(placeOfValue(customer_id, id), value);
         this.#values.set(name, text);
-        if (text.length >= MIN_TELLING_LENGTH) this.add(text);
+        this.addBystander(text);
       } catch (error) {
         if (!(error instanceof UnreadableSecret)) throw error;
         this.#values.set(name, error);

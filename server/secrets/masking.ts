@@ -1,9 +1,11 @@
 import { forHeader, forMarkup } from '../core/expressions/index.ts';
 import { isJsonObject, storableText } from '../core/json.ts';
+import { Finder } from './finder.ts';
 
 export const MASK = '***';
 /** Shorter text is in too much that has nothing to do with the secret. */
-export const MIN_TELLING_LENGTH = 8;
+const MIN_TELLING_LENGTH = 8;
+const MAX_SPELLED_BYSTANDER_LENGTH = 256;
 
 /** Inside longer base64, as in Basic authentication, a value has one of three spellings. */
 function base64Spellings(value: string): string[] {
@@ -45,56 +47,43 @@ function spellingsOf(value: string): string[] {
   return [...sent, ...echoed];
 }
 
-type Change = (text: string, isString: boolean) => string;
-
-function mapTexts(value: unknown, change: Change): unknown {
-  if (typeof value === 'string') return change(value, true);
-  if (typeof value === 'number') {
-    const changed = change(String(value), false);
-    return changed === String(value) ? value : changed;
-  }
-  if (Array.isArray(value)) return value.map((item) => mapTexts(item, change));
-  if (!isJsonObject(value)) return value;
-  return Object.fromEntries(
-    Object.entries(value).map(([key, item]) => [change(key, false), mapTexts(item, change)]),
-  );
-}
-
-/** One search of all the text for each spelling, and not one of each string. */
-function maskAll(texts: string[], spellings: string[]): Iterator<string, undefined> {
-  let joined = texts.join('\0');
-  for (const spelling of spellings) joined = joined.replaceAll(spelling, MASK);
-  return joined.split('\0').values();
-}
-
 /** Hides values, in the spellings in which they travel, from whatever is stored or shown. */
 export class Masker {
-  readonly #spellings = new Set<string>();
+  readonly #finder = new Finder();
 
   add(value: string): void {
-    for (const spelling of spellingsOf(value))
-      if (/[^*]/.test(spelling)) this.#spellings.add(spelling);
+    for (const spelling of new Set(spellingsOf(value))) this.#finder.add(spelling);
+  }
+
+  /** For a value that no template of this call names. There can be hundreds, so a long one is not spelled out. */
+  addBystander(value: string): void {
+    if (value.length > MAX_SPELLED_BYSTANDER_LENGTH) this.#finder.add(value);
+    else if (value.length >= MIN_TELLING_LENGTH) this.add(value);
   }
 
   /** A copy of a JSON value, which Postgres can store too. */
   mask<Value>(value: Value): Value {
-    const strings: string[] = [];
-    const others: string[] = [];
-    mapTexts(value, (text, isString) => {
-      (isString ? strings : others).push(storableText(text));
-      return text;
-    });
+    return this.#masked(value) as Value;
+  }
 
-    const spellings = [...this.#spellings].sort((a, b) => b.length - a.length);
-    const maskedStrings = maskAll(strings, spellings);
+  #masked(value: unknown): unknown {
+    if (typeof value === 'string') return this.#text(value, 1);
+    if (Array.isArray(value)) return value.map((item) => this.#masked(item));
     // A secret such as "a" or "2" must leave `"status": 200` whole.
-    const maskedOthers = maskAll(
-      others,
-      spellings.filter(({ length }) => length >= MIN_TELLING_LENGTH),
+    if (typeof value === 'number') {
+      const text = this.#text(String(value), MIN_TELLING_LENGTH);
+      return text === String(value) ? value : text;
+    }
+    if (!isJsonObject(value)) return value;
+    return Object.fromEntries(
+      Object.entries(value).map(([key, item]) => [
+        this.#text(key, MIN_TELLING_LENGTH),
+        this.#masked(item),
+      ]),
     );
-    return mapTexts(
-      value,
-      (_text, isString) => (isString ? maskedStrings : maskedOthers).next().value ?? '',
-    ) as Value;
+  }
+
+  #text(text: string, minLength: number): string {
+    return storableText(this.#finder.replace(text, MASK, minLength));
   }
 }

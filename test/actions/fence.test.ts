@@ -3,7 +3,7 @@ import { atOnce } from '../support/client.ts';
 import { newConversation, newKey, newOwner, newTeam } from '../support/people.ts';
 import { answering, holding, newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
-import { actionNode, answeringJson, history, newFlow, run } from './scene.ts';
+import { actionNode, answeringJson, history, httpNode, newFlow, run } from './scene.ts';
 
 const server = await serverForFile();
 const once = { execution_id: 'order-1' };
@@ -169,4 +169,16 @@ test('nothing runs in a disabled workspace, and a confined key stays in its own'
       .status,
   ).toBe(409);
   expect(receiver.requests).toHaveLength(1);
+});
+
+test("the calls of a run that a private conversation triggered are in its actor's history alone", async () => {
+  const { owner, admin, member } = await newTeam(server);
+  const receiver = await newReceiver();
+  const conversation = await newConversation(owner, [member]);
+  const flow = await newFlow(owner, [httpNode({ url: receiver.url })]);
+  await owner.create(`${flow.path}/triggers`, { type: 'event', event: 'message.created' });
+  await owner.create(`/conversations/${conversation.id}/messages`, { content: 'Between us' });
+  await receiver.awaitRequests(1);
+  expect(await history(owner)).toMatchObject([{ workflow_id: flow.id, node_id: 'call' }]);
+  expect(await history(admin)).toEqual([]);
 });

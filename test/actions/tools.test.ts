@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { atOnce, statusesOf } from '../support/client.ts';
 import { newOwner, newTeam } from '../support/people.ts';
 import { newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
@@ -206,4 +207,13 @@ test.each([
   expect((await owner.post('/tools', { name: 'fine', url, ...fields })).body.details).toMatchObject(
     [{ field }],
   );
+});
+
+test.each([
+  ['/tools', (index: number) => ({ name: `t${index}`, url: 'http://127.0.0.1:1' })],
+  ['/action-policies', () => ({ action: 'none', decision: 'block' })],
+])('%s stops at 200, also in a race', async (path, bodyOf) => {
+  const owner = await newOwner(server);
+  const answers = await atOnce(202, (index) => owner.post(path, bodyOf(index)));
+  expect(statusesOf(answers).slice(199)).toEqual([201, 409, 409]);
 });

@@ -1,6 +1,11 @@
 import { z } from 'zod';
 import { nonBlank } from '../../core/operations/fields.ts';
-import { PlatformError, platformNames, postToPlatform } from '../../integrations/index.ts';
+import {
+  PlatformError,
+  connectedPlatforms,
+  platformNames,
+  postToPlatform,
+} from '../../integrations/index.ts';
 import { type Action, type Context, asItIs, defineAction, renderingAsText } from '../action.ts';
 import { throughBreaker } from '../breaker.ts';
 import { ActionError } from '../errors.ts';
@@ -30,7 +35,9 @@ async function post(
       });
     }
     if (!(error instanceof PlatformError)) throw error;
+    const platforms = await context.inScope((db) => connectedPlatforms(db, workspaceId));
     throw new ActionError(error.message, {
+      code: platforms.includes(platform) ? 'ACTION_FAILED' : 'NOT_CONNECTED',
       isTemporary: error.isTemporary,
       retryAfterSeconds: error.retryAfter,
     });

@@ -9,7 +9,7 @@ import { type JsonSchema, applySchema } from '../../core/json-schema.ts';
 import { isJsonObject } from '../../core/json.ts';
 import { type JsonObject, anyObject } from '../../core/operations/fields.ts';
 import { parse } from '../../core/operations/validate.ts';
-import { type Keyring, MIN_TELLING_LENGTH } from '../../secrets/index.ts';
+import type { Keyring } from '../../secrets/index.ts';
 import type { Action, Context } from '../action.ts';
 import { type HttpRequest, httpRequest, isReadMethod } from '../http/request.ts';
 import { basicAuthorization, sendRequest } from '../http/send.ts';
@@ -65,7 +65,7 @@ function hideLiterals({ headers, auth }: Credentials, keyring: Keyring): void {
     HARMLESS_HEADER.test(name) ? [] : textOf(value).replace(/^(Bearer|Basic) /i, ''),
   );
   for (const text of [...ofHeaders, auth?.token, auth?.password, auth?.value]) {
-    if (text && text.length >= MIN_TELLING_LENGTH && !hasMarkers(text)) keyring.add(text);
+    if (text && !hasMarkers(text)) keyring.addBystander(text);
   }
 }
 
