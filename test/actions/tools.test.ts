@@ -217,3 +217,24 @@ test.each([
   const answers = await atOnce(202, (index) => owner.post(path, bodyOf(index)));
   expect(statusesOf(answers).slice(199)).toEqual([201, 409, 409]);
 });
+
+test('Basic credentials that come back are masked, and a missing secret names its field', async () => {
+  const owner = await newOwner(server);
+  const { url } = await newReceiver(echoing());
+  await owner.create('/tools', {
+    name: 'short',
+    url,
+    auth: { type: 'basic', username: 'ann', password: 'pw1' },
+  });
+  expect((await run(owner, 'short', {})).body.data.result.body.headers.authorization).toBe(
+    'Basic ***',
+  );
+  await owner.create('/tools', {
+    name: 'lacking',
+    url,
+    auth: { type: 'bearer', token: '{{secrets.NONE}}' },
+  });
+  expect((await run(owner, 'lacking', {})).body.message).toBe(
+    'auth.token: there is no secret named NONE',
+  );
+});

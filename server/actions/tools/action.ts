@@ -86,7 +86,10 @@ function requestOf(
     args,
     keyring,
   );
-  const authorization = auth && headerOf(render(auth, args, { secrets: keyring }) as Auth);
+  const filled = render({ auth }, args, { secrets: keyring }) as Pick<Credentials, 'auth'>;
+  const authorization = filled.auth && headerOf(filled.auth);
+  // A short password is not masked by itself, and Basic's base64 would give it away.
+  hideLiterals({ headers: authorization, auth: null }, keyring);
   return parse(httpRequest, {
     ...request,
     headers: { ...(request.headers as JsonObject), ...authorization },
