@@ -9,18 +9,18 @@ const CONNECTIONS = 50;
 const TURNS = 5;
 const SECONDS_A_TURN = 6;
 const TARGET = 1.5;
-const PATH = '/api/v2/workspaces?limit=20';
+const PATH = '/api/v2/workflows?limit=20';
 
 /** Each tenant has an owner and a key. Rows of different tenants lie mixed, as they do in real use. */
 async function seed({ query }: Stage) {
   await query(`
-    alter table lvng.workspaces disable trigger user;
     insert into lvng_private.accounts (id, display_name) select gen_random_uuid(), 'Owner' from generate_series(1, ${TENANTS});
     select lvng_private.enrol(gen_random_uuid(), id, 'free') from lvng_private.accounts;
-    insert into lvng.workspaces (customer_id, name, slug, description, created_at)
-      select c.id, 'Workspace ' || n, 'workspace-' || n, 'One of many', now() + n * interval '1 second'
-      from generate_series(2, ${ROWS_EACH}) n, lvng.customers c order by n;
-    alter table lvng.workspaces enable trigger user;
+    alter table lvng.workflows disable trigger user;
+    insert into lvng.workflows (customer_id, workspace_id, created_by, name, description, version, latest_revision, created_at)
+      select customer_id, w.id, m.user_id, 'Workflow ' || n, 'One of many', '1.0.0', 1, now() + n * interval '1 second'
+      from generate_series(1, ${ROWS_EACH}) n, lvng.workspaces w join lvng.memberships m using (customer_id) order by n;
+    alter table lvng.workflows enable trigger user;
     insert into lvng.api_keys (customer_id, user_id, created_by, kind, name, environment, key_prefix, scopes)
       select customer_id, user_id, user_id, 'user', 'Bench', 'live', '', '{read}' from lvng.memberships;
     insert into lvng_private.api_key_secrets (hash, customer_id, api_key_id, version)
@@ -62,7 +62,7 @@ async function turn(url: string, keys: Record<string, string>[], bytes: number) 
 
 export async function benchList(stage: Stage) {
   console.log(
-    `\nList 20 rows by API key: ${TENANTS} tenants of ${ROWS_EACH} rows, ${CONNECTIONS} connections`,
+    `\nList 20 workflows by API key: ${TENANTS} tenants of ${ROWS_EACH} rows, ${CONNECTIONS} connections`,
   );
   const keys = await seed(stage);
   const sides = [
@@ -78,7 +78,7 @@ export async function benchList(stage: Stage) {
     sides.map(async ({ url }) => (await fetch(url + PATH, { headers })).text()),
   );
   assert.equal(body, textbookBody);
-  assert.equal(JSON.parse(body).workspaces.length, 20);
+  assert.equal(JSON.parse(body).workflows.length, 20);
 
   // The first turn of each warms it up, and is left out.
   for (let count = 0; count <= TURNS; count++) {

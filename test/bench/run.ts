@@ -1,10 +1,11 @@
 // Usage: npm run bench [-- name …]. It fails when an answer is wrong or a target is missed.
 import { availableParallelism, cpus } from 'node:os';
 import { benchList } from './list.ts';
+import { benchRuns } from './runs.ts';
 import { benchSockets } from './sockets.ts';
 import { withBenchDatabase } from './stage.ts';
 
-const BENCHMARKS = { list: benchList, sockets: benchSockets };
+const BENCHMARKS = { list: benchList, sockets: benchSockets, runs: benchRuns };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = chosen.find((name) => !(name in BENCHMARKS));

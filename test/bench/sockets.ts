@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SignJWT } from 'jose';
 import { io } from 'socket.io-client';
-import { JWT_SECRET } from '../support/secrets.ts';
+import { call, tokenFor } from './calls.ts';
 import { LVNG_START, percentile, type Stage } from './stage.ts';
 
 const CONVERSATIONS = 100;
@@ -12,22 +11,6 @@ const MESSAGES_A_SECOND = 100;
 const WARM_UP_SECONDS = 3;
 const SECONDS = 30;
 const TARGET_MS = 50;
-
-const tokenFor = (sub: string, customer_id: string) =>
-  new SignJWT({ sub, customer_id })
-    .setProtectedHeader({ alg: 'HS256' })
-    .setExpirationTime('1h')
-    .sign(Buffer.from(JWT_SECRET));
-
-async function call(url: string, token: string, path: string, body?: object) {
-  const response = await fetch(`${url}/api/v2${path}`, {
-    method: body ? 'POST' : 'GET',
-    headers: { authorization: `Bearer ${token}` },
-    body: body && JSON.stringify(body),
-  });
-  assert.ok(response.ok, `${path} answered ${response.status}`);
-  return (await response.json()).data;
-}
 
 /** A tenant of its own, in which each socket is another user. */
 async function newConversation(url: string) {

@@ -8,7 +8,7 @@ import pg from 'pg';
 const pool = new pg.Pool({ connectionString: process.env.DATABASE_URL, max: 10 });
 const app = express().disable('etag');
 
-app.get('/api/v2/workspaces', async (request, response) => {
+app.get('/api/v2/workflows', async (request, response) => {
   const hash = createHash('sha256')
     .update(request.headers.authorization.slice('Bearer '.length))
     .digest();
@@ -31,17 +31,17 @@ app.get('/api/v2/workspaces', async (request, response) => {
       [key.customer_id, key.user_id, key.scopes],
     );
     const { rows } = await client.query(
-      `select id, customer_id, name, slug, description, settings, enabled, is_default, created_at, updated_at,
-         (select count(*)::int from lvng.workspaces) as total
-       from lvng.workspaces order by created_at, id limit $1`,
+      `select id, customer_id, workspace_id, name, description, version, status, revision, latest_revision,
+         created_by, created_at, updated_at, (select count(*)::int from lvng.workflows) as total
+       from lvng.workflows order by created_at desc, id desc limit $1`,
       [limit],
     );
     await client.query('commit');
 
     const { total } = rows[0];
-    const workspaces = rows.map(({ total: _total, ...workspace }) => workspace);
+    const workflows = rows.map(({ total: _total, ...workflow }) => workflow);
     const pagination = { limit, offset: 0, total, hasMore: total > limit };
-    response.json({ success: true, workspaces, count: total, pagination });
+    response.json({ success: true, workflows, count: total, data: workflows, pagination });
   } finally {
     client.release();
   }

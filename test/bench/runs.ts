@@ -1,0 +1,98 @@
+import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import autocannon from 'autocannon';
+import { call, tokenFor } from './calls.ts';
+import { LVNG_START, percentile, type Stage } from './stage.ts';
+
+const RUNS_A_TURN = 2000;
+const CONNECTIONS = 20;
+const TURNS = 5;
+const TARGET = 1.3;
+
+const nodes = Object.entries({ add: 'n + 1', double: 'n * 2', subtract: 'n - 3' }).map(
+  ([id, n]) => ({ id, type: 'transform', config: { fields: { n } } }),
+);
+
+interface Side {
+  name: string;
+  url: string;
+  headers?: Record<string, string>;
+  /** Gives a row while some run has not ended. */
+  unfinished: string;
+  /** Counts the `runs` that ended with the right output, and the `steps` that are saved. */
+  tally: string;
+  rates: number[];
+}
+
+/** From the first request until the last run has ended. */
+async function turn({ query }: Stage, { url, headers, unfinished }: Side) {
+  const startedAt = performance.now();
+  const { errors, non2xx } = await autocannon({
+    url,
+    method: 'POST',
+    headers: { ...headers, 'content-type': 'application/json' },
+    body: JSON.stringify({ inputs: { n: 10 } }),
+    connections: CONNECTIONS,
+    amount: RUNS_A_TURN,
+    // It notices that it is done only when it takes a sample.
+    sampleInt: 20,
+  });
+  assert.deepEqual({ errors, non2xx }, { errors: 0, non2xx: 0 });
+  while ((await query(unfinished)).length > 0) await sleep(50);
+  return Math.round((RUNS_A_TURN * 1000) / (performance.now() - startedAt));
+}
+
+export async function benchRuns(stage: Stage) {
+  console.log(`\nThree-step runs: ${RUNS_A_TURN} a turn, started by ${CONNECTIONS} connections`);
+  const lvng = await stage.start(LVNG_START);
+  const dbos = await stage.start([path.join(import.meta.dirname, 'dbos-server.ts')]);
+  const token = await tokenFor(randomUUID(), randomUUID());
+  const { key } = await call(lvng.url, token, '/api-keys', { name: 'Bench' });
+  const { workflow } = await call(lvng.url, key, '/workflows', {
+    name: 'Three steps',
+    definition: { nodes },
+  });
+  const sides: Side[] = [
+    {
+      name: 'LVNG',
+      url: `${lvng.url}/api/v2/workflows/${workflow.id}/execute`,
+      headers: { authorization: `Bearer ${key}` },
+      unfinished: `select from lvng.workflow_runs where status = 'running' limit 1`,
+      tally: `select count(*)::int as runs, (select count(*)::int from lvng.workflow_steps) as steps
+        from lvng.workflow_runs where status = 'completed' and outputs = '{"n": 19}'`,
+      rates: [],
+    },
+    {
+      name: 'DBOS',
+      url: `${dbos.url}/execute`,
+      unfinished: `select from dbos.workflow_status where status = 'PENDING' limit 1`,
+      tally: `select count(*)::int as runs, (select count(*)::int from dbos.operation_outputs) as steps
+        from dbos.workflow_status where status = 'SUCCESS' and output like '%{"n":19}%'`,
+      rates: [],
+    },
+  ];
+
+  // The first turn of each warms it up, and is left out.
+  for (let count = 0; count <= TURNS; count++) {
+    for (const side of sides) side.rates.push(await turn(stage, side));
+  }
+  const runs = RUNS_A_TURN * (TURNS + 1);
+  for (const { tally } of sides)
+    assert.deepEqual(await stage.query(tally), [{ runs, steps: runs * 3 }]);
+  const [{ commits }] = await stage.query(
+    'select count(distinct (run_id, xmin::text))::int as commits from lvng.workflow_steps',
+  );
+  assert.equal(commits, runs * 3, "each of a run's steps has a transaction of its own");
+
+  const [ours, theirs] = sides.map(({ name, rates: [, ...rates] }) => {
+    const median = percentile(rates, 0.5);
+    console.log(
+      `  ${name.padEnd(5)} ${median} runs/s (${Math.min(...rates)} to ${Math.max(...rates)})`,
+    );
+    return median;
+  });
+  console.log(`  ${(ours / theirs).toFixed(2)} times DBOS; the target is ${TARGET}`);
+  return ours / theirs >= TARGET;
+}
