@@ -29,6 +29,8 @@ begin
   delete from lvng_private.api_key_secrets where valid_until < now();
   update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
   where previous_valid_until < now();
+  delete from lvng.token_usage where day < now() - interval '13 months';
+  delete from lvng_private.token_totals where day < now() - interval '2 days';
   delete from lvng_private.run_counts where month < now() - interval '13 months';
   delete from lvng.approvals where run_id is null and created_at < now() - interval '90 days';
   perform lvng_private.release_runs_of_dead_jobs();

@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import { parseOrigin } from './http/origin.ts';
+import { PROVIDER_NAMES, PROVIDERS } from './model-providers.ts';
 import { parseAllowance } from './outbound/addresses.ts';
 import { StartupError } from './startup-error.ts';
 
@@ -122,6 +123,23 @@ const settings = z.object({
     3_600_000,
     'must be a number of milliseconds from 100 to 3600000',
   ).default(2000),
+  LVNG_MODEL_PROVIDER: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(PROVIDER_NAMES, `must be one of: ${PROVIDER_NAMES.join(', ')}`))
+    .optional(),
+  LVNG_MODEL_NAME: z.string().optional(),
+  LVNG_MODEL_BASE_URL: webAddress('http://127.0.0.1:11434').optional(),
+  LVNG_MODEL_API_KEY: z
+    .string()
+    .regex(/^[!-~]+$/, 'must be ASCII, with no spaces')
+    .optional(),
+  LVNG_MODEL_API_VERSION: z.string().optional(),
+  LVNG_MODEL_TIMEOUT_MS: wholeNumber(
+    100,
+    300_000,
+    'must be a number of milliseconds from 100 to 300000',
+  ).default(120_000),
   SMTP_URL: url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional(),
   LVNG_MAIL_FROM: z
     .string()
@@ -145,11 +163,24 @@ export type Environment = Record<string, string | undefined>;
 
 export const settingNames: string[] = Object.keys(settings.shape);
 
+function requireWholeModel(config: Config): Config {
+  const { LVNG_MODEL_PROVIDER: provider, LVNG_MODEL_NAME: name } = config;
+  const { LVNG_MODEL_BASE_URL: baseUrl, LVNG_MODEL_API_KEY: key } = config;
+  if (!provider && !name && !baseUrl && !key) return config;
+  if (!provider || !name)
+    throw new StartupError('For a model, set both LVNG_MODEL_PROVIDER and LVNG_MODEL_NAME.');
+  const hasAddress = PROVIDERS[provider].address !== undefined;
+  if (baseUrl || (hasAddress && key)) return config;
+  throw new StartupError(
+    `With LVNG_MODEL_PROVIDER=${provider}, set ${hasAddress ? 'LVNG_MODEL_API_KEY' : 'LVNG_MODEL_BASE_URL'}.`,
+  );
+}
+
 /** Reports every wrong setting at once, and never a value: it may be a secret. */
 export function parseConfig(environment: Environment): Config {
   const given = settingNames.map((name) => [name, environment[name]?.trim() || undefined]);
   const result = settings.safeParse(Object.fromEntries(given));
-  if (result.success) return result.data;
+  if (result.success) return requireWholeModel(result.data);
   throw new StartupError(
     result.error.issues.map((issue) => `${String(issue.path[0])} ${issue.message}`).join('\n'),
   );

@@ -69,7 +69,7 @@ async function runOperation(
   };
   const readInput = (): ReturnType<Binding['requestOf']> => binding.requestOf(input);
   try {
-    const call = { caller, readInput, idempotencyKey, around };
+    const call = { caller, readInput, idempotencyKey, around, headers: visit.headers };
     const reply = await perform(services, binding.operation, call);
     if (reply instanceof Replay) visit.setHeader('Idempotent-Replayed', 'true');
   } catch (error) {

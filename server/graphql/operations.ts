@@ -253,6 +253,12 @@ export const MUTATIONS: Record<string, MutationSettings> = {
   createTool: { operation: 'tools_create', wrap: 'tool', returns: 'tools' },
   updateTool: { operation: 'tools_update', wrap: 'patch', returns: 'tools' },
   deleteTool: { operation: 'tools_delete', removes: 'tools' },
+
+  createModel: { operation: 'models_create', wrap: 'model', returns: 'models' },
+  updateModel: { operation: 'models_update', wrap: 'patch', returns: 'models' },
+  deleteModel: { operation: 'models_delete', removes: 'models' },
+  verifyModel: { operation: 'models_verify', dataAs: 'verification' },
+  setTokenBudget: { operation: 'usage_set_budget', dataAs: 'budget' },
 };
 
 /** Operations that take no input and whose `data` is no table's row. */

@@ -120,6 +120,9 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   action_runs: { access: history, hide: ['private_to'] },
   action_payloads: { access: history, isHidden: true },
 
+  models: { access: { scope: 'models:read' } },
+  token_usage: { access: { scope: 'models:read', adminsOnly: true }, isHidden: true },
+
   webhooks: { access: webhooks },
   webhook_deliveries: {
     access: webhooks,

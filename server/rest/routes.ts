@@ -64,7 +64,13 @@ async function answer(
   const { limit = 'general', outsideTenant } = operation;
   const idempotencyKey = request.get('idempotency-key');
   return admit(services, visit, { limit, outsideTenant }, (caller) =>
-    perform(services, operation, { caller, readInput, idempotencyKey, setHeader: visit.setHeader }),
+    perform(services, operation, {
+      caller,
+      readInput,
+      idempotencyKey,
+      headers: visit.headers,
+      setHeader: visit.setHeader,
+    }),
   );
 }
 

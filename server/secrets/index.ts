@@ -1,3 +1,3 @@
 export { type Keyring, type SecretOwner, loadKeyring, secretNames } from './keyring.ts';
-export { MASK } from './masking.ts';
+export { MASK, Masker } from './masking.ts';
 export { secretOperations } from './routes.ts';

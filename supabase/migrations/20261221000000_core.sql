@@ -1006,6 +1006,72 @@ create table lvng_private.action_fences (
 );
 create index on lvng_private.action_fences (call_id);
 
+-- db/0015-models.sql
+
+-- For each customer, on the operator's model. Null is unlimited.
+alter table lvng_private.plans add column tokens_per_day bigint check (tokens_per_day >= 0);
+update lvng_private.plans set tokens_per_day = case name when 'free' then 200000 when 'pro' then 5000000 end;
+
+create table lvng.models (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid
+    references lvng.customers on delete cascade,
+  name text not null,
+  provider text not null,
+  model text not null,
+  kind text not null check (kind in ('chat', 'embedding')),
+  base_url text,
+  api_version text,
+  context_size integer,
+  has_api_key boolean not null default false,
+  is_default boolean not null default false,
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id)
+);
+create unique index models_name_key on lvng.models (customer_id, lower(name));
+create unique index models_is_default_key on lvng.models (customer_id, kind) where is_default;
+comment on table lvng.models is 'A language or embedding model that the customer has connected.';
+
+create table lvng_private.model_keys (
+  id uuid primary key,
+  customer_id uuid not null,
+  api_key lvng_private.sealed not null,
+  foreign key (customer_id, id) references lvng.models (customer_id, id) on delete cascade
+);
+
+-- No foreign keys but the customer's: the count outlives what it counted.
+create table lvng.token_usage (
+  customer_id uuid not null references lvng.customers on delete cascade,
+  day date not null,
+  -- Whose key was used: the operator's, the customer's, or one that a request brought.
+  payer text not null check (payer in ('operator', 'customer', 'request')),
+  model text not null,
+  agent_id uuid,
+  workflow_id uuid,
+  api_key_id uuid,
+  end_user_id uuid,
+  requests integer not null,
+  input_tokens bigint not null,
+  output_tokens bigint not null,
+  constraint token_usage_key
+    unique nulls not distinct (customer_id, day, payer, model, agent_id, workflow_id, api_key_id, end_user_id)
+);
+
+-- The sums of token_usage, so that checking a budget reads one row however many end users there are.
+create table lvng_private.token_totals (
+  customer_id uuid not null references lvng.customers on delete cascade,
+  day date not null,
+  payer text not null,
+  tokens bigint not null,
+  primary key (customer_id, day, payer)
+);
+
+create table lvng_private.token_budgets (
+  customer_id uuid primary key references lvng.customers on delete cascade,
+  daily_tokens bigint check (daily_tokens >= 0)
+);
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -1509,6 +1575,8 @@ begin
   delete from lvng_private.api_key_secrets where valid_until < now();
   update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
   where previous_valid_until < now();
+  delete from lvng.token_usage where day < now() - interval '13 months';
+  delete from lvng_private.token_totals where day < now() - interval '2 days';
   delete from lvng_private.run_counts where month < now() - interval '13 months';
   delete from lvng.approvals where run_id is null and created_at < now() - interval '90 days';
   perform lvng_private.release_runs_of_dead_jobs();
@@ -4694,6 +4762,134 @@ grant execute on function
   lvng_private.store_tool_credentials, lvng_private.credentials_of_tool, lvng_private.policies_in_force
 to lvng_request;
 
+-- functions/A-models/models.sql
+
+create or replace trigger admit before insert on lvng.models
+for each row execute function lvng_private.admit_up_to('100', 'models');
+
+create or replace trigger touch before update on lvng.models
+for each row execute function lvng_private.touch();
+
+create or replace function lvng_private.replace_default_model() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  -- The lock that admit_up_to takes: two new defaults would not see each other.
+  perform pg_advisory_xact_lock(hashtextextended(tg_table_name || new.customer_id, 0));
+  update lvng.models m set is_default = false
+  where m.customer_id = new.customer_id and m.kind = new.kind and m.is_default and m.id <> new.id;
+  return new;
+end $$;
+
+create or replace trigger replace_default before insert or update on lvng.models
+for each row when (new.is_default) execute function lvng_private.replace_default_model();
+
+create or replace trigger audit_insert after insert on lvng.models
+for each row execute function lvng_private.audit('model.created', 'id', 'name', 'provider', 'model', 'kind', 'base_url', 'is_default');
+
+create or replace trigger audit_update after update on lvng.models
+for each row execute function lvng_private.audit(
+  'model.updated', 'id', 'name', 'provider', 'model', 'kind', 'base_url', 'api_version', 'context_size', 'has_api_key', 'is_default'
+);
+
+create or replace trigger audit_key after update on lvng_private.model_keys
+for each row when (lvng_private.user_id() is not null) execute function lvng_private.audit('model.updated', 'id', '~api_key');
+
+create or replace trigger audit_delete after delete on lvng.models
+for each row execute function lvng_private.audit('model.deleted', 'id', 'name', 'provider', 'model');
+
+-- Null removes the key.
+create or replace function lvng_private.store_model_key(p_id uuid, p_api_key bytea) returns void
+language sql security definer set search_path = '' as $$
+  delete from lvng_private.model_keys k
+  where p_api_key is null and k.id = p_id and k.customer_id = lvng_private.customer_id() and lvng_private.may_administer();
+
+  insert into lvng_private.model_keys (id, customer_id, api_key)
+  select m.id, m.customer_id, p_api_key from lvng.models m
+  where p_api_key is not null and m.id = p_id and m.customer_id = lvng_private.customer_id() and lvng_private.may_administer()
+  on conflict (id) do update set api_key = excluded.api_key
+$$;
+
+-- The one that is named, else the default, else the oldest. Using a model takes no scope on models,
+-- and is open to a confined key: the scope of the work that uses it was checked.
+create or replace function lvng_private.model_for_use(p_kind text, p_name text, p_provider text)
+returns table (
+  id uuid, customer_id uuid, name text, provider text, model text, kind text, base_url text, api_version text,
+  context_size integer, sealed_key bytea, is_named boolean
+)
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select m.id, m.customer_id, m.name, m.provider, m.model, m.kind, m.base_url, m.api_version, m.context_size,
+      k.api_key::bytea, coalesce(lower(p_name) in (lower(m.name), m.id::text), false) as is_named
+    from lvng.models m left join lvng_private.model_keys k on k.id = m.id
+    where m.customer_id = lvng_private.customer_id()
+      and m.kind = coalesce(p_kind, m.kind) and m.provider = coalesce(p_provider, m.provider)
+    order by 11 desc, m.is_default desc, m.created_at, m.id limit 1;
+end $$;
+
+create or replace function lvng_private.chat_model_names() returns setof text
+language sql stable security definer set search_path = '' as $$
+  select unnest(array[lower(m.name), m.id::text]) from lvng.models m
+  where m.customer_id = lvng_private.customer_id() and m.kind = 'chat'
+$$;
+
+grant execute on function lvng_private.store_model_key, lvng_private.model_for_use, lvng_private.chat_model_names
+to lvng_request;
+
+-- functions/A-models/usage.sql
+
+create or replace function lvng_private.record_tokens(
+  p_payer text, p_model text, p_agent_id uuid, p_workflow_id uuid, p_end_user_id uuid, p_input bigint, p_output bigint
+) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_today date := now() at time zone 'utc';
+begin
+  if least(p_input, p_output) < 0 then
+    perform lvng_private.refuse(400, 'A count of tokens cannot be negative');
+  end if;
+
+  insert into lvng_private.token_totals as t (customer_id, day, payer, tokens)
+  values (lvng_private.customer_id(), v_today, p_payer, p_input + p_output)
+  on conflict (customer_id, day, payer) do update set tokens = t.tokens + excluded.tokens;
+
+  insert into lvng.token_usage as u
+    (customer_id, day, payer, model, agent_id, workflow_id, api_key_id, end_user_id, requests, input_tokens, output_tokens)
+  values (
+    lvng_private.customer_id(), v_today, p_payer, p_model, p_agent_id, p_workflow_id, lvng_private.work_key_id(),
+    p_end_user_id, 1, p_input, p_output
+  )
+  on conflict on constraint token_usage_key do update set
+    requests = u.requests + 1, input_tokens = u.input_tokens + p_input, output_tokens = u.output_tokens + p_output;
+end $$;
+
+create or replace function lvng_private.token_budgets_today() returns table (payer text, daily_tokens bigint, used bigint)
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select budget.payer, budget.daily_tokens, coalesce(t.tokens, 0)
+    from lvng.customers c
+    join lvng_private.plans p on p.name = c.plan
+    left join lvng_private.token_budgets b on b.customer_id = c.id
+    cross join lateral (values ('operator', p.tokens_per_day), ('customer', b.daily_tokens)) budget (payer, daily_tokens)
+    left join lvng_private.token_totals t
+      on t.customer_id = c.id and t.day = (now() at time zone 'utc')::date and t.payer = budget.payer
+    where c.id = lvng_private.customer_id();
+end $$;
+
+create or replace function lvng_private.set_token_budget(p_daily_tokens bigint) returns void
+language sql security definer set search_path = '' as $$
+  insert into lvng_private.token_budgets (customer_id, daily_tokens)
+  select lvng_private.customer_id(), p_daily_tokens where lvng_private.may_administer()
+  on conflict (customer_id) do update set daily_tokens = excluded.daily_tokens
+$$;
+
+create or replace trigger audit after insert or update on lvng_private.token_budgets
+for each row execute function lvng_private.audit('budget.updated', 'customer_id', 'daily_tokens');
+
+grant execute on function lvng_private.record_tokens, lvng_private.token_budgets_today, lvng_private.set_token_budget
+to lvng_request;
+
 -- policies/accounts.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
@@ -5044,6 +5240,29 @@ grant select, delete,
   update (content, metadata)
 on lvng.messages to lvng_request;
 
+-- policies/model_keys.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.model_keys enable row level security, force row level security;
+
+-- policies/models.sql
+
+alter table lvng.models enable row level security, force row level security;
+
+create policy "members read models" on lvng.models for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.may_see('models') and lvng_private.workspace_id() is null)
+);
+
+create policy "admins add, change and delete models" on lvng.models to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_administer()));
+
+grant select, delete,
+  insert (name, provider, model, kind, base_url, api_version, context_size, has_api_key, is_default),
+  update (name, provider, model, kind, base_url, api_version, context_size, has_api_key, is_default)
+on lvng.models to lvng_request;
+
 -- policies/plans.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
@@ -5166,6 +5385,28 @@ using (
 
 -- Only triggers write here.
 grant select on lvng.seen_counts to lvng_request;
+
+-- policies/token_budgets.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.token_budgets enable row level security, force row level security;
+
+-- policies/token_totals.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.token_totals enable row level security, force row level security;
+
+-- policies/token_usage.sql
+
+alter table lvng.token_usage enable row level security, force row level security;
+
+create policy "admins read the use of tokens" on lvng.token_usage for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.is_admin() and lvng_private.may('models', 'read') and lvng_private.workspace_id() is null)
+);
+
+grant select on lvng.token_usage to lvng_request;
 
 -- policies/tool_credentials.sql
 

@@ -93,6 +93,14 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   action_policies_update: () => ({ name: 'Changed' }),
   tools_create: ({ owner }) => ({ name: `new-${crypto.randomUUID()}`, url: owner.url }),
   tools_update: () => ({ description: 'Changed' }),
+  models_create: ({ owner }) => ({
+    name: `new-${crypto.randomUUID()}`,
+    provider: 'ollama',
+    model: 'new',
+    base_url: owner.url,
+  }),
+  models_update: () => ({ model: 'changed' }),
+  usage_set_budget: () => ({ daily_tokens: 2_000_000 }),
   read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
 };
 

@@ -10,14 +10,15 @@ const server = await serverForSamples();
 const SESSIONS_ONLY = /api-keys|\/accept$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
-  /^(GET \/audit-log|(POST|PATCH|DELETE) \/(members|invitations|action-policies|tools|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
-const NEEDS_ADMIN_ROLE = /^GET \/(invitations|actions\/runs)|\/webhooks|\/platform-integrations/;
+  /^(GET \/audit-log|PUT \/usage|(POST|PATCH|DELETE) \/(models(?!.*verify)|members|invitations|action-policies|tools|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
+const NEEDS_ADMIN_ROLE =
+  /^GET \/(invitations|actions\/runs|usage)|\/verify$|\/webhooks|\/platform-integrations/;
 const OPEN_TO_CONFINED_KEYS =
   /^GET \/workspaces| \/(channels|messages|artifacts|workflows|approvals|platform-integrations|actions)|\/secrets/;
 /** Saving a webhook takes the scope to read its events too. */
 const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
 const STARTS_WORK =
-  /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)|^\/actions/;
+  /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)|^\/actions|\/verify$/;
 /** The sample workflow has a schedule, so what it will run is changed. */
 const ALSO_EXECUTES = /\/rollback$/;
 /** Mapping a channel takes the scope to read the conversation. */
@@ -30,6 +31,7 @@ const FEATURE_OF_RESOURCE = {
   approvals: 'workflows',
   'action-policies': 'actions',
   tools: 'actions',
+  usage: 'models',
 };
 
 describe.each(guardedOperations)('$name', (operation) => {

@@ -1,13 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { platformsForFile } from '../integrations/doubles.ts';
 import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';
+import { modelDoubleForFile } from '../support/models.ts';
 import { serverForFile, type TestServer } from '../support/server.ts';
 import { buildActions } from './world-actions.ts';
+import { buildModels } from './world-models.ts';
 import { buildWorkflow } from './world-workflow.ts';
 import { rowsOf, tenantTables } from './tables.ts';
 
 export type Tenant = Awaited<ReturnType<typeof buildTenant>>;
 export type World = Awaited<ReturnType<typeof buildWorld>>;
+
+/** Every sample model answers from here. */
+export const modelDouble = await modelDoubleForFile();
+modelDouble.onMessage(/.*/s, { content: 'Hello' });
 
 const botTokens = new WeakMap<TestServer, string>();
 
@@ -111,6 +117,7 @@ export async function buildTenant(server: TestServer) {
     marker,
     privateMarker,
   );
+  const modelIds = await buildModels(owner, modelDouble, marker);
   const [auditEntry] = await owner.read('/audit-log');
 
   /** By table, the id of a row in it. */
@@ -128,6 +135,7 @@ export async function buildTenant(server: TestServer) {
     artifacts: artifact.id,
     ...flow.ids,
     ...actionIds,
+    ...modelIds,
     webhooks: webhook.id,
     webhook_deliveries: delivery.id,
     platform_integrations: integration.id,

@@ -6,6 +6,7 @@ export const FEATURES = [
   'integrations',
   'knowledge',
   'members',
+  'models',
   'webhooks',
   'workflows',
   'workspaces',

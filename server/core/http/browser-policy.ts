@@ -11,6 +11,7 @@ const EXPOSED_HEADERS = [
   'X-Quota-Limit',
   'X-Quota-Remaining',
   'X-Quota-Reset',
+  'X-Budget-State',
   'Retry-After',
   'X-API-Key-Version',
   'Idempotent-Replayed',

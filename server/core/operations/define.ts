@@ -27,6 +27,8 @@ export interface Context {
   /** For an operation that `callsOut`: several statements in one transaction. */
   inScope: InScope;
   services: Services;
+  /** One of the request's headers, by its name in any case, where the door has them. */
+  header: (name: string) => string | undefined;
   /** Where the door has headers. It holds for a refusal too. */
   setHeader: (name: string, value: string) => void;
   /** Runs once the change is committed, and not on a replay. A failure is logged and no more. */

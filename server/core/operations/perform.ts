@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Caller } from '../credentials/caller.ts';
 import type { Db, InScope } from '../database/database.ts';
 import type { Services } from '../services.ts';
@@ -18,6 +19,7 @@ export interface Call {
   /** Called once the caller is authorized, so nobody else makes the server read a body. */
   readInput: () => RawInput | Promise<RawInput>;
   idempotencyKey?: string;
+  headers?: IncomingHttpHeaders;
   setHeader?: Context['setHeader'];
   /** Lets a door read before and after `change`, in its transaction. If it throws, nothing is saved. */
   around?: (db: Db, change: () => Promise<Reply>) => Promise<Reply>;
@@ -31,7 +33,7 @@ function asReply(operation: Operation, result: unknown): Reply {
 export async function perform(
   services: Services,
   operation: GuardedOperation,
-  { caller, readInput, idempotencyKey, around, setHeader = () => {} }: Call,
+  { caller, readInput, idempotencyKey, around, headers = {}, setHeader = () => {} }: Call,
 ): Promise<Reply> {
   const readOnly = operation.method === 'GET';
   authorize(caller, operation.access, { writes: !readOnly });
@@ -47,6 +49,10 @@ export async function perform(
       caller,
       request: { ...input, body: raw.body ?? {} },
     };
+  const header = (name: string): string | undefined =>
+    Object.hasOwn(headers, name.toLowerCase())
+      ? headers[name.toLowerCase()]?.toString()
+      : undefined;
   let tasks: (() => Promise<void>)[] = [];
   const handle = async (db: Db): Promise<Reply> => {
     // This runs again after a deadlock.
@@ -54,7 +60,16 @@ export async function perform(
     const afterCommit = (task: () => Promise<void>): void => void tasks.push(task);
     return asReply(
       operation,
-      await operation.handler({ ...input, caller, db, inScope, services, setHeader, afterCommit }),
+      await operation.handler({
+        ...input,
+        caller,
+        db,
+        inScope,
+        services,
+        header,
+        setHeader,
+        afterCommit,
+      }),
     );
   };
 

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Agent, fetch, Response } from 'undici';
 import { addressGuard, bareHost } from './addresses.ts';
 import { explain, OutboundError, RefusedAddress, RefusedRequest } from './errors.ts';
+import { type Fetch, limitedFetch, type StreamLimits } from './fetch.ts';
 import { guardedSocket } from './socket.ts';
 
 export interface OutboundRequest {
@@ -30,12 +31,14 @@ export interface OutboundResponse {
   isCutShort: boolean;
 }
 
+type Exchange = Omit<OutboundRequest, 'timeoutMs' | 'maxBytes'>;
+
 const EARLY_LOOKUP_MS = 2000;
 const REDIRECTS = [301, 302, 303, 307, 308];
 // Any other header may be a credential, and stays with the origin that it was meant for.
 const HEADERS_FOR_ANY_ORIGIN = /^(accept|content-type|user-agent)$/i;
 
-function follow(request: OutboundRequest, status: number, location: string): OutboundRequest {
+function follow(request: Exchange, status: number, location: string): Exchange {
   const target = URL.parse(location, request.url);
   if (!target) throw new RefusedRequest('A redirect leads to no valid URL');
   const isSameOrigin = target.origin === new URL(request.url).origin;
@@ -102,7 +105,19 @@ export class Outbound {
 
   /** Throws an OutboundError, or the reason of the caller's own signal. */
   send(request: OutboundRequest): Promise<OutboundResponse> {
-    return inTime(request, (signal) => this.#exchange(request, signal).catch(rethrowExplained));
+    return inTime(request, (signal) =>
+      this.#open(request, signal)
+        .then((response) => read(response, request.maxBytes))
+        .catch(rethrowExplained),
+    );
+  }
+
+  /** For a library that takes a `fetch`, and streams. It follows 3 redirects. */
+  fetcher(limits: StreamLimits): Fetch {
+    return limitedFetch(
+      (request, signal) => this.#open({ ...request, redirects: 3 }, signal),
+      limits,
+    );
   }
 
   /** For a protocol other than HTTP. The connection is closed when `talk` ends, or the time does. */
@@ -146,8 +161,8 @@ export class Outbound {
     await (await this.#loaded)?.agent.destroy();
   }
 
-  async #exchange(request: OutboundRequest, signal: AbortSignal): Promise<OutboundResponse> {
-    const { url, method, headers, body, maxBytes, redirects = 0 } = request;
+  async #open(request: Exchange, signal: AbortSignal): Promise<Response> {
+    const { url, method, headers, body, redirects = 0 } = request;
     if (!/^https?:$/.test(new URL(url).protocol))
       throw new RefusedRequest('Only http and https URLs are fetched');
     const { agent, fetch } = await (this.#loaded ??= import('./agent.ts').then(
@@ -167,8 +182,8 @@ export class Outbound {
     });
     const location =
       redirects > 0 && REDIRECTS.includes(response.status) && response.headers.get('location');
-    if (!location) return read(response, maxBytes);
+    if (!location) return response;
     await response.body?.cancel();
-    return this.#exchange(follow(request, response.status, location), signal);
+    return this.#open(follow(request, response.status, location), signal);
   }
 }

@@ -3,6 +3,12 @@ export class OutboundError extends Error {
   override name = 'OutboundError';
 }
 
+export class Silence extends OutboundError {
+  constructor(milliseconds: number) {
+    super(`Nothing was received for ${milliseconds / 1000} seconds`);
+  }
+}
+
 /** We would not send it, and will not on another attempt. */
 export class RefusedRequest extends OutboundError {}
 
