@@ -5,6 +5,7 @@ import { requestLog } from './core/http/request-log.ts';
 import { sendError } from './core/http/respond.ts';
 import type { Services } from './core/services.ts';
 import { addGraphqlRoutes } from './graphql/index.ts';
+import { addMcpRoute } from './mcp/index.ts';
 import { homePage, invitePage } from './rest/pages.ts';
 import { addRestRoutes } from './rest/routes.ts';
 
@@ -19,6 +20,7 @@ export function createApp(services: Services, signIn?: RequestHandler): Express 
   app.use(requestLog(logger), ...browserPolicy(config));
   addRestRoutes(app, services);
   addGraphqlRoutes(app, services);
+  addMcpRoute(app, services);
   if (signIn) app.use('/auth/v1', signIn);
   app.get('/', homePage(publicUrl));
   app.get('/invite/:token', invitePage(publicUrl));

@@ -17,6 +17,13 @@ const commands = new Map<string, { summary: string; load(): Promise<Command> }>(
       load: () => import('./commands/reencrypt.ts'),
     },
   ],
+  [
+    'mcp',
+    {
+      summary: 'Serve MCP on standard input and output, by LVNG_API_KEY and LVNG_API_URL',
+      load: () => import('./commands/mcp.ts'),
+    },
+  ],
 ]);
 
 const HELP = `Usage: lvng <command>

@@ -51,7 +51,7 @@ export const getCapabilities = definePublicOperation({
     success: true,
     data: {
       version,
-      features: [...byResource(operations).keys(), 'graphql'],
+      features: [...byResource(operations).keys(), 'graphql', 'mcp'],
       auth_methods: [...AUTH_METHODS],
       scopes: [...KEY_SCOPES],
       platforms: [...platformNames],
@@ -72,6 +72,7 @@ export const discover = definePublicOperation({
     z.object({
       openapi: z.string(),
       graphql: z.string(),
+      mcp: z.string(),
       endpoints: z.array(
         z.object({ name: z.string(), method: z.string(), path: z.string(), summary: z.string() }),
       ),
@@ -82,6 +83,7 @@ export const discover = definePublicOperation({
     data: {
       openapi: `${publicUrl}/openapi.json`,
       graphql: `${publicUrl}/graphql`,
+      mcp: `${publicUrl}/mcp`,
       endpoints: operations.map(({ name, method, path, summary }) => ({
         name,
         method,

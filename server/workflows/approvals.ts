@@ -64,6 +64,7 @@ function decideById(verb: Verb): GuardedOperation {
     method: 'POST',
     path: `/api/v2/approvals/:id/${verb}` as const,
     access: { scope: 'workflows:execute', inWorkspace: true },
+    decides: true,
     body: decision,
     output: one(approval),
     async handler({ db, params, body }) {
@@ -85,6 +86,7 @@ function decideForRun(verb: Verb): GuardedOperation {
     method: 'POST',
     path: `/api/v2/workflows/:id/runs/:runId/${verb}` as const,
     access: { scope: 'workflows:execute', inWorkspace: true },
+    decides: true,
     body: decision.extend({ node_id: z.string().max(100).nullish() }),
     output: repeatedRun,
     async handler({ db, params, body }) {

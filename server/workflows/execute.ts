@@ -55,6 +55,8 @@ export const executeWorkflow: GuardedOperation = defineOperation({
   name: 'workflows_execute',
   summary:
     'Start a run; with `wait`, answer 200 once it has ended, or 202 when it pauses or a minute has passed',
+  description:
+    '`workflows_schema` says which inputs it takes, and `workflow_runs_get` how a run has gone.',
   method: 'POST',
   path: '/api/v2/workflows/:id/execute',
   access: { scope: 'workflows:execute', inWorkspace: true },

@@ -27,7 +27,15 @@ import {
 
 const version = nonBlank(100);
 const definition = anyObject.describe(
-  '`{nodes, edges?, inputs?, outputs?}`, as docs/workflows.md describes it.',
+  [
+    '`{nodes, edges?, inputs?}`. `inputs` is a JSON Schema. An edge is `{source, target, branch?}`; with none, nodes run in order.',
+    'A node is `{id, type, config, retry?, timeout_seconds?}`. The types, with their config:',
+    '`start {variables}`, `end {fields}`, `transform {fields: {name: expression}}`, `set_state {variables: {name: expression}}`,',
+    '`condition {branches: [{name, when}]}` (its edges are those names and `else`), `while_loop {when}` (edges `body`, which leads back, and `done`),',
+    '`approval {prompt}` (edges `approved` and `rejected`), `wait {seconds or until}`, `http {method, url, headers, body}`,',
+    '`agent {agent or model, prompt, output_schema?}`, and `integration`, whose node names an `action` and whose config is its arguments.',
+    "Expressions are CEL over the run's inputs and the fields of the previous node's output. Other text takes `{{expression}}`.",
+  ].join(' '),
 );
 const draft = z.boolean().nullish().describe('Save the definition without making it live.');
 const columnChanges = z
@@ -63,6 +71,7 @@ export const listWorkflows = defineOperation({
 export const createWorkflow = defineOperation({
   name: 'workflows_create',
   summary: 'Create a workflow',
+  description: 'It is saved, not run. `actions_list` has the actions that a node can name.',
   method: 'POST',
   path: '/api/v2/workflows',
   access: { scope: 'workflows:write', inWorkspace: true },

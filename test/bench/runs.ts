@@ -69,7 +69,7 @@ export async function benchRuns(stage: Stage) {
       url: `${dbos.url}/execute`,
       unfinished: `select from dbos.workflow_status where status = 'PENDING' limit 1`,
       tally: `select count(*)::int as runs, (select count(*)::int from dbos.operation_outputs) as steps
-        from dbos.workflow_status where status = 'SUCCESS' and output like '%{"n":19}%'`,
+        from dbos.workflow_status join dbos.workflow_output o using (workflow_uuid) where status = 'SUCCESS' and o.output like '%{"n":19}%'`,
       rates: [],
     },
   ];

@@ -13,6 +13,7 @@ const GROUP_LIMITS = {
   channels: 300,
   artifacts: 120,
   graphql: 300,
+  mcp: 300,
 } as const;
 /** Requests a minute, for each address. */
 const ADDRESS_LIMITS = { public: 60, badCredentials: 30 } as const;

@@ -38,3 +38,13 @@ export function authorize(caller: Caller, access: Access, { writes }: { writes: 
     throw forbidden('Only an admin may do this');
   }
 }
+
+export function isAuthorized(...question: Parameters<typeof authorize>): boolean {
+  try {
+    authorize(...question);
+    return true;
+  } catch (error) {
+    if (error instanceof ApiError) return false;
+    throw error;
+  }
+}

@@ -68,6 +68,8 @@ interface Route<Path, Query, Body, Output> {
   /** `<resource>_<verb>`. Clients and tools know the operation by it, so it never changes. */
   name: string;
   summary: string;
+  /** What a person or a model needs beyond the summary, in whole sentences. */
+  description?: string;
   method: Method;
   /** From the server's root. */
   path: Path;
@@ -88,6 +90,8 @@ interface Guard {
   limit?: LimitGroup;
   /** The caller is a signed-in user in no customer. */
   outsideTenant?: boolean;
+  /** It approves, rejects or confirms, which is never a tool's to do. */
+  decides?: boolean;
   /** It waits for the outside, so no transaction spans it: each statement of `db` is one of its own. */
   callsOut?: boolean;
   /** Fields of `data`, or with none of the answer, that are never stored, and are null in an idempotent replay. */

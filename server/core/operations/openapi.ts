@@ -3,10 +3,10 @@ import { z } from 'zod';
 import { errorBody } from '../http/respond.ts';
 import { packageDescription, version } from '../package.ts';
 import type { Access } from './access.ts';
+import { asJsonSchema, type JsonSchema } from './as-json-schema.ts';
 import { isPublic, type Operation } from './define.ts';
 import { isIdParam } from './validate.ts';
 
-type JsonSchema = z.core.JSONSchema.JSONSchema;
 type Components = Record<string, JsonSchema>;
 
 const SECURITY_SCHEMES = {
@@ -30,19 +30,13 @@ const SHARED_PARAMETERS = {
   },
 };
 
-/** Named schemas go into `components`. Answers are read as input too, which leaves them open to new fields. */
+/** Named schemas go into `components`. */
 function toJsonSchema(schema: z.ZodType, components: Components): JsonSchema {
-  const converted = z.toJSONSchema(schema, {
-    io: 'input',
-    unrepresentable: 'any',
-    override: ({ jsonSchema }) => {
-      if (jsonSchema.format) delete jsonSchema.pattern;
-      if (jsonSchema.minimum === Number.MIN_SAFE_INTEGER) delete jsonSchema.minimum;
-      if (jsonSchema.maximum === Number.MAX_SAFE_INTEGER) delete jsonSchema.maximum;
-    },
-  });
-  const text = JSON.stringify(converted).replaceAll('"#/$defs/', '"#/components/schemas/');
-  const { $schema: _dialect, $defs, ...root } = JSON.parse(text) as JsonSchema;
+  const text = JSON.stringify(asJsonSchema(schema)).replaceAll(
+    '"#/$defs/',
+    '"#/components/schemas/',
+  );
+  const { $defs, ...root } = JSON.parse(text) as JsonSchema;
   Object.assign(components, $defs);
   return root;
 }
@@ -98,7 +92,9 @@ function describeOperation(operation: Operation, components: Components): object
   return {
     operationId: name,
     summary,
-    description: isPublic(operation) ? undefined : describeAccess(operation.access),
+    description: isPublic(operation)
+      ? operation.description
+      : [operation.description, describeAccess(operation.access)].join(' ').trim(),
     tags: [resourceOf(operation)],
     security: securityOf(operation),
     parameters: parametersOf(operation, components),
