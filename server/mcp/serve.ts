@@ -40,7 +40,11 @@ async function callTool(
 ): Promise<CallToolResult> {
   try {
     await services.limits.chargeChanges(visit, caller, 'mcp', [operation.limit ?? 'general']);
-    const reply = await perform(services, operation, { caller, readInput: () => inputOf(args) });
+    const reply = await perform(services, operation, {
+      caller,
+      headers: visit.headers,
+      readInput: () => inputOf(args),
+    });
     return resultOf(reply.body, false);
   } catch (thrown) {
     visit.error = asApiError(thrown);
