@@ -10,7 +10,7 @@ const NEEDED_NODE = 24;
 
 // A checkout runs its sources, so that no build is ever stale. The package holds only the build.
 const source = new URL('../server/cli/main.ts', import.meta.url);
-const main = existsSync(source) ? source : new URL('../dist/cli/main.js', import.meta.url);
+const main = existsSync(source) ? source : new URL('../dist/server/cli/main.js', import.meta.url);
 
 function packagedNode() {
   try {

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { openApiDocument } from '../server/core/operations/openapi.ts';
 import { packageRoot } from '../server/core/package.ts';
 import { operations } from '../server/operations.ts';
+import { CLIENT_TYPES_FILE, clientTypes } from './client-types.ts';
 import { GENERATED_FILE, planMigration } from './migration-plan.ts';
 
 function write(file: string, text: string): void {
@@ -27,4 +28,6 @@ if (sql) {
   write(`supabase/migrations/${nextVersion(readdirSync(folder))}_${name}.sql`, sql);
 }
 write(GENERATED_FILE, asJson(generated));
-write('openapi.json', asJson(openApiDocument(operations)));
+const document = openApiDocument(operations);
+write('openapi.json', asJson(document));
+write(CLIENT_TYPES_FILE, await clientTypes(document));

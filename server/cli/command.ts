@@ -1,5 +1,7 @@
 /** One command of `lvng`: a file in `commands/`, listed in `main.ts`. */
 export interface Command {
+  /** For `--help`, where the one line in `main.ts` is not enough. */
+  usage?: string;
   /** Gets the words after the command's name. The process ends when this settles. */
   run(args: string[]): Promise<void>;
 }
@@ -7,6 +9,11 @@ export interface Command {
 /** The command line itself is wrong. Ends the process with exit code 2. */
 export class UsageError extends Error {
   override name = 'UsageError';
+}
+
+/** The command could not do what it was asked, and says why. Ends the process with exit code 1. */
+export class Failure extends Error {
+  override name = 'Failure';
 }
 
 export function refuseArguments(args: string[]): void {

@@ -1,5 +1,9 @@
+import { existsSync } from 'node:fs';
+import type pg from 'pg';
 import type { Config } from '../core/config.ts';
+import { asOwner } from '../core/database/owner.ts';
 import type { Logger } from '../core/logger.ts';
+import { Failure } from './command.ts';
 
 export interface Database {
   /** With whatever the embedded mode generated filled in. */
@@ -35,4 +39,21 @@ export async function withDatabase<Result>(
   } finally {
     await postgres.stop();
   }
+}
+
+/** As the owner of a database that exists, whether or not a server is running on it. */
+export async function onExistingDatabase<Result>(
+  config: Config,
+  work: (client: pg.Client) => Promise<Result>,
+): Promise<Result> {
+  if (config.DATABASE_URL) return asOwner(config.DATABASE_URL, work);
+  if (!existsSync(config.LVNG_DATA_DIR)) {
+    throw new Failure(
+      `There is no database in ${config.LVNG_DATA_DIR}. Run this where the server runs, or set LVNG_DATA_DIR or DATABASE_URL.`,
+    );
+  }
+  const { runningOwnerUrl } = await import('../embedded/postgres.ts');
+  const url = await runningOwnerUrl(config.LVNG_DATA_DIR);
+  if (url) return asOwner(url, work);
+  return withDatabase(config, undefined, (own) => asOwner(own.config.DATABASE_URL, work));
 }

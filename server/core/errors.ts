@@ -36,6 +36,8 @@ const STATUS_OF_CODE = {
 
 export type ErrorCode = keyof typeof STATUS_OF_CODE;
 
+export const ERROR_CODES = Object.keys(STATUS_OF_CODE) as ErrorCode[];
+
 interface ApiErrorOptions {
   details?: FieldProblem[];
   /** Seconds. */
@@ -66,8 +68,7 @@ export class ApiError extends Error {
 
 /** The general code of a status: the first that has it. */
 export function codeOfStatus(status: number): ErrorCode {
-  const codes = Object.keys(STATUS_OF_CODE) as ErrorCode[];
-  return codes.find((code) => STATUS_OF_CODE[code] === status) ?? 'INTERNAL_ERROR';
+  return ERROR_CODES.find((code) => STATUS_OF_CODE[code] === status) ?? 'INTERNAL_ERROR';
 }
 
 export function asApiError(error: unknown): ApiError {

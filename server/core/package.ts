@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import path from 'node:path';
 
-/** The same from `server/core` in a checkout and from `dist/core` in an installed package. */
-export const packageRoot: string = path.resolve(import.meta.dirname, '..', '..');
+/** The same from the sources and from their build. */
+export const packageRoot: string = path.dirname(
+  createRequire(import.meta.url).resolve('lvng-server/package.json'),
+);
 
 const manifest = JSON.parse(readFileSync(path.join(packageRoot, 'package.json'), 'utf8')) as {
   name: string;

@@ -9,7 +9,7 @@ import { postgresAccount } from './account.ts';
 import { postgresBinaries } from './binaries.ts';
 import { createCluster, DATABASE, handOver, OWNER, SUPERUSER, type Cluster } from './cluster.ts';
 import { lockDataFolder } from './data-folder.ts';
-import { logFile, startPostmaster, type Postmaster } from './postmaster.ts';
+import { logFile, runningPort, startPostmaster, type Postmaster } from './postmaster.ts';
 import { loadSecrets, type Secrets } from './secrets.ts';
 
 /** A start can lose its port to another program, or find a dead Postgres's sessions still ending. */
@@ -32,6 +32,15 @@ export interface EmbeddedPostgres {
   stop: () => Promise<void>;
 }
 
+const urlOf = (port: number, role: string, password: string): string =>
+  `postgres://${role}:${password}@127.0.0.1:${port}/${DATABASE}?sslmode=disable`;
+
+/** The owner's connection to the embedded Postgres of a server that is running, if one is. */
+export async function runningOwnerUrl(dataDir: string): Promise<string | undefined> {
+  const port = runningPort({ folder: path.join(dataDir, 'postgres') });
+  return port ? urlOf(port, OWNER, (await loadSecrets(dataDir, true)).ownerPassword) : undefined;
+}
+
 export async function startEmbeddedPostgres({
   dataDir,
   flags = [],
@@ -49,12 +58,10 @@ export async function startEmbeddedPostgres({
       logger?.error(`The embedded Postgres ended; starting it again. See ${logFile(cluster)}`);
       return withRetries(() => startPostmaster(cluster, port, flags));
     });
-    const url = (role: string, password: string): string =>
-      `postgres://${role}:${password}@127.0.0.1:${port}/${DATABASE}?sslmode=disable`;
     let stopped: Promise<void> | undefined;
     return {
-      ownerUrl: url(OWNER, secrets.ownerPassword),
-      superuserUrl: url(SUPERUSER, secrets.superuserPassword),
+      ownerUrl: urlOf(port, OWNER, secrets.ownerPassword),
+      superuserUrl: urlOf(port, SUPERUSER, secrets.superuserPassword),
       secrets,
       lost: supervisor.lost,
       stop: () => (stopped ??= supervisor.stop().finally(unlock)),

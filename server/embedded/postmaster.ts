@@ -25,11 +25,13 @@ export interface Postmaster {
   stop(): Promise<void>;
 }
 
+type Folder = Pick<Cluster, 'folder'>;
+
 export const logFile = (cluster: Cluster): string => `${cluster.folder}.log`;
-const pidFile = (cluster: Cluster): string => path.join(cluster.folder, 'postmaster.pid');
+const pidFile = (cluster: Folder): string => path.join(cluster.folder, 'postmaster.pid');
 
 /** Shows on the command line. It follows a folder that is moved, and differs for a copy. */
-function identity(cluster: Cluster): string {
+function identity(cluster: Folder): string {
   const { dev, ino } = statSync(cluster.folder, { bigint: true });
   return `cluster_name=lvng-${dev}-${ino}-embedded`;
 }
@@ -102,10 +104,16 @@ async function stopOrphan(cluster: Cluster): Promise<void> {
   rmSync(pidFile(cluster), { force: true });
 }
 
-function readPidFile(cluster: Cluster): { pid: number; status?: string } | undefined {
+/** The port of the Postgres that runs on this folder now, if one does. */
+export function runningPort(cluster: Folder): number | undefined {
+  const { pid = 0, port, status } = readPidFile(cluster) ?? {};
+  return status === 'ready' && commandLine(pid).includes(identity(cluster)) ? port : undefined;
+}
+
+function readPidFile(cluster: Folder): { pid: number; port: number; status?: string } | undefined {
   const lines = readIfPresent(pidFile(cluster)).split('\n');
   const pid = Number(lines[0]);
-  return pid > 0 ? { pid, status: lines[7]?.trim() } : undefined;
+  return pid > 0 ? { pid, port: Number(lines[3]), status: lines[7]?.trim() } : undefined;
 }
 
 function commandLine(pid: number): string {

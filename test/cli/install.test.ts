@@ -32,8 +32,12 @@ async function freshClone() {
 
 async function expectToServe(options) {
   const server = await startLvng(options);
-  const { token } = await signUp(server.url);
+  const { token, email } = await signUp(server.url);
   expect((await getMe(server.url, token)).status).toBe(200);
+  if (options.command[0] !== 'npm') {
+    const asUser = { ...options, env: { ...env, LVNG_API_URL: server.url, LVNG_API_KEY: token } };
+    expect((await runLvng(['whoami'], asUser)).stdout).toContain(email);
+  }
   expect((await server.stop()).code).toBe(0);
 }
 
@@ -47,6 +51,35 @@ async function expectWorkingInstall(source: string) {
   expect((await runLvng(['--help'], options)).stdout).toMatch(/^Usage: lvng/);
   expect((await runLvng(['migrate'], options)).stdout).toMatch(/^Applied /);
   await expectToServe(options);
+  return cwd;
+}
+
+const PROGRAM = `
+  import { LvngClient, LvngError, verifyWebhook, type Run } from 'lvng-server/client';
+
+  export async function use(lvng: LvngClient): Promise<string[]> {
+    const names: string[] = [];
+    for await (const workflow of lvng.list('workflows_list')) names.push(workflow.name);
+    const run: Run = (await lvng.call('workflows_execute', { id: 'x', wait: true })).run;
+    for await (const { event } of lvng.stream('workflow_runs_events', { id: 'x', runId: run.id })) names.push(event);
+    // @ts-expect-error: the id is required
+    await lvng.call('workflows_get');
+    // @ts-expect-error: there is no such field
+    await lvng.call('channels_create', { name: 'general', topik: 'x' });
+    // @ts-expect-error: it is no list
+    lvng.list('me_get');
+    return names;
+  }
+  console.log([LvngClient, LvngError, verifyWebhook].map(({ name }) => name).join());`;
+
+/** With no types but the package's own, as for Node.js and as for a bundler. */
+async function expectWorkingClient(cwd: string) {
+  fs.writeFileSync(path.join(cwd, 'program.mts'), PROGRAM);
+  const tsc = '"$SOURCE/node_modules/.bin/tsc" --strict --target es2022 program.mts';
+  await shell(cwd, `${tsc} --noEmit --module esnext --moduleResolution bundler`);
+  expect(await shell(cwd, `${tsc} --module nodenext && node program.mjs`)).toBe(
+    'LvngClient,LvngError,verifyWebhook\n',
+  );
 }
 
 // These download every dependency, some minutes' work, so only .ci/run asks for them.
@@ -67,7 +100,9 @@ describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_00
       stderr: expect.stringContaining('expected 1 to be 2'),
     });
 
-    await expectWorkingInstall(path.join(clone, `lvng-server-${version}.tgz`));
+    await expectWorkingClient(
+      await expectWorkingInstall(path.join(clone, `lvng-server-${version}.tgz`)),
+    );
   });
 
   test('npm run bench alone reaches the benchmark, on a Node that can run it', async () => {

@@ -2,6 +2,7 @@ import { appendFileSync, cpSync, mkdtempSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { CLIENT_TYPES_FILE, clientTypes } from '../../scripts/client-types.ts';
 import { GENERATED_FILE, planMigration } from '../../scripts/migration-plan.ts';
 import { migrate } from '../../server/core/database/migrate.ts';
 import { openApiDocument } from '../../server/core/operations/openapi.ts';
@@ -31,9 +32,12 @@ test('no migration is pending: otherwise, run `npm run generate`', () => {
   expect(planMigration(packageRoot).sql).toBe('');
 });
 
-test('openapi.json is current: otherwise, run `npm run generate`', () => {
+test("openapi.json and the client's types are current: otherwise, run `npm run generate`", async () => {
   const committed = JSON.parse(readFileSync(path.join(packageRoot, 'openapi.json'), 'utf8'));
   expect(committed).toEqual(openApiDocument(operations));
+  expect(readFileSync(path.join(packageRoot, CLIENT_TYPES_FILE), 'utf8')).toBe(
+    await clientTypes(committed),
+  );
 });
 
 test('a migration holds new tables, then changed functions, then policies, which replace the old', async () => {

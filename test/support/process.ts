@@ -26,8 +26,10 @@ export const SERVING_SECRETS = {
 export interface ProcessOptions {
   /** The only settings it sees. `PORT` is 0, a free one, unless given. */
   env?: Record<string, string | undefined>;
-  /** Where `.env` and `.lvng` are. A new empty folder unless given. */
+  /** Where `.env`, `.lvng` and the stored logins are. A new empty folder unless given. */
   cwd?: string;
+  /** Its standard input. With null, that stays open as `stdin`. */
+  input?: string | Buffer | null;
   /** What to run in place of the checkout's `lvng` on this Node. */
   command?: string[];
   /** Registers the clean-up. Outside a test, pass one that runs it in `afterAll`. */
@@ -54,12 +56,23 @@ export function scratchFolder(onFinished: ProcessOptions['onFinished'] = onTestF
 export function spawnLvng(args: string[], options: ProcessOptions = {}) {
   const { command = [process.execPath, LVNG_BIN], onFinished = onTestFinished } = options;
   const cwd = options.cwd ?? scratchFolder(onFinished);
-  const unset = [...settingNames, 'NODE_ENV'].map((name) => [name, undefined]);
+  const unset = [...settingNames, 'NODE_ENV', 'LVNG_API_KEY', 'LVNG_API_URL'].map((name) => [
+    name,
+    undefined,
+  ]);
   const child = spawn(command[0], [...command.slice(1), ...args], {
     cwd,
-    env: { ...process.env, ...Object.fromEntries(unset), PORT: '0', ...options.env },
-    stdio: ['ignore', 'pipe', 'pipe'],
+    env: {
+      ...process.env,
+      ...Object.fromEntries(unset),
+      PORT: '0',
+      XDG_CONFIG_HOME: cwd,
+      ...options.env,
+    },
+    stdio: 'pipe',
   });
+  child.stdin.on('error', () => {});
+  if (options.input !== null) child.stdin.end(options.input);
   const output = { stdout: '', stderr: '' };
   child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
   child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
@@ -95,7 +108,7 @@ export function spawnLvng(args: string[], options: ProcessOptions = {}) {
     await stop();
     clearTimeout(force);
   });
-  return { pid: child.pid as number, cwd, output, exited, logs, logged, stop };
+  return { pid: child.pid as number, cwd, stdin: child.stdin, output, exited, logs, logged, stop };
 }
 
 /** Runs a command to its end. */

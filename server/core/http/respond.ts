@@ -1,14 +1,14 @@
 import { STATUS_CODES } from 'node:http';
 import type { ErrorRequestHandler, Response } from 'express';
 import { z } from 'zod';
-import { asApiError, notFound, type ApiError } from '../errors.ts';
+import { asApiError, ERROR_CODES, notFound, type ApiError } from '../errors.ts';
 import { visitOf } from './visit.ts';
 
 export const errorBody = z
   .object({
     success: z.literal(false),
     error: z.string().describe('The phrase of the HTTP status.'),
-    code: z.string().describe('Stable, for programs.'),
+    code: z.string().meta({ description: 'Stable, for programs.', examples: ERROR_CODES }),
     message: z.string(),
     details: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
     retryAfter: z.int().optional().describe('Seconds.'),

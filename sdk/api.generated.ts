@@ -1,0 +1,4128 @@
+// Written by `npm run generate`, from openapi.json.
+
+export interface Operations {
+  /**
+   * Who is calling, and in which customer.
+   */
+  me_get: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: Me;
+    };
+  };
+  /**
+   * Change your display name or your default customer.
+   */
+  me_update: {
+    input: {
+      display_name?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      default_customer_id?: string;
+    };
+    output: {
+      success: true;
+      data: Me;
+    };
+  };
+  /**
+   * Create a workspace; a missing slug is made from the name.
+   */
+  workspaces_create: {
+    input: {
+      name: string;
+      slug?: string | null;
+      description?: string | null;
+      settings?: {
+        [k: string]: unknown;
+      } | null;
+      enabled?: boolean | null;
+    };
+    output: {
+      success: true;
+      workspace: Workspace;
+    };
+  };
+  /**
+   * List workspaces, oldest first.
+   */
+  workspaces_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      workspaces: Workspace[];
+      count: number;
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a workspace with all that is in it, and the keys confined to it.
+   */
+  workspaces_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a workspace.
+   */
+  workspaces_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      workspace: Workspace;
+    };
+  };
+  /**
+   * Change a workspace.
+   */
+  workspaces_update: {
+    input: {
+      id: string;
+      name?: string;
+      slug?: string;
+      description?: string | null;
+      settings?: {
+        [k: string]: unknown;
+      };
+      enabled?: boolean;
+    };
+    output: {
+      success: true;
+      workspace: Workspace;
+    };
+  };
+  /**
+   * List the customer's members, oldest first.
+   */
+  members_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Member[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Remove a member, which revokes their keys and takes them out of their conversations.
+   */
+  members_remove: {
+    input: {
+      userId: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Change a member's role.
+   */
+  members_update: {
+    input: {
+      userId: string;
+      role: 'owner' | 'admin' | 'member';
+    };
+    output: {
+      success: true;
+      data: Member;
+    };
+  };
+  /**
+   * Join the customer that invited you, and make it your default.
+   */
+  invitations_accept: {
+    input: {
+      token: string;
+    };
+    output: {
+      success: true;
+      data: {
+        customer_id: string;
+        customer_name: string;
+        user_id: string;
+        role: 'owner' | 'admin' | 'member';
+      };
+    };
+  };
+  /**
+   * Invite someone; with an email, only that address can accept.
+   */
+  invitations_create: {
+    input: {
+      email?: string | null;
+      /**
+       * Default: `"member"`.
+       */
+      role?: ('owner' | 'admin' | 'member') | null;
+      expires_in_days?: number;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        email: string | null;
+        role: 'owner' | 'admin' | 'member';
+        created_by: string;
+        created_at: string;
+        expires_at: string;
+        accepted_at: string | null;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        token: string | null;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        invite_link: string | null;
+      };
+    };
+  };
+  /**
+   * List invitations, newest first.
+   */
+  invitations_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Invitation[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Withdraw an invitation.
+   */
+  invitations_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Who changed what in the last 90 days, newest first.
+   */
+  audit_log_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      action?: string;
+      resource_type?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      resource_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      actor_id?: string;
+    };
+    output: {
+      success: true;
+      data: AuditEntry[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * The limits that apply to the caller, and how much of each is used.
+   */
+  rate_limits_get: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        plan: string;
+        limits: {
+          /**
+           * A group of routes, or `key`.
+           */
+          name: string;
+          window: 'minute' | 'hour' | 'day';
+          limit: number;
+          used: number;
+          remaining: number;
+          reset_at: string;
+        }[];
+      };
+    };
+  };
+  /**
+   * Make an API key.
+   */
+  api_keys_create: {
+    input: {
+      name: string;
+      /**
+       * @minItems 1
+       * @maxItems 100
+       */
+      scopes?: (
+        | 'admin'
+        | 'read'
+        | 'write'
+        | 'execute'
+        | 'actions:read'
+        | 'actions:write'
+        | 'actions:execute'
+        | 'agents:read'
+        | 'agents:write'
+        | 'agents:execute'
+        | 'artifacts:read'
+        | 'artifacts:write'
+        | 'artifacts:execute'
+        | 'conversations:read'
+        | 'conversations:write'
+        | 'conversations:execute'
+        | 'integrations:read'
+        | 'integrations:write'
+        | 'integrations:execute'
+        | 'knowledge:read'
+        | 'knowledge:write'
+        | 'knowledge:execute'
+        | 'members:read'
+        | 'members:write'
+        | 'members:execute'
+        | 'models:read'
+        | 'models:write'
+        | 'models:execute'
+        | 'webhooks:read'
+        | 'webhooks:write'
+        | 'webhooks:execute'
+        | 'workflows:read'
+        | 'workflows:write'
+        | 'workflows:execute'
+        | 'workspaces:read'
+        | 'workspaces:write'
+        | 'workspaces:execute'
+      )[];
+      /**
+       * Default: `"user"`.
+       */
+      kind?: ('user' | 'service') | null;
+      /**
+       * Default: `"live"`.
+       */
+      environment?: ('live' | 'test') | null;
+      workspace_id?: string | null;
+      allowed_ips?: string[] | null;
+      allowed_origins?: string[] | null;
+      rate_limit_per_minute?: number | null;
+      expires_in_days?: number | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        name: string;
+        kind: 'user' | 'service';
+        environment: 'live' | 'test';
+        key_prefix: string;
+        scopes: string[];
+        /**
+         * Who the key acts as. For a service key, its own id.
+         */
+        user_id: string;
+        created_by: string;
+        workspace_id: string | null;
+        allowed_ips: string[];
+        allowed_origins: string[];
+        rate_limit_per_minute: number | null;
+        version: number;
+        expires_at: string | null;
+        revoked_at: string | null;
+        last_used_at: string | null;
+        created_at: string;
+        updated_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        key: string | null;
+      };
+    };
+  };
+  /**
+   * List your keys, newest first; an admin gets all of the customer's.
+   */
+  api_keys_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      include_revoked?: boolean;
+    };
+    output: {
+      success: true;
+      data: ApiKey[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Get a key, without its secret.
+   */
+  api_keys_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: ApiKey;
+    };
+  };
+  /**
+   * Revoke a key, at once and on every server.
+   */
+  api_keys_revoke: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Change a key's name, scopes, restrictions or expiry.
+   */
+  api_keys_update: {
+    input: {
+      id: string;
+      name?: string;
+      /**
+       * @minItems 1
+       * @maxItems 100
+       */
+      scopes?: (
+        | 'admin'
+        | 'read'
+        | 'write'
+        | 'execute'
+        | 'actions:read'
+        | 'actions:write'
+        | 'actions:execute'
+        | 'agents:read'
+        | 'agents:write'
+        | 'agents:execute'
+        | 'artifacts:read'
+        | 'artifacts:write'
+        | 'artifacts:execute'
+        | 'conversations:read'
+        | 'conversations:write'
+        | 'conversations:execute'
+        | 'integrations:read'
+        | 'integrations:write'
+        | 'integrations:execute'
+        | 'knowledge:read'
+        | 'knowledge:write'
+        | 'knowledge:execute'
+        | 'members:read'
+        | 'members:write'
+        | 'members:execute'
+        | 'models:read'
+        | 'models:write'
+        | 'models:execute'
+        | 'webhooks:read'
+        | 'webhooks:write'
+        | 'webhooks:execute'
+        | 'workflows:read'
+        | 'workflows:write'
+        | 'workflows:execute'
+        | 'workspaces:read'
+        | 'workspaces:write'
+        | 'workspaces:execute'
+      )[];
+      workspace_id?: string | null;
+      allowed_ips?: string[] | null;
+      allowed_origins?: string[] | null;
+      rate_limit_per_minute?: number | null;
+      expires_in_days?: number | null;
+    };
+    output: {
+      success: true;
+      data: ApiKey;
+    };
+  };
+  /**
+   * Give a key a new secret; the old one works for the grace period.
+   */
+  api_keys_rotate: {
+    input: {
+      id: string;
+      /**
+       * Default: `0`.
+       */
+      grace_seconds?: number | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        name: string;
+        kind: 'user' | 'service';
+        environment: 'live' | 'test';
+        key_prefix: string;
+        scopes: string[];
+        /**
+         * Who the key acts as. For a service key, its own id.
+         */
+        user_id: string;
+        created_by: string;
+        workspace_id: string | null;
+        allowed_ips: string[];
+        allowed_origins: string[];
+        rate_limit_per_minute: number | null;
+        version: number;
+        expires_at: string | null;
+        revoked_at: string | null;
+        last_used_at: string | null;
+        created_at: string;
+        updated_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        key: string | null;
+      };
+    };
+  };
+  /**
+   * A key's requests by day.
+   */
+  api_keys_usage: {
+    input: {
+      id: string;
+      /**
+       * Ending with `to`, or today. Default: 7.
+       */
+      days?: number;
+      from?: string;
+      to?: string;
+    };
+    output: {
+      success: true;
+      data: {
+        key_id: string;
+        days: number;
+        from: string;
+        to: string;
+        total_requests: number;
+        last_used_at: string | null;
+        /**
+         * Requests on each UTC day, from `from` to `to`.
+         */
+        sparkline: number[];
+      };
+    };
+  };
+  /**
+   * Start a conversation; a second direct one with the same person returns the first.
+   */
+  conversations_create: {
+    input: {
+      conversation_type: 'direct' | 'group' | 'project';
+      /**
+       * @minItems 1
+       * @maxItems 1000
+       *
+       * Items: A UUID. A prefix such as `usr_` is ignored.
+       */
+      member_ids: string[];
+      name?: string | null;
+      description?: string | null;
+      project_id?: string | null;
+      parent_message_id?: string | null;
+      member_types?: {
+        [k: string]: 'user' | 'twin' | 'agent';
+      } | null;
+      settings?: {
+        [k: string]: unknown;
+      } | null;
+    };
+    output: {
+      success: true;
+      data: Conversation;
+    };
+  };
+  /**
+   * List the conversations that you are in, last active first.
+   */
+  conversations_list: {
+    input: {
+      type?: 'direct' | 'group' | 'project';
+      /**
+       * Only those with unread messages.
+       */
+      unread?: boolean;
+      /**
+       * Include archived ones.
+       */
+      archived?: boolean;
+      /**
+       * Default: 20. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Conversation[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a conversation as its admin, or leave it as a member.
+   */
+  conversations_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      deleted?: true;
+      left?: true;
+    };
+  };
+  /**
+   * Get a conversation and its members.
+   */
+  conversations_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        name: string | null;
+        conversation_type: 'direct' | 'group' | 'project' | 'channel';
+        description: string | null;
+        project_id: string | null;
+        parent_message_id: string | null;
+        settings: {
+          [k: string]: unknown;
+        };
+        is_archived: boolean;
+        member_count: number;
+        /**
+         * Messages by others that the caller has not marked as read.
+         */
+        unread_count: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        members: ConversationMember[];
+      };
+    };
+  };
+  /**
+   * Change or archive a conversation, as its admin.
+   */
+  conversations_update: {
+    input: {
+      id: string;
+      name?: string | null;
+      description?: string | null;
+      is_archived?: boolean;
+      settings?: {
+        [k: string]: unknown;
+      };
+    };
+    output: {
+      success: true;
+      data: Conversation;
+    };
+  };
+  /**
+   * List a conversation's messages, newest first.
+   */
+  conversation_messages_list: {
+    input: {
+      id: string;
+      cursor?: string;
+      /**
+       * Default: 50. At most 200 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      /**
+       * Only the replies to this message.
+       */
+      parent_message_id?: string;
+    };
+    output: {
+      success: true;
+      data: Message[];
+      pagination: {
+        /**
+         * Unlike `offset`, it is not upset by new messages.
+         */
+        cursor: string | null;
+        hasMore: boolean;
+        total: number;
+        limit: number;
+        offset: number;
+      };
+    };
+  };
+  /**
+   * Send a message, as the caller.
+   */
+  conversation_messages_send: {
+    input: {
+      id: string;
+      content: string;
+      /**
+       * Default: `"user"`.
+       */
+      message_type?: string | null;
+      parent_message_id?: string | null;
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+    };
+    output: {
+      success: true;
+      data: Message;
+    };
+  };
+  /**
+   * Add a member; adding one who is in already changes nothing.
+   */
+  conversation_members_add: {
+    input: {
+      id: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      member_id: string;
+      /**
+       * Default: `"user"`.
+       */
+      member_type?: ('user' | 'twin' | 'agent') | null;
+    };
+    output: {
+      success: true;
+      added: true;
+      member_id: string;
+    };
+  };
+  /**
+   * Remove yourself, or as the conversation's admin, another member.
+   */
+  conversation_members_remove: {
+    input: {
+      id: string;
+      memberId: string;
+    };
+    output: {
+      success: true;
+      removed: true;
+      member_id: string;
+    };
+  };
+  /**
+   * Mark messages as read, all of them or none.
+   */
+  read_receipts_create: {
+    input: {
+      id: string;
+      /**
+       * @minItems 1
+       * @maxItems 1000
+       *
+       * Items: A UUID. A prefix such as `usr_` is ignored.
+       */
+      message_ids: string[];
+    };
+    output: {
+      success: true;
+      marked_read: number;
+    };
+  };
+  /**
+   * Create a channel; its creator is its admin.
+   */
+  channels_create: {
+    input: {
+      name: string;
+      topic?: string | null;
+      workspace_id?: string | null;
+      /**
+       * Default: `"public"`.
+       */
+      channel_type?: ('public' | 'private') | null;
+      member_ids?: string[] | null;
+    };
+    output: {
+      success: true;
+      channel: Channel;
+    };
+  };
+  /**
+   * List the public channels and the private ones that you are in, oldest first.
+   */
+  channels_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+      channel_type?: 'public' | 'private';
+    };
+    output: {
+      success: true;
+      channels: Channel[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a channel and its messages, as its admin or the customer's.
+   */
+  channels_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a channel.
+   */
+  channels_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      channel: Channel;
+    };
+  };
+  /**
+   * Change a channel, as its admin or the customer's.
+   */
+  channels_update: {
+    input: {
+      id: string;
+      name?: string;
+      topic?: string | null;
+      is_archived?: boolean;
+      /**
+       * It is fixed: another value is refused.
+       */
+      channel_type?: 'public' | 'private';
+    };
+    output: {
+      success: true;
+      channel: Channel;
+    };
+  };
+  /**
+   * Send a message to a channel or a conversation, as the caller.
+   */
+  messages_create: {
+    input: {
+      /**
+       * Of a channel, or of any other conversation.
+       */
+      channel_id: string;
+      content: string;
+      /**
+       * Default: `"user"`.
+       */
+      message_type?: string | null;
+      parent_message_id?: string | null;
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+    };
+    output: {
+      success: true;
+      data: Message;
+    };
+  };
+  /**
+   * List a channel's messages, or one thread's, newest first.
+   */
+  messages_list: {
+    input: {
+      /**
+       * Of a channel, or of any other conversation.
+       */
+      channel_id: string;
+      cursor?: string;
+      /**
+       * Default: 50. At most 200 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      /**
+       * Only the replies to this message.
+       */
+      parent_message_id?: string;
+    };
+    output: {
+      success: true;
+      data: Message[];
+      pagination: {
+        /**
+         * Unlike `offset`, it is not upset by new messages.
+         */
+        cursor: string | null;
+        hasMore: boolean;
+        total: number;
+        limit: number;
+        offset: number;
+      };
+    };
+  };
+  /**
+   * Delete a message, as its author; its replies stay.
+   */
+  messages_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a message.
+   */
+  messages_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: Message;
+    };
+  };
+  /**
+   * Edit a message, as its author.
+   */
+  messages_update: {
+    input: {
+      id: string;
+      content?: string;
+      metadata?: {
+        [k: string]: unknown;
+      };
+    };
+    output: {
+      success: true;
+      data: Message;
+    };
+  };
+  /**
+   * Create an artifact.
+   */
+  artifacts_create: {
+    input: {
+      title: string;
+      content: string;
+      /**
+       * Free text, such as `report`.
+       */
+      type: string;
+      /**
+       * Default: `"draft"`.
+       */
+      status?: ('draft' | 'published' | 'archived') | null;
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+      workspace_id?: string | null;
+    };
+    output: {
+      success: true;
+      data: Artifact;
+    };
+  };
+  /**
+   * List artifacts, newest first.
+   */
+  artifacts_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+      type?: string;
+      status?: 'draft' | 'published' | 'archived';
+    };
+    output: {
+      success: true;
+      data: Artifact[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete an artifact.
+   */
+  artifacts_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get an artifact.
+   */
+  artifacts_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: Artifact;
+    };
+  };
+  /**
+   * Change an artifact, or move it to another workspace.
+   */
+  artifacts_update: {
+    input: {
+      id: string;
+      title?: string;
+      content?: string;
+      /**
+       * Free text, such as `report`.
+       */
+      type?: string;
+      status?: 'draft' | 'published' | 'archived';
+      metadata?: {
+        [k: string]: unknown;
+      };
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+    };
+    output: {
+      success: true;
+      data: Artifact;
+    };
+  };
+  /**
+   * The statuses and the limits of artifacts.
+   */
+  artifacts_meta: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        statuses: string[];
+        limits: {
+          [k: string]: number;
+        };
+      };
+    };
+  };
+  /**
+   * Add an endpoint that events are posted to.
+   */
+  webhooks_create: {
+    input: {
+      url: string;
+      /**
+       * @minItems 1
+       * @maxItems 100
+       */
+      events: string[];
+      description?: string | null;
+      enabled?: boolean | null;
+      /**
+       * One is made when this is left out.
+       */
+      secret?: string | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        url: string;
+        events: string[];
+        description: string | null;
+        enabled: boolean;
+        /**
+         * Set when the server has disabled it.
+         */
+        disabled_reason: string | null;
+        /**
+         * Whoever last saved it. It gets the events that they may read.
+         */
+        actor_id: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        secret: string | null;
+      };
+    };
+  };
+  /**
+   * List webhooks, newest first.
+   */
+  webhooks_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Webhook[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a webhook and its delivery log.
+   */
+  webhooks_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a webhook, without its secret.
+   */
+  webhooks_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: Webhook;
+    };
+  };
+  /**
+   * Change, disable or enable a webhook; from then on it acts as you.
+   */
+  webhooks_update: {
+    input: {
+      id: string;
+      url?: string;
+      /**
+       * @minItems 1
+       * @maxItems 100
+       */
+      events?: string[];
+      description?: string | null;
+      enabled?: boolean;
+    };
+    output: {
+      success: true;
+      data: Webhook;
+    };
+  };
+  /**
+   * Give a webhook a new secret; for the grace period, both sign.
+   */
+  webhooks_rotate_secret: {
+    input: {
+      id: string;
+      /**
+       * Default: `86400`.
+       */
+      grace_seconds?: number | null;
+      /**
+       * One is made when this is left out.
+       */
+      secret?: string | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        url: string;
+        events: string[];
+        description: string | null;
+        enabled: boolean;
+        /**
+         * Set when the server has disabled it.
+         */
+        disabled_reason: string | null;
+        /**
+         * Whoever last saved it. It gets the events that they may read.
+         */
+        actor_id: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        secret: string | null;
+        previous_secret_expires_at: string | null;
+      };
+    };
+  };
+  /**
+   * A webhook's deliveries of the last 30 days, newest first.
+   */
+  webhook_deliveries_list: {
+    input: {
+      id: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      status?: 'pending' | 'succeeded' | 'failed';
+      event?: string;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        webhook_id: string;
+        /**
+         * The `webhook-id` that the receiver gets.
+         */
+        event_id: string;
+        event: string;
+        status: 'pending' | 'succeeded' | 'failed';
+        attempts: number;
+        response_status: number | null;
+        error: string | null;
+        attempt_log: {
+          at: string;
+          duration_ms: number;
+          response_status: number | null;
+          error: string | null;
+        }[];
+        next_attempt_at: string | null;
+        delivered_at: string | null;
+        created_at: string;
+        /**
+         * Null when you may not read the event, or it has left the log.
+         */
+        payload: {
+          [k: string]: unknown;
+        } | null;
+      }[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Send a delivery again now, under the same id.
+   */
+  webhook_deliveries_retry: {
+    input: {
+      id: string;
+      deliveryId: string;
+    };
+    output: {
+      success: true;
+      data: WebhookDelivery;
+    };
+  };
+  /**
+   * Queue a `webhook.test` event for this endpoint alone.
+   */
+  webhooks_test: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: WebhookDelivery;
+    };
+  };
+  /**
+   * Create a workflow.
+   */
+  workflows_create: {
+    input: {
+      name: string;
+      description?: string | null;
+      /**
+       * `{nodes, edges?, inputs?}`. `inputs` is a JSON Schema. An edge is `{source, target, branch?}`; with none, nodes run in order. A node is `{id, type, config, retry?, timeout_seconds?}`. The types, with their config: `start {variables}`, `end {fields}`, `transform {fields: {name: expression}}`, `set_state {variables: {name: expression}}`, `condition {branches: [{name, when}]}` (its edges are those names and `else`), `while_loop {when}` (edges `body`, which leads back, and `done`), `approval {prompt}` (edges `approved` and `rejected`), `wait {seconds or until}`, `http {method, url, headers, body}`, `agent {agent or model, prompt, output_schema?}`, and `integration`, whose node names an `action` and whose config is its arguments. Expressions are CEL over the run's inputs and the fields of the previous node's output. Other text takes `{{expression}}`.
+       */
+      definition: {
+        [k: string]: unknown;
+      };
+      /**
+       * Default: `"1.0.0"`.
+       */
+      version?: string | null;
+      /**
+       * Default: `"active"`.
+       */
+      status?: ('active' | 'archived') | null;
+      workspace_id?: string | null;
+      /**
+       * Save the definition without making it live.
+       */
+      draft?: boolean | null;
+    };
+    output: {
+      success: true;
+      workflow: {
+        id: string;
+        customer_id: string;
+        workspace_id: string;
+        name: string;
+        description: string | null;
+        /**
+         * A label of your own.
+         */
+        version: string;
+        status: 'active' | 'archived';
+        /**
+         * The live one. Null while there are only drafts.
+         */
+        revision: number | null;
+        latest_revision: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * The live one, or the newest draft while there is none.
+         */
+        definition: {
+          [k: string]: unknown;
+        };
+        /**
+         * When a definition was saved: what will fail as things stand.
+         */
+        warnings?: string[];
+      };
+      /**
+       * When a definition was saved: what will fail as things stand.
+       */
+      warnings?: string[];
+    };
+  };
+  /**
+   * List workflows, newest first.
+   */
+  workflows_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      status?: 'active' | 'archived';
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+    };
+    output: {
+      success: true;
+      workflows: WorkflowSummary[];
+      /**
+       * The same as `workflows`.
+       */
+      data: WorkflowSummary[];
+      count: number;
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a workflow with its runs, schedules and triggers.
+   */
+  workflows_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      message: string;
+    };
+  };
+  /**
+   * Get a workflow and its definition.
+   */
+  workflows_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      workflow: {
+        id: string;
+        customer_id: string;
+        workspace_id: string;
+        name: string;
+        description: string | null;
+        /**
+         * A label of your own.
+         */
+        version: string;
+        status: 'active' | 'archived';
+        /**
+         * The live one. Null while there are only drafts.
+         */
+        revision: number | null;
+        latest_revision: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * The live one, or the newest draft while there is none.
+         */
+        definition: {
+          [k: string]: unknown;
+        };
+        /**
+         * When a definition was saved: what will fail as things stand.
+         */
+        warnings?: string[];
+      };
+      /**
+       * When a definition was saved: what will fail as things stand.
+       */
+      warnings?: string[];
+    };
+  };
+  /**
+   * Change a workflow; a definition becomes its next revision.
+   */
+  workflows_update: {
+    input: {
+      id: string;
+      name?: string;
+      description?: string | null;
+      version?: string;
+      status?: 'active' | 'archived';
+      /**
+       * `{nodes, edges?, inputs?}`. `inputs` is a JSON Schema. An edge is `{source, target, branch?}`; with none, nodes run in order. A node is `{id, type, config, retry?, timeout_seconds?}`. The types, with their config: `start {variables}`, `end {fields}`, `transform {fields: {name: expression}}`, `set_state {variables: {name: expression}}`, `condition {branches: [{name, when}]}` (its edges are those names and `else`), `while_loop {when}` (edges `body`, which leads back, and `done`), `approval {prompt}` (edges `approved` and `rejected`), `wait {seconds or until}`, `http {method, url, headers, body}`, `agent {agent or model, prompt, output_schema?}`, and `integration`, whose node names an `action` and whose config is its arguments. Expressions are CEL over the run's inputs and the fields of the previous node's output. Other text takes `{{expression}}`.
+       */
+      definition?: {
+        [k: string]: unknown;
+      };
+      /**
+       * Save the definition without making it live.
+       */
+      draft?: boolean | null;
+      /**
+       * It is fixed: another value is refused.
+       */
+      workspace_id?: string;
+    };
+    output: {
+      success: true;
+      workflow: {
+        id: string;
+        customer_id: string;
+        workspace_id: string;
+        name: string;
+        description: string | null;
+        /**
+         * A label of your own.
+         */
+        version: string;
+        status: 'active' | 'archived';
+        /**
+         * The live one. Null while there are only drafts.
+         */
+        revision: number | null;
+        latest_revision: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * The live one, or the newest draft while there is none.
+         */
+        definition: {
+          [k: string]: unknown;
+        };
+        /**
+         * When a definition was saved: what will fail as things stand.
+         */
+        warnings?: string[];
+      };
+      /**
+       * When a definition was saved: what will fail as things stand.
+       */
+      warnings?: string[];
+    };
+  };
+  /**
+   * The schemas of a workflow's inputs and outputs.
+   */
+  workflows_schema: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      schema: {
+        inputs: {
+          [k: string]: unknown;
+        };
+        outputs: {
+          [k: string]: unknown;
+        };
+      };
+    };
+  };
+  /**
+   * Get one revision and its definition.
+   */
+  workflow_revisions_get: {
+    input: {
+      id: string;
+      number: string;
+    };
+    output: {
+      success: true;
+      data: {
+        workflow_id: string;
+        revision: number;
+        is_live: boolean;
+        /**
+         * It has never been live.
+         */
+        draft: boolean;
+        created_by: string;
+        created_at: string;
+        published_at: string | null;
+        definition: {
+          [k: string]: unknown;
+        };
+      };
+    };
+  };
+  /**
+   * List a workflow's revisions, newest first.
+   */
+  workflow_revisions_list: {
+    input: {
+      id: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: {
+        workflow_id: string;
+        revision: number;
+        is_live: boolean;
+        /**
+         * It has never been live.
+         */
+        draft: boolean;
+        created_by: string;
+        created_at: string;
+        published_at: string | null;
+      }[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Make the newest revision live, or the one named.
+   */
+  workflows_publish: {
+    input: {
+      id: string;
+      revision?: number | null;
+    };
+    output: {
+      success: true;
+      workflow: {
+        id: string;
+        customer_id: string;
+        workspace_id: string;
+        name: string;
+        description: string | null;
+        /**
+         * A label of your own.
+         */
+        version: string;
+        status: 'active' | 'archived';
+        /**
+         * The live one. Null while there are only drafts.
+         */
+        revision: number | null;
+        latest_revision: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * The live one, or the newest draft while there is none.
+         */
+        definition: {
+          [k: string]: unknown;
+        };
+        /**
+         * When a definition was saved: what will fail as things stand.
+         */
+        warnings?: string[];
+      };
+      /**
+       * When a definition was saved: what will fail as things stand.
+       */
+      warnings?: string[];
+      /**
+       * The same as `workflow`.
+       */
+      data: {
+        id: string;
+        customer_id: string;
+        workspace_id: string;
+        name: string;
+        description: string | null;
+        /**
+         * A label of your own.
+         */
+        version: string;
+        status: 'active' | 'archived';
+        /**
+         * The live one. Null while there are only drafts.
+         */
+        revision: number | null;
+        latest_revision: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * The live one, or the newest draft while there is none.
+         */
+        definition: {
+          [k: string]: unknown;
+        };
+        /**
+         * When a definition was saved: what will fail as things stand.
+         */
+        warnings?: string[];
+      };
+    };
+  };
+  /**
+   * Save an earlier revision's definition as a new one, and make that live.
+   */
+  workflows_rollback: {
+    input: {
+      id: string;
+      revision: number;
+    };
+    output: {
+      success: true;
+      workflow: {
+        id: string;
+        customer_id: string;
+        workspace_id: string;
+        name: string;
+        description: string | null;
+        /**
+         * A label of your own.
+         */
+        version: string;
+        status: 'active' | 'archived';
+        /**
+         * The live one. Null while there are only drafts.
+         */
+        revision: number | null;
+        latest_revision: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * The live one, or the newest draft while there is none.
+         */
+        definition: {
+          [k: string]: unknown;
+        };
+        /**
+         * When a definition was saved: what will fail as things stand.
+         */
+        warnings?: string[];
+      };
+      /**
+       * When a definition was saved: what will fail as things stand.
+       */
+      warnings?: string[];
+      /**
+       * The same as `workflow`.
+       */
+      data: {
+        id: string;
+        customer_id: string;
+        workspace_id: string;
+        name: string;
+        description: string | null;
+        /**
+         * A label of your own.
+         */
+        version: string;
+        status: 'active' | 'archived';
+        /**
+         * The live one. Null while there are only drafts.
+         */
+        revision: number | null;
+        latest_revision: number;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * The live one, or the newest draft while there is none.
+         */
+        definition: {
+          [k: string]: unknown;
+        };
+        /**
+         * When a definition was saved: what will fail as things stand.
+         */
+        warnings?: string[];
+      };
+    };
+  };
+  /**
+   * Start a run; with `wait`, answer 200 once it has ended, or 202 when it pauses or a minute has passed.
+   */
+  workflows_execute: {
+    input: {
+      id: string;
+      wait?: boolean;
+      inputs?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * The live one when left out. A draft may be named.
+       */
+      revision?: number | null;
+      /**
+       * Runs of yours with the same one share a `history`.
+       */
+      session_id?: string | null;
+    };
+    output: {
+      success: true;
+      run: Run;
+      data: Run;
+    };
+  };
+  /**
+   * Get a run and its steps.
+   */
+  workflow_runs_get: {
+    input: {
+      id: string;
+      runId: string;
+    };
+    output: {
+      success: true;
+      run: Run;
+    };
+  };
+  /**
+   * End a run; no later step of it runs.
+   */
+  workflow_runs_terminate: {
+    input: {
+      id: string;
+      runId: string;
+    };
+    output: {
+      success: true;
+      message: string;
+    };
+  };
+  /**
+   * List a workflow's runs, newest first.
+   */
+  workflow_runs_list: {
+    input: {
+      id: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      status?: 'running' | 'pending_approval' | 'completed' | 'failed' | 'terminated';
+      /**
+       * One of your own.
+       */
+      session_id?: string;
+    };
+    output: {
+      success: true;
+      runs: RunSummary[];
+      count: number;
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Have a failed run go on from the node that failed, as you.
+   */
+  workflow_runs_retry: {
+    input: {
+      id: string;
+      runId: string;
+    };
+    output: {
+      success: true;
+      run: Run;
+      data: Run;
+    };
+  };
+  /**
+   * A run's progress as server-sent events, from its start or from Last-Event-ID, until it ends.
+   */
+  workflow_runs_events: {
+    input: {
+      id: string;
+      runId: string;
+      /**
+       * In place of Last-Event-ID.
+       */
+      after?: number;
+    };
+    output: string;
+    streams: true;
+  };
+  /**
+   * Decide to approve a held action, or an approval node's question.
+   */
+  approvals_approve: {
+    input: {
+      id: string;
+      comment?: string | null;
+    };
+    output: {
+      success: true;
+      data: Approval;
+    };
+  };
+  /**
+   * Decide to approve what a run waits for: the node named, else the oldest question.
+   */
+  workflow_runs_approve: {
+    input: {
+      id: string;
+      runId: string;
+      comment?: string | null;
+      node_id?: string | null;
+    };
+    output: {
+      success: true;
+      run: Run;
+      data: Run;
+    };
+  };
+  /**
+   * List the approvals that wait, oldest first, or those of another status.
+   */
+  approvals_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      status?: 'pending' | 'approved' | 'rejected' | 'cancelled';
+    };
+    output: {
+      success: true;
+      data: Approval[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Decide to reject a held action, or an approval node's question.
+   */
+  approvals_reject: {
+    input: {
+      id: string;
+      comment?: string | null;
+    };
+    output: {
+      success: true;
+      data: Approval;
+    };
+  };
+  /**
+   * Decide to reject what a run waits for: the node named, else the oldest question.
+   */
+  workflow_runs_reject: {
+    input: {
+      id: string;
+      runId: string;
+      comment?: string | null;
+      node_id?: string | null;
+    };
+    output: {
+      success: true;
+      run: Run;
+      data: Run;
+    };
+  };
+  /**
+   * Run a workflow on an event, or when a secret URL is posted to.
+   */
+  workflow_triggers_create: {
+    input: {
+      id: string;
+      type: 'event' | 'webhook';
+      event?:
+        | (
+            | 'message.created'
+            | 'message.updated'
+            | 'message.deleted'
+            | 'member.joined'
+            | 'member.left'
+            | 'workflow.started'
+            | 'workflow.completed'
+            | 'workflow.failed'
+            | 'approval.requested'
+            | 'agent.started'
+            | 'agent.completed'
+            | 'agent.error'
+            | 'escalation.created'
+            | 'knowledge.indexed'
+            | 'ingest.received'
+          )
+        | null;
+      /**
+       * An expression over the run's inputs. It runs only when that is true.
+       */
+      when?: string | null;
+      enabled?: boolean | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        workflow_id: string;
+        type: 'event' | 'webhook';
+        event: string | null;
+        when: string | null;
+        enabled: boolean;
+        /**
+         * Why it started no run when it last should have.
+         */
+        last_error: string | null;
+        /**
+         * Whoever last saved it, or changed the workflow's live revision.
+         */
+        actor_id: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        url: string | null;
+      };
+    };
+  };
+  /**
+   * List a workflow's triggers, oldest first.
+   */
+  workflow_triggers_list: {
+    input: {
+      id: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Trigger[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a trigger; its URL stops working.
+   */
+  workflow_triggers_delete: {
+    input: {
+      id: string;
+      triggerId: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a trigger, without its URL.
+   */
+  workflow_triggers_get: {
+    input: {
+      id: string;
+      triggerId: string;
+    };
+    output: {
+      success: true;
+      data: Trigger;
+    };
+  };
+  /**
+   * Change a trigger; from then on it acts as you.
+   */
+  workflow_triggers_update: {
+    input: {
+      id: string;
+      triggerId: string;
+      event?:
+        | 'message.created'
+        | 'message.updated'
+        | 'message.deleted'
+        | 'member.joined'
+        | 'member.left'
+        | 'workflow.started'
+        | 'workflow.completed'
+        | 'workflow.failed'
+        | 'approval.requested'
+        | 'agent.started'
+        | 'agent.completed'
+        | 'agent.error'
+        | 'escalation.created'
+        | 'knowledge.indexed'
+        | 'ingest.received';
+      /**
+       * An expression over the run's inputs. It runs only when that is true.
+       */
+      when?: string | null;
+      enabled?: boolean;
+    };
+    output: {
+      success: true;
+      data: Trigger;
+    };
+  };
+  /**
+   * Start the run of a webhook trigger; the body is the run's inputs.
+   */
+  workflow_triggers_post: {
+    input: {
+      token: string;
+    };
+    output: {
+      success: true;
+      data: {
+        /**
+         * Null when `when` is false.
+         */
+        run_id: string | null;
+        workflow_id: string;
+      };
+    };
+  };
+  /**
+   * Run a workflow at the times of a cron expression.
+   */
+  workflow_schedules_create: {
+    input: {
+      id: string;
+      cron_expression: string;
+      /**
+       * Default: `"UTC"`.
+       */
+      timezone?: string | null;
+      inputs?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * Default: `"skip"`.
+       */
+      missed_execution_policy?: ('skip' | 'run_immediately' | 'queue') | null;
+      enabled?: boolean | null;
+    };
+    output: {
+      success: true;
+      schedule: Schedule;
+    };
+  };
+  /**
+   * List all of a workflow's schedules, oldest first.
+   */
+  workflow_schedules_list: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      schedules: Schedule[];
+      count: number;
+    };
+  };
+  /**
+   * Delete a schedule.
+   */
+  workflow_schedules_delete: {
+    input: {
+      id: string;
+      scheduleId: string;
+    };
+    output: {
+      success: true;
+      message: string;
+    };
+  };
+  /**
+   * Change a schedule; from then on it acts as you.
+   */
+  workflow_schedules_update: {
+    input: {
+      id: string;
+      scheduleId: string;
+      cron_expression?: string;
+      timezone?: string;
+      inputs?: {
+        [k: string]: unknown;
+      };
+      enabled?: boolean;
+      missed_execution_policy?: 'skip' | 'run_immediately' | 'queue';
+    };
+    output: {
+      success: true;
+      schedule: Schedule;
+    };
+  };
+  /**
+   * Connect a workspace to a platform.
+   */
+  platform_integrations_create: {
+    input: {
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id: string;
+      platform: 'discord' | 'slack' | 'teams';
+      /**
+       * The platform's credentials. They are never shown.
+       */
+      config?: {
+        [k: string]: unknown;
+      } | null;
+      enabled?: boolean | null;
+    };
+    output: {
+      integration: PlatformIntegration;
+    };
+  };
+  /**
+   * List the integrations of all workspaces, newest first.
+   */
+  platform_integrations_list: {
+    input: Record<string, never>;
+    output: {
+      integrations: PlatformIntegration[];
+    };
+  };
+  /**
+   * Delete an integration and its channels; synced messages stay.
+   */
+  platform_integrations_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get an integration, with its credentials masked.
+   */
+  platform_integrations_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      integration: PlatformIntegration;
+    };
+  };
+  /**
+   * Enable or disable an integration, or change keys of its config; null removes a key.
+   */
+  platform_integrations_update: {
+    input: {
+      id: string;
+      /**
+       * The platform's credentials. They are never shown.
+       */
+      config?: {
+        [k: string]: unknown;
+      } | null;
+      enabled?: boolean;
+    };
+    output: {
+      integration: PlatformIntegration;
+    };
+  };
+  /**
+   * Try the stored config against the platform.
+   */
+  platform_integrations_test: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: boolean;
+      /**
+       * What to fix.
+       */
+      error?: string;
+    };
+  };
+  /**
+   * List an integration's known channels, by name.
+   */
+  platform_channels_list: {
+    input: {
+      id: string;
+    };
+    output: {
+      channels: PlatformChannel[];
+    };
+  };
+  /**
+   * Fetch the platform's channels; those already known keep their settings.
+   */
+  platform_channels_sync: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      channelCount: number;
+      channels: {
+        id: string;
+        name: string;
+        type: string;
+        topic: string | null;
+        serverId: string | null;
+      }[];
+    };
+  };
+  /**
+   * Map a channel to a conversation, and choose how they sync; the sync then acts as you.
+   */
+  platform_channels_update: {
+    input: {
+      channelId: string;
+      auto_sync_messages?: boolean;
+      sync_direction?: ('inbound' | 'outbound' | 'both') | null;
+      lvng_conversation_id?: string | null;
+    };
+    output: {
+      channel: PlatformChannel;
+    };
+  };
+  /**
+   * Make the key that a bridge posts to /v2/ingest with; it replaces the integration's last.
+   */
+  platform_integrations_create_key: {
+    input: {
+      id: string;
+    };
+    output: {
+      /**
+       * Shown once: null in an idempotent replay.
+       */
+      api_key: string | null;
+      api_key_created_at: string;
+      message: string;
+    };
+  };
+  /**
+   * Revoke the integration's key.
+   */
+  platform_integrations_revoke_key: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      message: string;
+    };
+  };
+  /**
+   * Replace the secret that a bridge signs with, and show the new one.
+   */
+  platform_integrations_rotate_secret: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: {
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        webhook_secret: string | null;
+      };
+    };
+  };
+  /**
+   * With an integration's lvng_plat_ key: takes a bridge's message, or other JSON as an event.
+   */
+  ingest_create: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        /**
+         * `created`, `edited`, `deleted`, `duplicate`, `ignored`, `not_synced` or `event`.
+         */
+        result: string;
+        /**
+         * Of the `ingest.received` event.
+         */
+        event_id?: string;
+      };
+    };
+  };
+  /**
+   * Takes a platform's signed events, and a bridge's posts signed with the webhook secret.
+   */
+  platform_events_receive: {
+    input: {
+      id: string;
+    };
+    output:
+      | {
+          success: true;
+          data: {
+            /**
+             * `created`, `edited`, `deleted`, `duplicate`, `ignored`, `not_synced` or `event`.
+             */
+            result: string;
+            /**
+             * Of the `ingest.received` event.
+             */
+            event_id?: string;
+          };
+        }
+      | {
+          challenge: string;
+        };
+  };
+  /**
+   * Give a workspace a secret, or a new value for one that it has.
+   */
+  workspace_secrets_create: {
+    input: {
+      id: string;
+      name: string;
+      /**
+       * Never shown again.
+       */
+      value: string;
+    };
+    output: {
+      success: true;
+      data: Secret;
+    };
+  };
+  /**
+   * List the names of a workspace's secrets.
+   */
+  workspace_secrets_list: {
+    input: {
+      id: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Secret[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a workspace's secret, by its id or its name.
+   */
+  workspace_secrets_delete: {
+    input: {
+      id: string;
+      secret: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Give a workflow a secret, or a new value for one that it has.
+   */
+  workflow_secrets_create: {
+    input: {
+      id: string;
+      name: string;
+      /**
+       * Never shown again.
+       */
+      value: string;
+    };
+    output: {
+      success: true;
+      data: Secret;
+    };
+  };
+  /**
+   * List the names of a workflow's secrets.
+   */
+  workflow_secrets_list: {
+    input: {
+      id: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Secret[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a workflow's secret, by its id or its name.
+   */
+  workflow_secrets_delete: {
+    input: {
+      id: string;
+      secret: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * List the actions that can be run, with the schemas of their arguments.
+   */
+  actions_list: {
+    input: {
+      format?: 'json' | 'openai';
+      provider?: string;
+      domain?: string;
+      risk_level?: 'low' | 'medium' | 'high';
+      connected_only?: boolean;
+      /**
+       * Whose connections count. Default: your own.
+       */
+      workspace_id?: string;
+      /**
+       * Default: 100. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Action[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Ask what the policies would decide, and run nothing.
+   */
+  actions_evaluate: {
+    input: {
+      action: string;
+      /**
+       * Default: `{}`.
+       */
+      args?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * Chooses the secrets and integrations. Default: your own.
+       */
+      workspace_id?: string | null;
+    };
+    output: {
+      success: true;
+      data: ActionVerdict;
+    };
+  };
+  /**
+   * Run an action under the policies; 202 when one holds it for approval.
+   */
+  actions_run: {
+    input: {
+      action: string;
+      /**
+       * Default: `{}`.
+       */
+      args?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * Chooses the secrets and integrations. Default: your own.
+       */
+      workspace_id?: string | null;
+      /**
+       * Under one id an action succeeds once, and a repeat gets that result.
+       */
+      execution_id?: string | null;
+      /**
+       * Skips a write.
+       */
+      dry_run?: boolean | null;
+      /**
+       * Groups calls in the history.
+       */
+      session_id?: string | null;
+      /**
+       * Kept in the history.
+       */
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+    };
+    output: {
+      success: true;
+      data: ActionOutcome;
+    };
+  };
+  /**
+   * Get the record of one call, whatever its size.
+   */
+  action_runs_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: ActionRun;
+    };
+  };
+  /**
+   * List the calls of actions and tools of the last 90 days, newest first.
+   */
+  action_runs_list: {
+    input: {
+      status?:
+        | 'running'
+        | 'succeeded'
+        | 'failed'
+        | 'interrupted'
+        | 'cached'
+        | 'skipped'
+        | 'blocked'
+        | 'pending_approval'
+        | 'approved'
+        | 'rejected'
+        | 'cancelled';
+      execution_id?: string;
+      session_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workflow_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      run_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      approval_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      actor_id?: string;
+      /**
+       * A name, in which `*` stands for any text.
+       */
+      action?: string;
+      from?: string;
+      to?: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: ActionRun[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Allow, block or hold the actions that match.
+   */
+  action_policies_create: {
+    input: {
+      name?: string | null;
+      action: string;
+      when?: string | null;
+      /**
+       * Default: `"allow"`.
+       */
+      decision?: ('block' | 'pending_approval' | 'allow') | null;
+      enabled?: boolean;
+    };
+    output: {
+      success: true;
+      data: ActionPolicy;
+    };
+  };
+  /**
+   * List action policies, newest first.
+   */
+  action_policies_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: ActionPolicy[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete an action policy.
+   */
+  action_policies_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get an action policy.
+   */
+  action_policies_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: ActionPolicy;
+    };
+  };
+  /**
+   * Change, disable or enable an action policy.
+   */
+  action_policies_update: {
+    input: {
+      id: string;
+      name?: string | null;
+      action?: string;
+      when?: string | null;
+      decision?: 'block' | 'pending_approval' | 'allow';
+      enabled?: boolean;
+    };
+    output: {
+      success: true;
+      data: ActionPolicy;
+    };
+  };
+  /**
+   * Make an HTTP request into an action.
+   */
+  tools_create: {
+    input: {
+      name: string;
+      description?: string | null;
+      type?: 'http';
+      method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
+      url: string;
+      /**
+       * Added to the URL's query.
+       */
+      params?: {
+        [k: string]: unknown;
+      } | null;
+      body?: unknown;
+      /**
+       * A JSON Schema of the arguments. Without one, it is made from the markers.
+       */
+      parameters?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * Write-only. `***` keeps a stored value.
+       */
+      headers?: {
+        [k: string]: unknown;
+      } | null;
+      auth?: {
+        type: 'bearer' | 'basic' | 'header';
+        /**
+         * For `bearer`.
+         */
+        token?: string;
+        /**
+         * For `basic`.
+         */
+        username?: string;
+        /**
+         * For `basic`.
+         */
+        password?: string;
+        /**
+         * For `header`.
+         */
+        name?: string;
+        /**
+         * For `header`.
+         */
+        value?: string;
+      } | null;
+      risk_level?: ('low' | 'medium' | 'high') | null;
+      /**
+       * Every call is held for approval.
+       */
+      confirmation_required?: boolean;
+    };
+    output: {
+      success: true;
+      data: Tool;
+    };
+  };
+  /**
+   * List tools, by name.
+   */
+  tools_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: Tool[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a tool.
+   */
+  tools_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a tool, without its credentials.
+   */
+  tools_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: Tool;
+    };
+  };
+  /**
+   * Change a tool; for another origin, send its credentials again.
+   */
+  tools_update: {
+    input: {
+      id: string;
+      name?: string;
+      description?: string | null;
+      type?: 'http';
+      method?: 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS';
+      url?: string;
+      /**
+       * Added to the URL's query.
+       */
+      params?: {
+        [k: string]: unknown;
+      } | null;
+      body?: unknown;
+      /**
+       * A JSON Schema of the arguments. Without one, it is made from the markers.
+       */
+      parameters?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * Write-only. `***` keeps a stored value.
+       */
+      headers?: {
+        [k: string]: unknown;
+      } | null;
+      auth?: {
+        type: 'bearer' | 'basic' | 'header';
+        /**
+         * For `bearer`.
+         */
+        token?: string;
+        /**
+         * For `basic`.
+         */
+        username?: string;
+        /**
+         * For `basic`.
+         */
+        password?: string;
+        /**
+         * For `header`.
+         */
+        name?: string;
+        /**
+         * For `header`.
+         */
+        value?: string;
+      } | null;
+      risk_level?: ('low' | 'medium' | 'high') | null;
+      /**
+       * Every call is held for approval.
+       */
+      confirmation_required?: boolean;
+    };
+    output: {
+      success: true;
+      data: Tool;
+    };
+  };
+  /**
+   * Connect a chat or embedding model of a provider such as OpenAI, Anthropic or Ollama.
+   */
+  models_create: {
+    input: {
+      /**
+       * Yours to choose, and unique. Agents name the model by it.
+       */
+      name: string;
+      provider:
+        | 'openai'
+        | 'openai_compatible'
+        | 'ollama'
+        | 'anthropic'
+        | 'azure_openai'
+        | 'google'
+        | 'openrouter'
+        | 'deepseek'
+        | 'mistral'
+        | 'xai'
+        | 'zai';
+      /**
+       * The provider's name for it. On Azure, the deployment's.
+       */
+      model: string;
+      /**
+       * Default: `chat`.
+       */
+      kind?: 'chat' | 'embedding';
+      /**
+       * Default: the provider's own.
+       */
+      base_url?: string | null;
+      /**
+       * Write-only. Null removes it; empty text and `***` keep it.
+       */
+      api_key?: string | null;
+      /**
+       * For Azure.
+       */
+      api_version?: string | null;
+      /**
+       * In tokens. Default: the registry's, else 128,000.
+       */
+      context_size?: number | null;
+      /**
+       * It replaces the default of its kind.
+       */
+      is_default?: boolean;
+    };
+    output: {
+      success: true;
+      data: Model;
+    };
+  };
+  /**
+   * List the connected chat and embedding models, by name.
+   */
+  models_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      kind?: 'chat' | 'embedding';
+    };
+    output: {
+      success: true;
+      data: Model[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a model; agents that name it use the default one.
+   */
+  models_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a model, without its key.
+   */
+  models_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: Model;
+    };
+  };
+  /**
+   * Change a model or make it the default; for another origin, send its key again.
+   */
+  models_update: {
+    input: {
+      id: string;
+      /**
+       * Yours to choose, and unique. Agents name the model by it.
+       */
+      name?: string;
+      provider?:
+        | 'openai'
+        | 'openai_compatible'
+        | 'ollama'
+        | 'anthropic'
+        | 'azure_openai'
+        | 'google'
+        | 'openrouter'
+        | 'deepseek'
+        | 'mistral'
+        | 'xai'
+        | 'zai';
+      /**
+       * The provider's name for it. On Azure, the deployment's.
+       */
+      model?: string;
+      /**
+       * Default: `chat`.
+       */
+      kind?: 'chat' | 'embedding';
+      /**
+       * Default: the provider's own.
+       */
+      base_url?: string | null;
+      /**
+       * Write-only. Null removes it; empty text and `***` keep it.
+       */
+      api_key?: string | null;
+      /**
+       * For Azure.
+       */
+      api_version?: string | null;
+      /**
+       * In tokens. Default: the registry's, else 128,000.
+       */
+      context_size?: number | null;
+      /**
+       * It replaces the default of its kind.
+       */
+      is_default?: boolean;
+    };
+    output: {
+      success: true;
+      data: Model;
+    };
+  };
+  /**
+   * Check that a model answers and can call tools, with two short requests.
+   */
+  models_verify: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: {
+        connectivity: 'ok' | 'error';
+        tool_calling: 'supported' | 'not_detected' | 'skipped';
+        response_time_ms: number;
+        model_name: string;
+        provider: string;
+        error: string | null;
+      };
+    };
+  };
+  /**
+   * List well-known models that could be connected, with their context sizes.
+   */
+  model_registry_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      provider?:
+        | 'openai'
+        | 'openai_compatible'
+        | 'ollama'
+        | 'anthropic'
+        | 'azure_openai'
+        | 'google'
+        | 'openrouter'
+        | 'deepseek'
+        | 'mistral'
+        | 'xai'
+        | 'zai';
+      kind?: 'chat' | 'embedding';
+      tier?: number;
+      supports_tools?: boolean;
+    };
+    output: {
+      success: true;
+      data: {
+        provider:
+          | 'openai'
+          | 'openai_compatible'
+          | 'ollama'
+          | 'anthropic'
+          | 'azure_openai'
+          | 'google'
+          | 'openrouter'
+          | 'deepseek'
+          | 'mistral'
+          | 'xai'
+          | 'zai';
+        model: string;
+        kind: 'chat' | 'embedding';
+        /**
+         * In tokens.
+         */
+        context_size: number;
+        supports_tools: boolean;
+        /**
+         * 1 for a provider's strongest, 2 for its cheaper ones, 3 for small local ones.
+         */
+        tier: number | null;
+      }[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * List the providers that a model can have.
+   */
+  model_providers_list: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        provider:
+          | 'openai'
+          | 'openai_compatible'
+          | 'ollama'
+          | 'anthropic'
+          | 'azure_openai'
+          | 'google'
+          | 'openrouter'
+          | 'deepseek'
+          | 'mistral'
+          | 'xai'
+          | 'zai';
+        name: string;
+        /**
+         * Null when a model must name its own.
+         */
+        base_url: string | null;
+        kinds: ('chat' | 'embedding')[];
+      }[];
+    };
+  };
+  /**
+   * Get the daily token budgets, and today's use of them.
+   */
+  usage_get_budget: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      /**
+       * The budget on the customer's own models.
+       */
+      data: {
+        /**
+         * Null is unlimited.
+         */
+        daily_tokens: number | null;
+        used_today: number;
+        state: 'ok' | 'warn' | 'block';
+        /**
+         * The plan's, on the operator's model.
+         */
+        plan: {
+          /**
+           * Null is unlimited.
+           */
+          daily_tokens: number | null;
+          used_today: number;
+          state: 'ok' | 'warn' | 'block';
+        };
+        resets_at: string;
+      };
+    };
+  };
+  /**
+   * Set or remove the daily token budget on the customer's own models.
+   */
+  usage_set_budget: {
+    input: {
+      /**
+       * Null removes the budget.
+       */
+      daily_tokens: number | null;
+    };
+    output: {
+      success: true;
+      /**
+       * The budget on the customer's own models.
+       */
+      data: {
+        /**
+         * Null is unlimited.
+         */
+        daily_tokens: number | null;
+        used_today: number;
+        state: 'ok' | 'warn' | 'block';
+        /**
+         * The plan's, on the operator's model.
+         */
+        plan: {
+          /**
+           * Null is unlimited.
+           */
+          daily_tokens: number | null;
+          used_today: number;
+          state: 'ok' | 'warn' | 'block';
+        };
+        resets_at: string;
+      };
+    };
+  };
+  /**
+   * Count the tokens that models used, by day, model, agent, workflow, key or end user.
+   */
+  usage_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      /**
+       * One or more of day, model, agent, workflow, key, end_user, payer, with commas between.
+       */
+      group_by?: string;
+      /**
+       * The first day, in UTC. Default: 29 days before `to`.
+       */
+      from?: string;
+      /**
+       * The last day. Default: today.
+       */
+      to?: string;
+    };
+    output: {
+      success: true;
+      data: {
+        requests: number;
+        input_tokens: number;
+        output_tokens: number;
+        total_tokens: number;
+        day?: string;
+        model?: string;
+        agent_id?: string | null;
+        workflow_id?: string | null;
+        api_key_id?: string | null;
+        end_user_id?: string | null;
+        payer?: 'operator' | 'customer' | 'request';
+      }[];
+      pagination: Pagination;
+      totals: {
+        requests: number;
+        input_tokens: number;
+        output_tokens: number;
+        total_tokens: number;
+      };
+    };
+  };
+  /**
+   * Whether the server and its database answer.
+   */
+  health_get: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      status: 'ok';
+      service: string;
+      version: string;
+      timestamp: string;
+    };
+  };
+  /**
+   * The server's version.
+   */
+  health_version: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      name: string;
+      version: string;
+    };
+  };
+  /**
+   * The same check, under the name and version of the published workflows API.
+   */
+  health_workflows: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      status: 'ok';
+      service: string;
+      version: string;
+      timestamp: string;
+    };
+  };
+  /**
+   * Liveness: the process answers.
+   */
+  health_live: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      status: 'ok';
+    };
+  };
+  /**
+   * Readiness: 503 while the database does not answer.
+   */
+  health_ready: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      status: 'ok';
+    };
+  };
+  /**
+   * Every route, and where the descriptions are.
+   */
+  discovery_list: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        openapi: string;
+        graphql: string;
+        mcp: string;
+        endpoints: {
+          name: string;
+          method: string;
+          path: string;
+          summary: string;
+        }[];
+      };
+    };
+  };
+  /**
+   * Tells an agent what it can do here, and how to authenticate.
+   */
+  discovery_agent_card: {
+    input: Record<string, never>;
+    output: {
+      [k: string]: unknown;
+    };
+  };
+  /**
+   * What this server offers, and where its users sign in.
+   */
+  discovery_capabilities: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        version: string;
+        features: string[];
+        auth_methods: string[];
+        scopes: string[];
+        platforms: string[];
+        sign_in: {
+          url: string;
+          publishable_key: string | null;
+        } | null;
+      };
+    };
+  };
+  /**
+   * This document.
+   */
+  discovery_openapi: {
+    input: Record<string, never>;
+    output: {
+      [k: string]: unknown;
+    };
+  };
+  /**
+   * Record one event, a list, or `{events}`: at most 100, of 16 KB each, kept 30 days.
+   */
+  analytics_record: {
+    input:
+      | {
+          [k: string]: unknown;
+        }[]
+      | {
+          [k: string]: unknown;
+        };
+    output: {
+      success: true;
+      data: {
+        accepted: number;
+      };
+    };
+  };
+}
+export interface Me {
+  id: string;
+  display_name: string;
+  customer_id: string;
+  organization_id: string;
+  role: 'owner' | 'admin' | 'member';
+  org_role: 'owner' | 'admin' | 'member';
+  plan: string;
+  /**
+   * The key's workspace, else the customer's default.
+   */
+  workspace_id: string;
+  email: string | null;
+  auth_method: 'jwt' | 'per_user_api_key' | 'service_api_key';
+  /**
+   * For keys.
+   */
+  scopes?: string[];
+  /**
+   * For JWTs.
+   */
+  customers?: {
+    id: string;
+    name: string;
+    role: 'owner' | 'admin' | 'member';
+    is_default: boolean;
+  }[];
+  /**
+   * For JWTs.
+   */
+  default_customer_id?: string | null;
+}
+export interface Workspace {
+  id: string;
+  customer_id: string;
+  name: string;
+  slug: string;
+  description: string | null;
+  settings: {
+    [k: string]: unknown;
+  };
+  enabled: boolean;
+  is_default: boolean;
+  created_at: string;
+  updated_at: string;
+}
+export interface Pagination {
+  limit: number;
+  offset: number;
+  /**
+   * The number of all matches.
+   */
+  total: number;
+  hasMore: boolean;
+}
+export interface Member {
+  /**
+   * The same as `user_id`.
+   */
+  id: string;
+  user_id: string;
+  customer_id: string;
+  email: string | null;
+  display_name: string;
+  role: 'owner' | 'admin' | 'member';
+  joined_at: string;
+}
+export interface Invitation {
+  id: string;
+  email: string | null;
+  role: 'owner' | 'admin' | 'member';
+  created_by: string;
+  created_at: string;
+  expires_at: string;
+  accepted_at: string | null;
+}
+export interface AuditEntry {
+  id: string;
+  /**
+   * Such as `api_key.rotated`.
+   */
+  action: string;
+  resource_type: string;
+  resource_id: string;
+  /**
+   * By field, `{from, to}`; empty where the values are not kept.
+   */
+  changes: {
+    [k: string]: unknown;
+  };
+  /**
+   * Null for the operator.
+   */
+  actor_id: string | null;
+  api_key_id: string | null;
+  request_id: string | null;
+  created_at: string;
+}
+export interface ApiKey {
+  id: string;
+  name: string;
+  kind: 'user' | 'service';
+  environment: 'live' | 'test';
+  key_prefix: string;
+  scopes: string[];
+  /**
+   * Who the key acts as. For a service key, its own id.
+   */
+  user_id: string;
+  created_by: string;
+  workspace_id: string | null;
+  allowed_ips: string[];
+  allowed_origins: string[];
+  rate_limit_per_minute: number | null;
+  version: number;
+  expires_at: string | null;
+  revoked_at: string | null;
+  last_used_at: string | null;
+  created_at: string;
+  updated_at: string;
+}
+export interface Conversation {
+  id: string;
+  name: string | null;
+  conversation_type: 'direct' | 'group' | 'project' | 'channel';
+  description: string | null;
+  project_id: string | null;
+  parent_message_id: string | null;
+  settings: {
+    [k: string]: unknown;
+  };
+  is_archived: boolean;
+  member_count: number;
+  /**
+   * Messages by others that the caller has not marked as read.
+   */
+  unread_count: number;
+  created_by: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface ConversationMember {
+  id: string;
+  display_name: string;
+  role: 'admin' | 'member';
+  member_type: 'user' | 'twin' | 'agent';
+  joined_at: string;
+}
+export interface Message {
+  id: string;
+  conversation_id: string;
+  /**
+   * The same as `conversation_id`.
+   */
+  channel_id: string;
+  /**
+   * Its place in the conversation, from 1.
+   */
+  number: number;
+  user_id: string | null;
+  content: string;
+  message_type: string;
+  parent_message_id: string | null;
+  metadata: {
+    [k: string]: unknown;
+  };
+  created_at: string;
+  edited_at: string | null;
+}
+export interface Channel {
+  id: string;
+  name: string;
+  topic: string | null;
+  channel_type: 'public' | 'private';
+  workspace_id: string;
+  is_archived: boolean;
+  /**
+   * Those who were added. Everyone else is in a public channel too.
+   */
+  member_count: number;
+  unread_count: number;
+  created_by: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface Artifact {
+  id: string;
+  workspace_id: string;
+  title: string;
+  content: string;
+  type: string;
+  status: 'draft' | 'published' | 'archived';
+  metadata: {
+    [k: string]: unknown;
+  };
+  created_by: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface Webhook {
+  id: string;
+  url: string;
+  events: string[];
+  description: string | null;
+  enabled: boolean;
+  /**
+   * Set when the server has disabled it.
+   */
+  disabled_reason: string | null;
+  /**
+   * Whoever last saved it. It gets the events that they may read.
+   */
+  actor_id: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface WebhookDelivery {
+  id: string;
+  webhook_id: string;
+  /**
+   * The `webhook-id` that the receiver gets.
+   */
+  event_id: string;
+  event: string;
+  status: 'pending' | 'succeeded' | 'failed';
+  attempts: number;
+  response_status: number | null;
+  error: string | null;
+  attempt_log: {
+    at: string;
+    duration_ms: number;
+    response_status: number | null;
+    error: string | null;
+  }[];
+  next_attempt_at: string | null;
+  delivered_at: string | null;
+  created_at: string;
+}
+export interface WorkflowSummary {
+  id: string;
+  customer_id: string;
+  workspace_id: string;
+  name: string;
+  description: string | null;
+  /**
+   * A label of your own.
+   */
+  version: string;
+  status: 'active' | 'archived';
+  /**
+   * The live one. Null while there are only drafts.
+   */
+  revision: number | null;
+  latest_revision: number;
+  created_by: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface Run {
+  id: string;
+  workflow_id: string;
+  revision: number;
+  status: 'running' | 'pending_approval' | 'completed' | 'failed' | 'terminated';
+  inputs: {
+    [k: string]: unknown;
+  };
+  outputs: unknown;
+  error: string | null;
+  failed_node_id: string | null;
+  session_id: string | null;
+  source: 'api' | 'schedule' | 'trigger' | 'action';
+  /**
+   * The schedule or the trigger.
+   */
+  source_id: string | null;
+  started_by: string;
+  started_at: string;
+  finished_at: string | null;
+  /**
+   * Its steps, as they began. A node that was skipped has none.
+   */
+  node_trace: {
+    node_id: string;
+    status: 'running' | 'waiting' | 'completed' | 'failed' | 'cancelled';
+    attempts: number;
+    output: unknown;
+    error: string | null;
+    started_at: string;
+    finished_at: string | null;
+  }[];
+  /**
+   * Of the oldest approval that waits.
+   */
+  approval_prompt: string | null;
+  pending_approvals: {
+    id: string;
+    node_id: string;
+    prompt: string;
+  }[];
+}
+export interface RunSummary {
+  id: string;
+  workflow_id: string;
+  revision: number;
+  status: 'running' | 'pending_approval' | 'completed' | 'failed' | 'terminated';
+  inputs: {
+    [k: string]: unknown;
+  };
+  outputs: unknown;
+  error: string | null;
+  failed_node_id: string | null;
+  session_id: string | null;
+  source: 'api' | 'schedule' | 'trigger' | 'action';
+  /**
+   * The schedule or the trigger.
+   */
+  source_id: string | null;
+  started_by: string;
+  started_at: string;
+  finished_at: string | null;
+}
+export interface Approval {
+  id: string;
+  /**
+   * An approval node's question, or an action that a policy holds.
+   */
+  kind: 'node' | 'action';
+  status: 'pending' | 'approved' | 'rejected' | 'cancelled';
+  prompt: string;
+  workspace_id: string;
+  workflow_id: string | null;
+  run_id: string | null;
+  node_id: string | null;
+  action: string | null;
+  args: unknown;
+  requested_by: string;
+  decided_by: string | null;
+  comment: string | null;
+  created_at: string;
+  decided_at: string | null;
+}
+export interface Trigger {
+  id: string;
+  workflow_id: string;
+  type: 'event' | 'webhook';
+  event: string | null;
+  when: string | null;
+  enabled: boolean;
+  /**
+   * Why it started no run when it last should have.
+   */
+  last_error: string | null;
+  /**
+   * Whoever last saved it, or changed the workflow's live revision.
+   */
+  actor_id: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface Schedule {
+  id: string;
+  workflow_id: string;
+  cron_expression: string;
+  timezone: string;
+  inputs: {
+    [k: string]: unknown;
+  };
+  missed_execution_policy: 'skip' | 'run_immediately' | 'queue';
+  enabled: boolean;
+  /**
+   * Null while it is disabled.
+   */
+  next_run_at: string | null;
+  last_run_at: string | null;
+  /**
+   * Why it started no run when it last should have.
+   */
+  last_error: string | null;
+  /**
+   * Whoever last saved it, or changed the workflow's live revision.
+   */
+  actor_id: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface PlatformIntegration {
+  id: string;
+  workspace_id: string;
+  platform: string;
+  config: {
+    configured: boolean;
+  };
+  webhook_secret: '***';
+  enabled: boolean;
+  /**
+   * Null until its config has been tried.
+   */
+  connected: boolean | null;
+  last_connected_at: string | null;
+  connection_error: string | null;
+  api_key: '***' | null;
+  api_key_created_at: string | null;
+  created_at: string;
+  updated_at: string;
+}
+export interface PlatformChannel {
+  id: string;
+  integration_id: string;
+  platform_channel_id: string;
+  platform_server_id: string | null;
+  channel_name: string;
+  channel_type: string;
+  channel_topic: string | null;
+  auto_sync_messages: boolean;
+  /**
+   * Null counts as `both`.
+   */
+  sync_direction: ('inbound' | 'outbound' | 'both') | null;
+  /**
+   * Null too when you are not in that conversation.
+   */
+  lvng_conversation_id: string | null;
+  created_at: string;
+  updated_at: string;
+}
+export interface Secret {
+  id: string;
+  name: string;
+  workspace_id: string;
+  /**
+   * Null when it is for the whole workspace.
+   */
+  workflow_id: string | null;
+  created_at: string;
+  updated_at: string;
+}
+export interface Action {
+  name: string;
+  /**
+   * The name again, under the field that a call takes it in.
+   */
+  action: string;
+  provider: string;
+  domain: string;
+  description: string;
+  risk_level: 'low' | 'medium' | 'high';
+  operation_type: 'read' | 'write';
+  /**
+   * The workspace has the integration or the secrets that it needs.
+   */
+  connected: boolean;
+  /**
+   * A JSON Schema of its arguments.
+   */
+  schema: {
+    [k: string]: unknown;
+  };
+  /**
+   * With `format=openai`.
+   */
+  tool_definition?: {
+    [k: string]: unknown;
+  };
+}
+export interface ActionVerdict {
+  action: string;
+  provider: string;
+  decision: 'block' | 'pending_approval' | 'allow';
+  reason: string;
+  approval_required: boolean;
+  risk_level: 'low' | 'medium' | 'high';
+  operation_type: 'read' | 'write';
+  policy_id: string | null;
+  policy_name: string | null;
+}
+export interface ActionOutcome {
+  action: string;
+  execution_id: string;
+  decision: 'block' | 'pending_approval' | 'allow';
+  result: unknown;
+  /**
+   * `skipped` in a dry run. Null when the call is held.
+   */
+  fence_status: ('executed' | 'cached' | 'skipped') | null;
+  dry_run: boolean;
+  approval_id: string | null;
+}
+export interface ActionRun {
+  id: string;
+  action: string;
+  status:
+    | 'running'
+    | 'succeeded'
+    | 'failed'
+    | 'interrupted'
+    | 'cached'
+    | 'skipped'
+    | 'blocked'
+    | 'pending_approval'
+    | 'approved'
+    | 'rejected'
+    | 'cancelled';
+  /**
+   * Null for another's private conversation, and in a list when the two pass 64 KB.
+   */
+  args: {
+    [k: string]: unknown;
+  } | null;
+  /**
+   * Null for another's private conversation, and in a list when the two pass 64 KB.
+   */
+  result: {
+    [k: string]: unknown;
+  };
+  error: string | null;
+  dry_run: boolean;
+  execution_id: string | null;
+  session_id: string | null;
+  metadata: {
+    [k: string]: unknown;
+  } | null;
+  workspace_id: string;
+  workflow_id: string | null;
+  run_id: string | null;
+  node_id: string | null;
+  policy_id: string | null;
+  approval_id: string | null;
+  actor_id: string;
+  api_key_id: string | null;
+  duration_ms: number | null;
+  created_at: string;
+}
+export interface ActionPolicy {
+  id: string;
+  name: string | null;
+  action: string;
+  when: string | null;
+  decision: 'block' | 'pending_approval' | 'allow';
+  enabled: boolean;
+  created_at: string;
+  updated_at: string;
+}
+export interface Tool {
+  id: string;
+  name: string;
+  description: string | null;
+  type: string;
+  method: string;
+  url: string;
+  params: {
+    [k: string]: unknown;
+  } | null;
+  body: unknown;
+  parameters: {
+    [k: string]: unknown;
+  } | null;
+  /**
+   * Every value is `***`, unless it only names a secret.
+   */
+  headers: {
+    [k: string]: unknown;
+  } | null;
+  /**
+   * Its credential is `***`, unless it only names a secret.
+   */
+  auth: {
+    [k: string]: unknown;
+  } | null;
+  risk_level: ('low' | 'medium' | 'high') | null;
+  confirmation_required: boolean;
+  created_at: string;
+  updated_at: string;
+}
+export interface Model {
+  id: string;
+  name: string;
+  provider:
+    | 'openai'
+    | 'openai_compatible'
+    | 'ollama'
+    | 'anthropic'
+    | 'azure_openai'
+    | 'google'
+    | 'openrouter'
+    | 'deepseek'
+    | 'mistral'
+    | 'xai'
+    | 'zai';
+  model: string;
+  kind: 'chat' | 'embedding';
+  base_url: string | null;
+  api_version: string | null;
+  context_size: number | null;
+  has_api_key: boolean;
+  is_default: boolean;
+  created_at: string;
+  updated_at: string;
+}
+
+export type KnownErrorCode =
+  | 'VALIDATION_ERROR'
+  | 'UNAUTHORIZED'
+  | 'BUDGET_EXCEEDED'
+  | 'FORBIDDEN'
+  | 'INSUFFICIENT_SCOPE'
+  | 'GOVERNANCE_BLOCKED'
+  | 'NOT_FOUND'
+  | 'METHOD_NOT_ALLOWED'
+  | 'REQUEST_TIMEOUT'
+  | 'CONFLICT'
+  | 'ALREADY_EXISTS'
+  | 'FENCE_IN_PROGRESS'
+  | 'NOT_CONNECTED'
+  | 'CURSOR_EXPIRED'
+  | 'PAYLOAD_TOO_LARGE'
+  | 'UNSUPPORTED_MEDIA_TYPE'
+  | 'RATE_LIMIT_EXCEEDED'
+  | 'QUOTA_EXCEEDED'
+  | 'MODEL_RATE_LIMITED'
+  | 'HEADERS_TOO_LARGE'
+  | 'INTERNAL_ERROR'
+  | 'PLATFORM_ERROR'
+  | 'ACTION_FAILED'
+  | 'MODEL_ERROR'
+  | 'SERVICE_UNAVAILABLE'
+  | 'CIRCUIT_OPEN'
+  | 'MODEL_NOT_CONFIGURED'
+  | 'MODEL_TIMEOUT';
+
+export interface Route {
+  method: string;
+  path: string;
+  query?: string[];
+  isForm?: boolean;
+}
+
+export const routes: Record<keyof Operations, Route> = {
+  me_get: {"method":"GET","path":"/api/v2/me"},
+  me_update: {"method":"PATCH","path":"/api/v2/me"},
+  workspaces_create: {"method":"POST","path":"/api/v2/workspaces"},
+  workspaces_list: {"method":"GET","path":"/api/v2/workspaces","query":["limit","offset"]},
+  workspaces_delete: {"method":"DELETE","path":"/api/v2/workspaces/{id}"},
+  workspaces_get: {"method":"GET","path":"/api/v2/workspaces/{id}"},
+  workspaces_update: {"method":"PATCH","path":"/api/v2/workspaces/{id}"},
+  members_list: {"method":"GET","path":"/api/v2/members","query":["limit","offset"]},
+  members_remove: {"method":"DELETE","path":"/api/v2/members/{userId}"},
+  members_update: {"method":"PATCH","path":"/api/v2/members/{userId}"},
+  invitations_accept: {"method":"POST","path":"/api/v2/invitations/{token}/accept"},
+  invitations_create: {"method":"POST","path":"/api/v2/invitations"},
+  invitations_list: {"method":"GET","path":"/api/v2/invitations","query":["limit","offset"]},
+  invitations_delete: {"method":"DELETE","path":"/api/v2/invitations/{id}"},
+  audit_log_list: {"method":"GET","path":"/api/v2/audit-log","query":["limit","offset","action","resource_type","resource_id","actor_id"]},
+  rate_limits_get: {"method":"GET","path":"/api/v2/rate-limits"},
+  api_keys_create: {"method":"POST","path":"/api/v2/api-keys"},
+  api_keys_list: {"method":"GET","path":"/api/v2/api-keys","query":["limit","offset","include_revoked"]},
+  api_keys_get: {"method":"GET","path":"/api/v2/api-keys/{id}"},
+  api_keys_revoke: {"method":"DELETE","path":"/api/v2/api-keys/{id}"},
+  api_keys_update: {"method":"PATCH","path":"/api/v2/api-keys/{id}"},
+  api_keys_rotate: {"method":"POST","path":"/api/v2/api-keys/{id}/rotate"},
+  api_keys_usage: {"method":"GET","path":"/api/v2/developer/api-keys/{id}/usage","query":["days","from","to"]},
+  conversations_create: {"method":"POST","path":"/api/v2/conversations"},
+  conversations_list: {"method":"GET","path":"/api/v2/conversations","query":["type","unread","archived","limit","offset"]},
+  conversations_delete: {"method":"DELETE","path":"/api/v2/conversations/{id}"},
+  conversations_get: {"method":"GET","path":"/api/v2/conversations/{id}"},
+  conversations_update: {"method":"PATCH","path":"/api/v2/conversations/{id}"},
+  conversation_messages_list: {"method":"GET","path":"/api/v2/conversations/{id}/messages","query":["cursor","limit","offset","parent_message_id"]},
+  conversation_messages_send: {"method":"POST","path":"/api/v2/conversations/{id}/messages"},
+  conversation_members_add: {"method":"POST","path":"/api/v2/conversations/{id}/members"},
+  conversation_members_remove: {"method":"DELETE","path":"/api/v2/conversations/{id}/members/{memberId}"},
+  read_receipts_create: {"method":"POST","path":"/api/v2/conversations/{id}/read-receipts"},
+  channels_create: {"method":"POST","path":"/api/v2/channels"},
+  channels_list: {"method":"GET","path":"/api/v2/channels","query":["limit","offset","workspace_id","channel_type"]},
+  channels_delete: {"method":"DELETE","path":"/api/v2/channels/{id}"},
+  channels_get: {"method":"GET","path":"/api/v2/channels/{id}"},
+  channels_update: {"method":"PATCH","path":"/api/v2/channels/{id}"},
+  messages_create: {"method":"POST","path":"/api/v2/messages"},
+  messages_list: {"method":"GET","path":"/api/v2/messages","query":["channel_id","cursor","limit","offset","parent_message_id"]},
+  messages_delete: {"method":"DELETE","path":"/api/v2/messages/{id}"},
+  messages_get: {"method":"GET","path":"/api/v2/messages/{id}"},
+  messages_update: {"method":"PATCH","path":"/api/v2/messages/{id}"},
+  artifacts_create: {"method":"POST","path":"/api/v2/artifacts"},
+  artifacts_list: {"method":"GET","path":"/api/v2/artifacts","query":["limit","offset","workspace_id","type","status"]},
+  artifacts_delete: {"method":"DELETE","path":"/api/v2/artifacts/{id}"},
+  artifacts_get: {"method":"GET","path":"/api/v2/artifacts/{id}"},
+  artifacts_update: {"method":"PATCH","path":"/api/v2/artifacts/{id}"},
+  artifacts_meta: {"method":"GET","path":"/v2/artifacts/meta"},
+  webhooks_create: {"method":"POST","path":"/api/v2/developer/webhooks"},
+  webhooks_list: {"method":"GET","path":"/api/v2/developer/webhooks","query":["limit","offset"]},
+  webhooks_delete: {"method":"DELETE","path":"/api/v2/developer/webhooks/{id}"},
+  webhooks_get: {"method":"GET","path":"/api/v2/developer/webhooks/{id}"},
+  webhooks_update: {"method":"PATCH","path":"/api/v2/developer/webhooks/{id}"},
+  webhooks_rotate_secret: {"method":"POST","path":"/api/v2/developer/webhooks/{id}/rotate-secret"},
+  webhook_deliveries_list: {"method":"GET","path":"/api/v2/developer/webhooks/{id}/deliveries","query":["limit","offset","status","event"]},
+  webhook_deliveries_retry: {"method":"POST","path":"/api/v2/developer/webhooks/{id}/deliveries/{deliveryId}/retry"},
+  webhooks_test: {"method":"POST","path":"/api/v2/developer/webhooks/{id}/test"},
+  workflows_create: {"method":"POST","path":"/api/v2/workflows"},
+  workflows_list: {"method":"GET","path":"/api/v2/workflows","query":["limit","offset","status","workspace_id"]},
+  workflows_delete: {"method":"DELETE","path":"/api/v2/workflows/{id}"},
+  workflows_get: {"method":"GET","path":"/api/v2/workflows/{id}"},
+  workflows_update: {"method":"PATCH","path":"/api/v2/workflows/{id}"},
+  workflows_schema: {"method":"GET","path":"/api/v2/workflows/{id}/schema"},
+  workflow_revisions_get: {"method":"GET","path":"/api/v2/workflows/{id}/revisions/{number}"},
+  workflow_revisions_list: {"method":"GET","path":"/api/v2/workflows/{id}/revisions","query":["limit","offset"]},
+  workflows_publish: {"method":"POST","path":"/api/v2/workflows/{id}/publish"},
+  workflows_rollback: {"method":"POST","path":"/api/v2/workflows/{id}/rollback"},
+  workflows_execute: {"method":"POST","path":"/api/v2/workflows/{id}/execute","query":["wait"]},
+  workflow_runs_get: {"method":"GET","path":"/api/v2/workflows/{id}/runs/{runId}"},
+  workflow_runs_terminate: {"method":"DELETE","path":"/api/v2/workflows/{id}/runs/{runId}"},
+  workflow_runs_list: {"method":"GET","path":"/api/v2/workflows/{id}/runs","query":["limit","offset","status","session_id"]},
+  workflow_runs_retry: {"method":"POST","path":"/api/v2/workflows/{id}/runs/{runId}/retry"},
+  workflow_runs_events: {"method":"GET","path":"/api/v2/workflows/{id}/runs/{runId}/events","query":["after"]},
+  approvals_approve: {"method":"POST","path":"/api/v2/approvals/{id}/approve"},
+  workflow_runs_approve: {"method":"POST","path":"/api/v2/workflows/{id}/runs/{runId}/approve"},
+  approvals_list: {"method":"GET","path":"/api/v2/approvals","query":["limit","offset","status"]},
+  approvals_reject: {"method":"POST","path":"/api/v2/approvals/{id}/reject"},
+  workflow_runs_reject: {"method":"POST","path":"/api/v2/workflows/{id}/runs/{runId}/reject"},
+  workflow_triggers_create: {"method":"POST","path":"/api/v2/workflows/{id}/triggers"},
+  workflow_triggers_list: {"method":"GET","path":"/api/v2/workflows/{id}/triggers","query":["limit","offset"]},
+  workflow_triggers_delete: {"method":"DELETE","path":"/api/v2/workflows/{id}/triggers/{triggerId}"},
+  workflow_triggers_get: {"method":"GET","path":"/api/v2/workflows/{id}/triggers/{triggerId}"},
+  workflow_triggers_update: {"method":"PATCH","path":"/api/v2/workflows/{id}/triggers/{triggerId}"},
+  workflow_triggers_post: {"method":"POST","path":"/api/v2/hooks/{token}"},
+  workflow_schedules_create: {"method":"POST","path":"/api/v2/workflows/{id}/schedules"},
+  workflow_schedules_list: {"method":"GET","path":"/api/v2/workflows/{id}/schedules"},
+  workflow_schedules_delete: {"method":"DELETE","path":"/api/v2/workflows/{id}/schedules/{scheduleId}"},
+  workflow_schedules_update: {"method":"PATCH","path":"/api/v2/workflows/{id}/schedules/{scheduleId}"},
+  platform_integrations_create: {"method":"POST","path":"/api/v2/platform-integrations"},
+  platform_integrations_list: {"method":"GET","path":"/api/v2/platform-integrations"},
+  platform_integrations_delete: {"method":"DELETE","path":"/api/v2/platform-integrations/{id}"},
+  platform_integrations_get: {"method":"GET","path":"/api/v2/platform-integrations/{id}"},
+  platform_integrations_update: {"method":"PATCH","path":"/api/v2/platform-integrations/{id}"},
+  platform_integrations_test: {"method":"POST","path":"/api/v2/platform-integrations/{id}/test"},
+  platform_channels_list: {"method":"GET","path":"/api/v2/platform-integrations/{id}/channels"},
+  platform_channels_sync: {"method":"POST","path":"/api/v2/platform-integrations/{id}/sync-channels"},
+  platform_channels_update: {"method":"PATCH","path":"/api/v2/platform-integrations/channels/{channelId}"},
+  platform_integrations_create_key: {"method":"POST","path":"/api/v2/platform-integrations/{id}/api-key"},
+  platform_integrations_revoke_key: {"method":"DELETE","path":"/api/v2/platform-integrations/{id}/api-key"},
+  platform_integrations_rotate_secret: {"method":"POST","path":"/api/v2/platform-integrations/{id}/webhook-secret"},
+  ingest_create: {"method":"POST","path":"/v2/ingest"},
+  platform_events_receive: {"method":"POST","path":"/api/v2/platform-integrations/{id}/events"},
+  workspace_secrets_create: {"method":"POST","path":"/api/v2/workspaces/{id}/secrets"},
+  workspace_secrets_list: {"method":"GET","path":"/api/v2/workspaces/{id}/secrets","query":["limit","offset"]},
+  workspace_secrets_delete: {"method":"DELETE","path":"/api/v2/workspaces/{id}/secrets/{secret}"},
+  workflow_secrets_create: {"method":"POST","path":"/api/v2/workflows/{id}/secrets"},
+  workflow_secrets_list: {"method":"GET","path":"/api/v2/workflows/{id}/secrets","query":["limit","offset"]},
+  workflow_secrets_delete: {"method":"DELETE","path":"/api/v2/workflows/{id}/secrets/{secret}"},
+  actions_list: {"method":"GET","path":"/api/v2/actions","query":["format","provider","domain","risk_level","connected_only","workspace_id","limit","offset"]},
+  actions_evaluate: {"method":"POST","path":"/api/v2/actions/evaluate"},
+  actions_run: {"method":"POST","path":"/api/v2/actions/run"},
+  action_runs_get: {"method":"GET","path":"/api/v2/actions/runs/{id}"},
+  action_runs_list: {"method":"GET","path":"/api/v2/actions/runs","query":["status","execution_id","session_id","workspace_id","workflow_id","run_id","approval_id","actor_id","action","from","to","limit","offset"]},
+  action_policies_create: {"method":"POST","path":"/api/v2/action-policies"},
+  action_policies_list: {"method":"GET","path":"/api/v2/action-policies","query":["limit","offset"]},
+  action_policies_delete: {"method":"DELETE","path":"/api/v2/action-policies/{id}"},
+  action_policies_get: {"method":"GET","path":"/api/v2/action-policies/{id}"},
+  action_policies_update: {"method":"PATCH","path":"/api/v2/action-policies/{id}"},
+  tools_create: {"method":"POST","path":"/api/v2/tools"},
+  tools_list: {"method":"GET","path":"/api/v2/tools","query":["limit","offset"]},
+  tools_delete: {"method":"DELETE","path":"/api/v2/tools/{id}"},
+  tools_get: {"method":"GET","path":"/api/v2/tools/{id}"},
+  tools_update: {"method":"PATCH","path":"/api/v2/tools/{id}"},
+  models_create: {"method":"POST","path":"/api/v2/models"},
+  models_list: {"method":"GET","path":"/api/v2/models","query":["limit","offset","kind"]},
+  models_delete: {"method":"DELETE","path":"/api/v2/models/{id}"},
+  models_get: {"method":"GET","path":"/api/v2/models/{id}"},
+  models_update: {"method":"PATCH","path":"/api/v2/models/{id}"},
+  models_verify: {"method":"POST","path":"/api/v2/models/{id}/verify"},
+  model_registry_list: {"method":"GET","path":"/api/v2/models/registry","query":["limit","offset","provider","kind","tier","supports_tools"]},
+  model_providers_list: {"method":"GET","path":"/api/v2/models/registry/providers"},
+  usage_get_budget: {"method":"GET","path":"/api/v2/usage/budget"},
+  usage_set_budget: {"method":"PUT","path":"/api/v2/usage/budget"},
+  usage_list: {"method":"GET","path":"/api/v2/usage","query":["limit","offset","group_by","from","to"]},
+  health_get: {"method":"GET","path":"/health"},
+  health_version: {"method":"GET","path":"/version"},
+  health_workflows: {"method":"GET","path":"/api/v2/workflows/health"},
+  health_live: {"method":"GET","path":"/healthz"},
+  health_ready: {"method":"GET","path":"/readyz"},
+  discovery_list: {"method":"GET","path":"/v2/discover"},
+  discovery_agent_card: {"method":"GET","path":"/.well-known/agent-card.json"},
+  discovery_capabilities: {"method":"GET","path":"/capabilities"},
+  discovery_openapi: {"method":"GET","path":"/openapi.json"},
+  analytics_record: {"method":"POST","path":"/analytics/events"},
+};
