@@ -3210,6 +3210,237 @@ export interface Operations {
     };
   };
   /**
+   * Create a knowledge base: documents that agents and searches look in together.
+   */
+  knowledge_bases_create: {
+    input: {
+      /**
+       * Unique in the customer. Agents name the base by it.
+       */
+      name: string;
+      description?: string | null;
+      workspace_id?: string | null;
+    };
+    output: {
+      success: true;
+      data: KnowledgeBase;
+    };
+  };
+  /**
+   * List knowledge bases, by name.
+   */
+  knowledge_bases_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+    };
+    output: {
+      success: true;
+      data: KnowledgeBase[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete a knowledge base and all of its files.
+   */
+  knowledge_bases_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a knowledge base, with its counts of files and passages.
+   */
+  knowledge_bases_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: KnowledgeBase;
+    };
+  };
+  /**
+   * Rename or describe a knowledge base, or move it to another workspace.
+   */
+  knowledge_bases_update: {
+    input: {
+      id: string;
+      /**
+       * Unique in the customer. Agents name the base by it.
+       */
+      name?: string;
+      description?: string | null;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+    };
+    output: {
+      success: true;
+      data: KnowledgeBase;
+    };
+  };
+  /**
+   * Delete a file from a knowledge base.
+   */
+  knowledge_files_delete: {
+    input: {
+      id: string;
+      fileId: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a knowledge file's status, and why it failed if it did.
+   */
+  knowledge_files_get: {
+    input: {
+      id: string;
+      fileId: string;
+    };
+    output: {
+      success: true;
+      data: KnowledgeFile;
+    };
+  };
+  /**
+   * List a knowledge base's files and whether each is indexed, newest first.
+   */
+  knowledge_files_list: {
+    input: {
+      id: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      status?: 'indexing' | 'ready' | 'failed';
+    };
+    output: {
+      success: true;
+      data: KnowledgeFile[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Add a Markdown, text, CSV, HTML, PDF or DOCX file to a knowledge base; it is indexed in the background.
+   */
+  knowledge_files_upload: {
+    input: {
+      id: string;
+      file?: Blob;
+      /**
+       * Default: the file's own.
+       */
+      name?: string;
+      /**
+       * Text, in place of `file`. The extension of `name` tells its format.
+       */
+      content?: string;
+    };
+    output: {
+      success: true;
+      data: KnowledgeFile;
+    };
+  };
+  /**
+   * Add a text to the default knowledge base; it can be found at once.
+   */
+  knowledge_upload: {
+    input: {
+      title: string;
+      content: string;
+      /**
+       * Whose default base. Default: your own.
+       */
+      workspace_id?: string | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        knowledge_base_id: string;
+        name: string;
+        format: 'markdown' | 'text' | 'csv' | 'html' | 'pdf' | 'docx';
+        size_bytes: number;
+        status: 'indexing' | 'ready' | 'failed';
+        /**
+         * Why it failed.
+         */
+        error: string | null;
+        passage_count: number;
+        /**
+         * The provider and model of its embeddings.
+         */
+        embedded_with: string | null;
+        /**
+         * Why it has none. Its words are found all the same.
+         */
+        embedding_error: string | null;
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        title: string;
+      };
+    };
+  };
+  /**
+   * Search one knowledge base for the passages that answer a question.
+   */
+  knowledge_bases_query: {
+    input: {
+      id: string;
+      /**
+       * Words, or a whole question.
+       */
+      query: string;
+      /**
+       * At most 100 are returned. Default: `5`.
+       */
+      limit?: number | null;
+    };
+    output: {
+      success: true;
+      data: KnowledgeResult[];
+    };
+  };
+  /**
+   * Search the default knowledge base for the passages that answer a question.
+   */
+  knowledge_search: {
+    input: {
+      /**
+       * Words, or a whole question.
+       */
+      query: string;
+      /**
+       * At most 100 are returned. Default: `5`.
+       */
+      limit?: number | null;
+      /**
+       * Whose default base. Default: your own.
+       */
+      workspace_id?: string | null;
+    };
+    output: {
+      success: true;
+      data: KnowledgeResult[];
+    };
+  };
+  /**
    * Whether the server and its database answer.
    */
   health_get: {
@@ -3941,6 +4172,61 @@ export interface Model {
   created_at: string;
   updated_at: string;
 }
+export interface KnowledgeBase {
+  id: string;
+  workspace_id: string;
+  name: string;
+  description: string | null;
+  /**
+   * Of its workspace.
+   */
+  is_default: boolean;
+  file_count: number;
+  passage_count: number;
+  created_at: string;
+  updated_at: string;
+}
+export interface KnowledgeFile {
+  id: string;
+  knowledge_base_id: string;
+  name: string;
+  format: 'markdown' | 'text' | 'csv' | 'html' | 'pdf' | 'docx';
+  size_bytes: number;
+  status: 'indexing' | 'ready' | 'failed';
+  /**
+   * Why it failed.
+   */
+  error: string | null;
+  passage_count: number;
+  /**
+   * The provider and model of its embeddings.
+   */
+  embedded_with: string | null;
+  /**
+   * Why it has none. Its words are found all the same.
+   */
+  embedding_error: string | null;
+  created_by: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface KnowledgeResult {
+  /**
+   * The name of its document.
+   */
+  title: string;
+  content: string;
+  /**
+   * From 0 to 1. It orders the results of one search.
+   */
+  score: number;
+  file_id: string;
+  knowledge_base_id: string;
+  /**
+   * Its place in the document, from 1.
+   */
+  passage: number;
+}
 
 export type KnownErrorCode =
   | 'VALIDATION_ERROR'
@@ -4115,6 +4401,18 @@ export const routes: Record<keyof Operations, Route> = {
   usage_get_budget: {"method":"GET","path":"/api/v2/usage/budget"},
   usage_set_budget: {"method":"PUT","path":"/api/v2/usage/budget"},
   usage_list: {"method":"GET","path":"/api/v2/usage","query":["limit","offset","group_by","from","to"]},
+  knowledge_bases_create: {"method":"POST","path":"/api/v2/knowledge-bases"},
+  knowledge_bases_list: {"method":"GET","path":"/api/v2/knowledge-bases","query":["limit","offset","workspace_id"]},
+  knowledge_bases_delete: {"method":"DELETE","path":"/api/v2/knowledge-bases/{id}"},
+  knowledge_bases_get: {"method":"GET","path":"/api/v2/knowledge-bases/{id}"},
+  knowledge_bases_update: {"method":"PATCH","path":"/api/v2/knowledge-bases/{id}"},
+  knowledge_files_delete: {"method":"DELETE","path":"/api/v2/knowledge-bases/{id}/files/{fileId}"},
+  knowledge_files_get: {"method":"GET","path":"/api/v2/knowledge-bases/{id}/files/{fileId}"},
+  knowledge_files_list: {"method":"GET","path":"/api/v2/knowledge-bases/{id}/files","query":["limit","offset","status"]},
+  knowledge_files_upload: {"method":"POST","path":"/api/v2/knowledge-bases/{id}/files","isForm":true},
+  knowledge_upload: {"method":"POST","path":"/api/knowledge/upload"},
+  knowledge_bases_query: {"method":"POST","path":"/api/v2/knowledge-bases/{id}/query"},
+  knowledge_search: {"method":"POST","path":"/api/knowledge/search"},
   health_get: {"method":"GET","path":"/health"},
   health_version: {"method":"GET","path":"/version"},
   health_workflows: {"method":"GET","path":"/api/v2/workflows/health"},

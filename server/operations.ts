@@ -5,6 +5,7 @@ import type { Operation } from './core/operations/define.ts';
 import { discoveryOperations } from './discovery/index.ts';
 import { integrationOperations } from './integrations/index.ts';
 import { keyOperations } from './keys/index.ts';
+import { knowledgeOperations } from './knowledge/index.ts';
 import { modelOperations } from './models/index.ts';
 import { scheduleOperations } from './schedules/index.ts';
 import { secretOperations } from './secrets/index.ts';
@@ -25,5 +26,6 @@ export const operations: readonly Operation[] = [
   ...secretOperations,
   ...actionOperations,
   ...modelOperations,
+  ...knowledgeOperations,
   ...discoveryOperations,
 ];

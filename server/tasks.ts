@@ -1,6 +1,7 @@
 import { actionTasks } from './actions/index.ts';
 import type { Task } from './core/jobs/task.ts';
 import { integrationTasks } from './integrations/index.ts';
+import { knowledgeTasks } from './knowledge/index.ts';
 import { scheduleTasks } from './schedules/index.ts';
 import { webhookTasks } from './webhooks/index.ts';
 import { workflowTasks } from './workflows/index.ts';
@@ -12,4 +13,5 @@ export const tasks: readonly Task[] = [
   ...workflowTasks,
   ...scheduleTasks,
   ...actionTasks,
+  ...knowledgeTasks,
 ];

@@ -140,6 +140,16 @@ const settings = z.object({
     300_000,
     'must be a number of milliseconds from 100 to 300000',
   ).default(120_000),
+  LVNG_INDEXING_TIMEOUT_MS: wholeNumber(
+    1,
+    3_600_000,
+    'must be a number of milliseconds up to 3600000',
+  ).default(120_000),
+  LVNG_INDEXING_MEMORY_MB: wholeNumber(
+    256,
+    65_536,
+    'must be a number of megabytes from 256 to 65536',
+  ).default(1024),
   SMTP_URL: url(['smtp', 'smtps'], 'smtps://user:password@mail.example.com').optional(),
   LVNG_MAIL_FROM: z
     .string()

@@ -12,7 +12,7 @@ function utf16Of(bytes: Uint8Array): string | undefined {
   const zerosAt = (side: number): number =>
     sample.filter((byte, index) => byte === 0 && index % 2 === side).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
-  if (Math.max(even, odd) < Math.max(sample.length / 50, 4 * Math.min(even, odd), 1))
+  if (Math.max(even, odd) < Math.max(sample.length / 20, 4 * Math.min(even, odd), 2))
     return undefined;
   return odd > even ? 'utf-16le' : 'utf-16be';
 }

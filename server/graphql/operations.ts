@@ -259,6 +259,26 @@ export const MUTATIONS: Record<string, MutationSettings> = {
   deleteModel: { operation: 'models_delete', removes: 'models' },
   verifyModel: { operation: 'models_verify', dataAs: 'verification' },
   setTokenBudget: { operation: 'usage_set_budget', dataAs: 'budget' },
+
+  createKnowledgeBase: {
+    operation: 'knowledge_bases_create',
+    wrap: 'knowledgeBase',
+    returns: 'knowledge_bases',
+  },
+  updateKnowledgeBase: {
+    operation: 'knowledge_bases_update',
+    wrap: 'patch',
+    returns: 'knowledge_bases',
+  },
+  deleteKnowledgeBase: { operation: 'knowledge_bases_delete', removes: 'knowledge_bases' },
+  uploadKnowledge: { operation: 'knowledge_upload', returns: 'knowledge_files' },
+  deleteKnowledgeFile: {
+    operation: 'knowledge_files_delete',
+    rename: { id: 'knowledgeBaseId', fileId: 'id' },
+    removes: 'knowledge_files',
+  },
+  searchKnowledge: { operation: 'knowledge_search', dataAs: 'knowledgeResults' },
+  searchKnowledgeBase: { operation: 'knowledge_bases_query', dataAs: 'knowledgeResults' },
 };
 
 /** Operations that take no input and whose `data` is no table's row. */

@@ -23,6 +23,7 @@ export const UNLISTED: Access = { scope: 'read' };
 /** The policies narrow a confined key to its workspace's channels. */
 export const conversations: Access = { scope: 'conversations:read', inWorkspace: true };
 const workflows: Access = { scope: 'workflows:read', inWorkspace: true };
+const knowledge: Access = { scope: 'knowledge:read', inWorkspace: true };
 const history: Access = { scope: 'actions:read', adminsOnly: true, inWorkspace: true };
 const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
 const integrations: Access = { scope: 'integrations:read', adminsOnly: true, inWorkspace: true };
@@ -122,6 +123,11 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
 
   models: { access: { scope: 'models:read' } },
   token_usage: { access: { scope: 'models:read', adminsOnly: true }, isHidden: true },
+
+  knowledge_bases: { access: knowledge, hide: ['languages'] },
+  knowledge_files: { access: knowledge, hide: ['language', 'has_job', 'attempts'] },
+  knowledge_passages: { access: knowledge, isHidden: true },
+  knowledge_vectors: { access: knowledge, isHidden: true },
 
   webhooks: { access: webhooks },
   webhook_deliveries: {

@@ -16,7 +16,19 @@ import { Replay } from '../core/operations/idempotency.ts';
 import { perform, performPublic } from '../core/operations/perform.ts';
 import type { RawInput } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
+import { createTurns } from '../core/turns.ts';
 import { sendEventStream } from './event-stream.ts';
+import { readMultipart } from './multipart.ts';
+
+// An upload is held in memory until it is stored, so a customer's take turns.
+const takeTurn = createTurns();
+
+function readAnyBody(operation: Operation, request: Request, response: Response): Promise<unknown> {
+  const { maxFileMegabytes, maxBodyMegabytes } = operation;
+  return maxFileMegabytes && request.is('multipart/form-data')
+    ? readMultipart(request, maxFileMegabytes)
+    : readJsonBody(request, response, maxBodyMegabytes);
+}
 
 async function readRawInput(
   operation: Operation,
@@ -26,7 +38,7 @@ async function readRawInput(
   return {
     params: request.params,
     query: operation.query && request.query,
-    body: operation.body && (await readJsonBody(request, response, operation.maxBodyMegabytes)),
+    body: operation.body && (await readAnyBody(operation, request, response)),
   };
 }
 
@@ -63,15 +75,17 @@ async function answer(
   if (isPublic(operation)) return answerPublic(services, operation, request, response);
   const { limit = 'general', outsideTenant } = operation;
   const idempotencyKey = request.get('idempotency-key');
-  return admit(services, visit, { limit, outsideTenant }, (caller) =>
-    perform(services, operation, {
-      caller,
-      readInput,
-      idempotencyKey,
-      headers: visit.headers,
-      setHeader: visit.setHeader,
-    }),
-  );
+  return admit(services, visit, { limit, outsideTenant }, (caller) => {
+    const run = (): Promise<Reply> =>
+      perform(services, operation, {
+        caller,
+        readInput,
+        idempotencyKey,
+        headers: visit.headers,
+        setHeader: visit.setHeader,
+      });
+    return operation.maxFileMegabytes ? takeTurn(caller.customerId ?? '', run) : run();
+  });
 }
 
 function servePath(services: Services, operations: Operation[]): RequestHandler {

@@ -1072,6 +1072,100 @@ create table lvng_private.token_budgets (
   daily_tokens bigint check (daily_tokens >= 0)
 );
 
+-- db/0016-knowledge.sql
+
+create table lvng.knowledge_bases (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workspace_id uuid not null,
+  name text not null,
+  description text,
+  is_default boolean not null default false,
+  file_count integer not null default 0,
+  passage_count integer not null default 0,
+  -- The text search configurations that its passages were stemmed with, so that a query can be too.
+  languages text[] not null default '{}',
+  created_at timestamptz not null default now(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint knowledge_bases_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade
+);
+create unique index knowledge_bases_name_key on lvng.knowledge_bases (customer_id, lower(name));
+create unique index knowledge_bases_is_default_key on lvng.knowledge_bases (customer_id, workspace_id) where is_default;
+comment on table lvng.knowledge_bases is 'Documents that are searched together.';
+
+create table lvng.knowledge_files (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  knowledge_base_id uuid not null,
+  name text not null,
+  format text not null check (format in ('markdown', 'text', 'csv', 'html', 'pdf', 'docx')),
+  size_bytes integer not null,
+  status text not null default 'indexing' check (status in ('indexing', 'ready', 'failed')),
+  error text,
+  passage_count integer not null default 0,
+  language text,
+  -- The provider and model that all of its passages have vectors of.
+  embedded_with text,
+  embedding_error text,
+  has_job boolean not null default false,
+  attempts integer not null default 0,
+  created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  created_at timestamptz not null default clock_timestamp(),
+  updated_at timestamptz not null default now(),
+  unique (customer_id, id),
+  constraint knowledge_files_knowledge_base_id_fkey foreign key (customer_id, knowledge_base_id)
+    references lvng.knowledge_bases (customer_id, id) on delete cascade,
+  constraint knowledge_files_created_by_fkey foreign key (customer_id, created_by) references lvng.users on delete cascade
+);
+create index on lvng.knowledge_files (customer_id, knowledge_base_id, created_at, id);
+create index on lvng.knowledge_files (customer_id, created_at) where status = 'indexing';
+comment on table lvng.knowledge_files is 'A document in a knowledge base.';
+
+-- A file's bytes, until it has been read.
+create table lvng_private.knowledge_uploads (
+  customer_id uuid not null,
+  file_id uuid not null,
+  part integer not null,
+  bytes bytea not null,
+  primary key (customer_id, file_id, part),
+  foreign key (customer_id, file_id) references lvng.knowledge_files (customer_id, id) on delete cascade
+);
+alter table lvng_private.knowledge_uploads alter bytes set storage external;
+
+create table lvng.knowledge_passages (
+  customer_id uuid not null,
+  knowledge_base_id uuid not null,
+  -- Random, so that the first rows of the key are a fair sample of a base.
+  id uuid not null default gen_random_uuid(),
+  file_id uuid not null,
+  number integer not null,
+  -- Its stemmed words, and one lexeme that names its base: with that, the index narrows to the tenant.
+  terms tsvector not null,
+  content text not null,
+  primary key (customer_id, knowledge_base_id, id),
+  foreign key (customer_id, file_id) references lvng.knowledge_files (customer_id, id) on delete cascade
+-- Ranking reads thousands of rows, and could not afford to decompress each.
+) with (toast_tuple_target = 8160);
+create unique index on lvng.knowledge_passages (customer_id, file_id, number);
+-- Every search reads all of the pending list, several times.
+create index knowledge_passages_terms on lvng.knowledge_passages using gin (terms) with (gin_pending_list_limit = 512);
+
+create table lvng.knowledge_vectors (
+  customer_id uuid not null,
+  knowledge_base_id uuid not null,
+  passage_id uuid not null,
+  space text not null,
+  -- One bit for the sign of each number. Comparing these picks the few vectors that are worth reading.
+  signs bit varying not null,
+  -- 32-bit floats, little-endian, scaled to a length of 1.
+  vector bytea not null,
+  primary key (customer_id, knowledge_base_id, passage_id),
+  foreign key (customer_id, knowledge_base_id, passage_id) references lvng.knowledge_passages on delete cascade
+);
+alter table lvng.knowledge_vectors alter vector set storage external;
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -4890,6 +4984,424 @@ for each row execute function lvng_private.audit('budget.updated', 'customer_id'
 grant execute on function lvng_private.record_tokens, lvng_private.token_budgets_today, lvng_private.set_token_budget
 to lvng_request;
 
+-- functions/B-knowledge/access.sql
+
+-- An agent or an action that was allowed to start may search, and saving an agent must learn which
+-- of its bases exist.
+create or replace function lvng_private.may_see_knowledge() returns boolean
+language sql stable parallel safe
+return lvng_private.may_see('knowledge') or (
+  current_setting('transaction_read_only') = 'off'
+  and (lvng_private.may('agents', 'execute') or lvng_private.may('agents', 'write') or lvng_private.may('actions', 'execute'))
+);
+
+-- For the definer functions: those of these bases that the policies would show.
+create or replace function lvng_private.visible_bases(p_ids uuid[]) returns setof lvng.knowledge_bases
+language plpgsql stable set search_path = '' as $$
+begin
+  return query
+    select * from lvng.knowledge_bases b
+    where b.id = any (p_ids) and b.customer_id = lvng_private.customer_id()
+      and lvng_private.is_in_reach(b.workspace_id, null) and lvng_private.may_see_knowledge();
+end $$;
+
+-- For the definer functions that fill a file: its locked row, or the answer that the policies would give.
+create or replace function lvng_private.lock_knowledge_file(p_id uuid) returns lvng.knowledge_files
+language plpgsql set search_path = '' as $$
+declare
+  v_file lvng.knowledge_files;
+begin
+  select * into v_file from lvng.knowledge_files f
+  where f.id = p_id and f.customer_id = lvng_private.customer_id() and lvng_private.may('knowledge', 'write')
+    and exists (select from lvng_private.visible_bases(array[f.knowledge_base_id]))
+  for no key update;
+  if not found then
+    perform lvng_private.refuse(404, 'File not found');
+  end if;
+  return v_file;
+end $$;
+
+-- It needs no scope on workspaces.
+create or replace function lvng_private.is_knowledge_workspace(p_id uuid) returns boolean
+language sql stable security definer set search_path = '' as $$
+  select lvng_private.may_see_knowledge() and lvng_private.is_in_reach(p_id, null)
+    and exists (select from lvng.workspaces w where w.id = p_id and w.customer_id = lvng_private.customer_id())
+$$;
+
+grant execute on function lvng_private.may_see_knowledge, lvng_private.is_knowledge_workspace to lvng_request;
+
+-- functions/B-knowledge/bases.sql
+
+create or replace function lvng_private.default_base_name(p_workspace_id uuid) returns text
+language sql stable set search_path = '' as $$
+  select case when w.is_default then 'Default' else format('Default (%s)', w.slug) end
+  from lvng.workspaces w where w.id = p_workspace_id and w.customer_id = lvng_private.customer_id()
+$$;
+
+-- A base that is made under that name, as by an imported configuration, is the workspace's default.
+create or replace function lvng_private.admit_knowledge_base() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  new.is_default := new.is_default or (
+    lower(new.name) is not distinct from lower(lvng_private.default_base_name(new.workspace_id))
+    and not exists (
+      select from lvng.knowledge_bases b
+      where b.customer_id = new.customer_id and b.workspace_id = new.workspace_id and b.is_default
+    )
+  );
+  return new;
+end $$;
+
+create or replace trigger admit before insert on lvng.knowledge_bases
+for each row execute function lvng_private.admit_up_to('200', 'knowledge bases');
+
+create or replace trigger choose_default before insert on lvng.knowledge_bases
+for each row execute function lvng_private.admit_knowledge_base();
+
+create or replace function lvng_private.leave_default_behind() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  new.is_default := false;
+  return new;
+end $$;
+
+create or replace trigger leave_default before update on lvng.knowledge_bases
+for each row when (new.workspace_id <> old.workspace_id) execute function lvng_private.leave_default_behind();
+
+create or replace trigger touch before update on lvng.knowledge_bases
+for each row execute function lvng_private.touch();
+
+create or replace trigger audit_insert after insert on lvng.knowledge_bases
+for each row execute function lvng_private.audit('knowledge_base.created', 'id', 'name', 'workspace_id');
+
+create or replace trigger audit_update after update of name, workspace_id on lvng.knowledge_bases
+for each row execute function lvng_private.audit('knowledge_base.updated', 'id', 'name', 'workspace_id');
+
+create or replace trigger audit_delete after delete on lvng.knowledge_bases
+for each row execute function lvng_private.audit('knowledge_base.deleted', 'id', 'name', 'file_count');
+
+-- The workspace's default base, which is made on first use.
+create or replace function lvng_private.default_base_id(p_workspace_id uuid) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_name text := lvng_private.default_base_name(p_workspace_id);
+  v_id uuid;
+begin
+  if not (lvng_private.is_knowledge_workspace(p_workspace_id) and lvng_private.may('knowledge', 'write')) then
+    perform lvng_private.refuse(404, 'Workspace not found', 'workspace_id');
+  end if;
+  -- The lock that admit_up_to takes: racing uploads would each make one.
+  perform pg_advisory_xact_lock(hashtextextended('knowledge_bases' || lvng_private.customer_id(), 0));
+  select b.id into v_id from lvng.knowledge_bases b
+  where b.customer_id = lvng_private.customer_id() and b.workspace_id = p_workspace_id and b.is_default;
+  if found then
+    return v_id;
+  end if;
+
+  if exists (select from lvng.knowledge_bases b where b.customer_id = lvng_private.customer_id() and lower(b.name) = lower(v_name)) then
+    v_name := v_name || ' ' || left(gen_random_uuid()::text, 8);
+  end if;
+  insert into lvng.knowledge_bases (workspace_id, name, is_default) values (p_workspace_id, v_name, true) returning id into v_id;
+  return v_id;
+end $$;
+
+grant execute on function lvng_private.default_base_id to lvng_request;
+
+-- functions/B-knowledge/files.sql
+
+create or replace trigger touch before update on lvng.knowledge_files
+for each row execute function lvng_private.touch();
+
+create or replace function lvng_private.count_knowledge() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  update lvng.knowledge_bases b set
+    file_count = b.file_count + (new.id is not null)::integer - (old.id is not null)::integer,
+    passage_count = b.passage_count + coalesce(new.passage_count, 0) - coalesce(old.passage_count, 0),
+    languages = case when new.language <> all (b.languages) then array_remove(b.languages || new.language, null) else b.languages end
+  where b.id = coalesce(new.knowledge_base_id, old.knowledge_base_id);
+  return null;
+end $$;
+
+create or replace trigger count after insert or update of passage_count or delete on lvng.knowledge_files
+for each row execute function lvng_private.count_knowledge();
+
+-- Only two of a customer's files have a job at a time, so that a thousand uploads hold up nobody else's work.
+create or replace function lvng_private.dispatch_indexing(p_customer_id uuid) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_file lvng.knowledge_files;
+begin
+  perform pg_advisory_xact_lock(hashtextextended('lvng.indexing' || p_customer_id, 0));
+  for v_file in
+    select * from lvng.knowledge_files f
+    where f.customer_id = p_customer_id and f.status = 'indexing' and not f.has_job order by f.created_at
+    limit greatest(2 - (
+      select count(*) from lvng.knowledge_files f where f.customer_id = p_customer_id and f.status = 'indexing' and f.has_job
+    ), 0)
+  loop
+    update lvng.knowledge_files f set has_job = true where f.id = v_file.id;
+    perform lvng_private.enqueue('knowledge.index', jsonb_build_object('file_id', v_file.id), p_customer_id, v_file.created_by);
+  end loop;
+end $$;
+
+create or replace function lvng_private.free_indexing_place() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if exists (select from lvng.customers c where c.id = old.customer_id) then
+    perform lvng_private.dispatch_indexing(old.customer_id);
+  end if;
+  return null;
+end $$;
+
+-- At the commit, when all that a cascade deletes is gone.
+drop trigger if exists dispatch on lvng.knowledge_files;
+create constraint trigger dispatch after update of status or delete on lvng.knowledge_files initially deferred
+for each row when (old.status = 'indexing' and old.has_job) execute function lvng_private.free_indexing_place();
+
+create or replace function lvng_private.store_upload_part(p_file_id uuid, p_part integer, p_bytes bytea) returns void
+language sql security definer set search_path = '' as $$
+  insert into lvng_private.knowledge_uploads (customer_id, file_id, part, bytes)
+  select f.customer_id, f.id, p_part, p_bytes from lvng_private.lock_knowledge_file(p_file_id) f
+$$;
+
+create or replace function lvng_private.queue_indexing(p_file_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_file lvng.knowledge_files := lvng_private.lock_knowledge_file(p_file_id);
+begin
+  if (select count(*) > 1000 or sum(f.size_bytes) > 2 ^ 30 from lvng.knowledge_files f
+      where f.customer_id = v_file.customer_id and f.status = 'indexing') then
+    perform lvng_private.refuse(409, 'At most 1,000 files or 1 GB can wait to be indexed: send this one later');
+  end if;
+  perform lvng_private.dispatch_indexing(v_file.customer_id);
+end $$;
+
+create or replace function lvng_private.upload_part(p_file_id uuid, p_part integer) returns bytea
+language sql security definer set search_path = '' as $$
+  select u.bytes from lvng_private.lock_knowledge_file(p_file_id) f
+  join lvng_private.knowledge_uploads u on u.customer_id = f.customer_id and u.file_id = f.id and u.part = p_part
+$$;
+
+-- No row when the file has been read already. An attempt goes on after the passages that are stored.
+create or replace function lvng_private.begin_reading(p_file_id uuid)
+returns table (name text, format text, attempts integer, passage_count integer)
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.lock_knowledge_file(p_file_id);
+  return query
+    update lvng.knowledge_files f set attempts = f.attempts + 1
+    where f.id = p_file_id
+      and exists (select from lvng_private.knowledge_uploads u where u.customer_id = f.customer_id and u.file_id = f.id)
+    returning f.name, f.format, f.attempts, f.passage_count;
+end $$;
+
+create or replace function lvng_private.end_reading(p_file_id uuid) returns void
+language sql security definer set search_path = '' as $$
+  delete from lvng_private.knowledge_uploads u using lvng_private.lock_knowledge_file(p_file_id) f
+  where u.customer_id = f.customer_id and u.file_id = f.id
+$$;
+
+create or replace function lvng_private.complete_indexing(p_file_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_file lvng.knowledge_files := lvng_private.lock_knowledge_file(p_file_id);
+begin
+  update lvng.knowledge_files f set status = 'ready' where f.id = p_file_id and f.status = 'indexing';
+  if not found then
+    return;
+  end if;
+  perform lvng_private.log_event(
+    b.customer_id, b.workspace_id, 'knowledge', 'knowledge.indexed',
+    jsonb_build_object(
+      'id', v_file.id, 'knowledge_base_id', b.id, 'workspace_id', b.workspace_id, 'name', v_file.name,
+      'status', 'ready', 'passage_count', v_file.passage_count
+    )
+  ) from lvng.knowledge_bases b where b.id = v_file.knowledge_base_id;
+  -- Whatever its embedding model has left undone, or a model that was added meanwhile.
+  if exists (
+    select from lvng_private.model_for_use('embedding', null, null) m
+    where v_file.embedded_with is distinct from m.provider || ' ' || m.model
+  ) then
+    perform lvng_private.enqueue(
+      'knowledge.embed', jsonb_build_object('file_id', p_file_id), v_file.customer_id, lvng_private.user_id(),
+      p_run_at => now() + interval '15 seconds'
+    );
+  end if;
+end $$;
+
+-- Only for the job that has this file. It may have lost its actor.
+create or replace function lvng_private.fail_indexing(p_file_id uuid, p_error text) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_file lvng.knowledge_files;
+begin
+  update lvng.knowledge_files f set status = 'failed', error = p_error, passage_count = 0
+  where f.id = coalesce((lvng_private.abandoned_job() #>> '{input,file_id}')::uuid, p_file_id)
+    and f.customer_id = coalesce((lvng_private.abandoned_job() #>> '{actor,customer_id}')::uuid, lvng_private.customer_id())
+    and f.status = 'indexing' and lvng_private.job_id() is not null
+  returning * into v_file;
+  delete from lvng_private.knowledge_uploads u where u.customer_id = v_file.customer_id and u.file_id = v_file.id;
+  delete from lvng.knowledge_passages p where p.customer_id = v_file.customer_id and p.file_id = v_file.id;
+end $$;
+
+grant execute on function
+  lvng_private.store_upload_part, lvng_private.queue_indexing, lvng_private.upload_part, lvng_private.begin_reading,
+  lvng_private.end_reading, lvng_private.complete_indexing, lvng_private.fail_indexing
+to lvng_request;
+
+-- functions/B-knowledge/passages.sql
+
+-- No word of a text looks like this.
+create or replace function lvng_private.base_lexeme(p_base_id uuid) returns text
+language sql immutable parallel safe
+return '@' || replace(p_base_id::text, '-', '');
+
+-- By its script, or else by whose stop words it has most. English, unless another is clearly ahead.
+create or replace function lvng_private.language_of(p_words text) returns text
+language sql stable set search_path = '' as $$
+  select coalesce(
+    (
+      select language from (
+        values ('russian', '[^а-я]+'), ('greek', '[^α-ω]+'), ('arabic', '[^\u0621-\u064a]+'), ('hindi', '[^\u0900-\u097f]+')
+      ) scripts (language, others)
+      where length(regexp_replace(p_words collate "C", others, '', 'g')) > length(p_words) / 3 limit 1
+    ),
+    (
+      select language
+      from unnest('{english,spanish,french,german,portuguese,italian,dutch,swedish,danish,norwegian,finnish,hungarian,turkish}'::text[])
+        with ordinality languages (language, rank)
+      order by case when language = 'english' then 1 else 0 end + (
+        select count(*) from (select distinct string_to_table(p_words, ' ')) words (word)
+        where word <> '' and ts_lexize(('pg_catalog.' || language || '_stem')::regdictionary, word) = '{}'
+      ) desc, rank limit 1
+    )
+  )
+$$;
+
+-- Appends to a file. `p_words` has, for each passage, its words as the server has split and folded them.
+create or replace function lvng_private.store_passages(p_file_id uuid, p_contents text[], p_words text[]) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_file lvng.knowledge_files := lvng_private.lock_knowledge_file(p_file_id);
+  v_language text := coalesce(v_file.language, lvng_private.language_of(left(array_to_string(p_words[:20], ' '), 10000)));
+  v_config regconfig := 'pg_catalog.' || v_language;
+  v_base tsvector := array_to_tsvector(array[lvng_private.base_lexeme(v_file.knowledge_base_id)]);
+begin
+  if cardinality(p_contents) + (select sum(b.passage_count) from lvng.knowledge_bases b where b.customer_id = v_file.customer_id) > 500000 then
+    perform lvng_private.refuse(413, 'A customer has at most 500,000 passages: delete some files first');
+  end if;
+  insert into lvng.knowledge_passages (customer_id, knowledge_base_id, file_id, number, terms, content)
+  select v_file.customer_id, v_file.knowledge_base_id, p_file_id, v_file.passage_count + p.number,
+    to_tsvector(v_config, p.words) || v_base, p.content
+  from unnest(p_contents, p_words) with ordinality p (content, words, number);
+  update lvng.knowledge_files f set passage_count = f.passage_count + cardinality(p_contents), language = v_language
+  where f.id = p_file_id;
+end $$;
+
+create or replace function lvng_private.store_vectors(
+  p_file_id uuid, p_space text, p_passage_ids uuid[], p_signs bit varying[], p_vectors bytea[]
+) returns void
+language sql security definer set search_path = '' as $$
+  insert into lvng.knowledge_vectors (customer_id, knowledge_base_id, passage_id, space, signs, vector)
+  select f.customer_id, f.knowledge_base_id, v.passage_id, p_space, v.signs, v.vector
+  from lvng_private.lock_knowledge_file(p_file_id) f, unnest(p_passage_ids, p_signs, p_vectors) v (passage_id, signs, vector)
+  on conflict (customer_id, knowledge_base_id, passage_id) do update
+  set space = excluded.space, signs = excluded.signs, vector = excluded.vector
+$$;
+
+create or replace function lvng_private.end_embedding(p_file_id uuid, p_space text, p_error text) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.lock_knowledge_file(p_file_id);
+  update lvng.knowledge_files f set embedded_with = p_space, embedding_error = p_error where f.id = p_file_id;
+end $$;
+
+-- Files catch up with an embedding model that is added, changed or given its key.
+create or replace function lvng_private.queue_embedding() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if 'embedding' in (old.kind, new.kind)
+    and exists (select from lvng.knowledge_files f where f.customer_id = lvng_private.customer_id()) then
+    perform lvng_private.enqueue('knowledge.embed', '{}', lvng_private.customer_id(), lvng_private.user_id());
+  end if;
+  return null;
+end $$;
+
+create or replace trigger queue_embedding after insert or update or delete on lvng.models
+for each row execute function lvng_private.queue_embedding();
+
+grant execute on function lvng_private.store_passages, lvng_private.store_vectors, lvng_private.end_embedding
+to lvng_request;
+
+-- functions/B-knowledge/search.sql
+
+-- `@@` is not leakproof, so under a policy it could not use its index. These definer functions can.
+-- They give ids and numbers only, and the text is then read under the policies.
+
+-- A query's lexemes in each language of the bases, and the share of a sample of 500 passages that has each.
+create or replace function lvng_private.lexeme_shares(p_base_ids uuid[], p_words text[])
+returns table (lexeme text, share float8)
+language plpgsql stable security definer set search_path = '' set enable_seqscan = off set enable_bitmapscan = off as $$
+declare
+  v_lexemes text[];
+begin
+  select array_agg(distinct stem) into v_lexemes
+  from (select distinct unnest(b.languages) from lvng_private.visible_bases(p_base_ids) b) languages (language),
+    unnest(p_words) word, unnest(tsvector_to_array(to_tsvector(('pg_catalog.' || language)::regconfig, word))) stem
+  -- English turns up in texts of every language, where its stop words would count as rare ones.
+  where ts_lexize('pg_catalog.english_stem', word) <> '{}';
+
+  return query
+    with sample as materialized (
+      select tsvector_to_array(ts_filter(setweight(p.terms, 'A', v_lexemes), '{a}')) as lexemes
+      from (
+        select b.*, ceil(500.0 * b.passage_count / sum(b.passage_count) over ()) as size
+        from lvng_private.visible_bases(p_base_ids) b where b.passage_count > 0
+      ) b, lateral (
+        select p.terms from lvng.knowledge_passages p
+        where p.customer_id = b.customer_id and p.knowledge_base_id = b.id order by p.id limit b.size
+      ) p
+    )
+    select l, (select coalesce(avg((l = any (s.lexemes))::integer), 0)::float8 from sample s) from unnest(v_lexemes) l;
+end $$;
+
+-- Ranks, by BM25, the passages that each probe finds up to its limit. A score is a share of the most that one could get.
+create or replace function lvng_private.rank_passages(
+  p_base_ids uuid[], p_lexemes text[], p_shares float8[], p_probes tsquery[], p_probe_limits integer[], p_limit integer
+) returns table (knowledge_base_id uuid, id uuid, score float8)
+language plpgsql stable security definer set search_path = '' set enable_seqscan = off as $$
+declare
+  v_bases tsquery;
+  v_total float8;
+begin
+  select string_agg(quote_literal(lvng_private.base_lexeme(b.id)), '|')::tsquery, sum(b.passage_count) into v_bases, v_total
+  from lvng_private.visible_bases(p_base_ids) b;
+
+  return query
+    with candidates as materialized (
+      select distinct on (p.id) p.* from unnest(p_probes, p_probe_limits) probes (probe, size), lateral (
+        select p.knowledge_base_id, p.id, length(p.terms) as length,
+          ts_filter(setweight(p.terms, 'A', p_lexemes), '{a}') as terms
+        from lvng.knowledge_passages p where p.terms @@ (probes.probe && v_bases) limit probes.size
+      ) p
+    ), hits as materialized (
+      select c.knowledge_base_id, c.id, c.length, t.lexeme, cardinality(t.positions) as count from candidates c, unnest(c.terms) t
+    ), weights as materialized (
+      select l.lexeme, ln(1 + (v_total - frequency + 0.5) / (frequency + 0.5)) as weight
+      from (select h.lexeme, count(*) from hits h group by h.lexeme) seen (lexeme, count)
+      join unnest(p_lexemes, p_shares) l (lexeme, share) on l.lexeme = seen.lexeme,
+        greatest(seen.count, l.share * v_total) frequency
+    )
+    select h.knowledge_base_id, h.id,
+      sum(w.weight * h.count / (h.count + 0.3 + 0.9 * h.length / (select avg(c.length)::float8 from candidates c)))
+        / (select sum(a.weight) from weights a)
+    from hits h join weights w on w.lexeme = h.lexeme
+    group by h.id, h.knowledge_base_id order by 3 desc, h.id limit p_limit;
+end $$;
+
+grant execute on function lvng_private.lexeme_shares, lvng_private.rank_passages to lvng_request;
+
 -- policies/accounts.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
@@ -5184,6 +5696,77 @@ create policy "admins withdraw invitations" on lvng.invitations for delete to lv
 using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_administer()));
 
 grant select, insert (email, role, expires_at), delete on lvng.invitations to lvng_request;
+
+-- policies/knowledge_bases.sql
+
+alter table lvng.knowledge_bases enable row level security, force row level security;
+
+create policy "a confined key reaches only its workspace's knowledge" on lvng.knowledge_bases as restrictive to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+);
+
+create policy "members read knowledge bases" on lvng.knowledge_bases for select to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_knowledge()));
+
+create policy "members add, change and delete knowledge bases" on lvng.knowledge_bases to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.may('knowledge', 'write') and lvng_private.may_see('knowledge'))
+);
+
+grant select, delete, insert (workspace_id, name, description), update (workspace_id, name, description)
+on lvng.knowledge_bases to lvng_request;
+
+-- policies/knowledge_files.sql
+
+alter table lvng.knowledge_files enable row level security, force row level security;
+
+create policy "whoever reads a base reads its files" on lvng.knowledge_files for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and knowledge_base_id in (select b.id from lvng.knowledge_bases b)
+);
+
+create policy "members add and delete files" on lvng.knowledge_files to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('knowledge', 'write'))
+  and knowledge_base_id in (select b.id from lvng.knowledge_bases b)
+);
+
+grant select, delete, insert (knowledge_base_id, name, format, size_bytes) on lvng.knowledge_files to lvng_request;
+
+-- policies/knowledge_passages.sql
+
+alter table lvng.knowledge_passages enable row level security, force row level security;
+
+create policy "whoever reads a base reads its passages" on lvng.knowledge_passages for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and knowledge_base_id in (select b.id from lvng.knowledge_bases b)
+);
+
+-- Only definer functions write here.
+grant select on lvng.knowledge_passages to lvng_request;
+
+-- policies/knowledge_uploads.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.knowledge_uploads enable row level security, force row level security;
+
+-- policies/knowledge_vectors.sql
+
+alter table lvng.knowledge_vectors enable row level security, force row level security;
+
+create policy "whoever reads a base reads its vectors" on lvng.knowledge_vectors for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and knowledge_base_id in (select b.id from lvng.knowledge_bases b)
+);
+
+-- Only definer functions write here.
+grant select on lvng.knowledge_vectors to lvng_request;
 
 -- policies/memberships.sql
 

@@ -19,6 +19,7 @@ test('the catalog describes every action, filters, and has names that models tak
   expect(Object.fromEntries(catalog.map(({ name, connected }) => [name, connected]))).toEqual({
     'conversation.post_message': true,
     'http.request': true,
+    'knowledge.search': true,
     'workflow.run': true,
     'orders.lookup': true,
     'email.send': false,

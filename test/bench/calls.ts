@@ -12,7 +12,7 @@ export async function call(url: string, token: string, path: string, body?: obje
   const response = await fetch(`${url}/api/v2${path}`, {
     method: body ? 'POST' : 'GET',
     headers: { authorization: `Bearer ${token}` },
-    body: body && JSON.stringify(body),
+    body: body instanceof FormData ? body : JSON.stringify(body),
   });
   assert.ok(response.ok, `${path} answered ${response.status}`);
   const answer = await response.json();

@@ -2,10 +2,11 @@
 import { availableParallelism, cpus } from 'node:os';
 import { benchList } from './list.ts';
 import { benchRuns } from './runs.ts';
+import { benchSearch } from './search.ts';
 import { benchSockets } from './sockets.ts';
 import { withBenchDatabase } from './stage.ts';
 
-const BENCHMARKS = { list: benchList, sockets: benchSockets, runs: benchRuns };
+const BENCHMARKS = { list: benchList, sockets: benchSockets, runs: benchRuns, search: benchSearch };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = chosen.find((name) => !(name in BENCHMARKS));

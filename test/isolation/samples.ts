@@ -17,6 +17,7 @@ export const guardedOperations = operations.filter(
 const TABLE_OF_SEGMENT = {
   members: 'users',
   deliveries: 'webhook_deliveries',
+  files: 'knowledge_files',
   runs: 'workflow_runs',
   schedules: 'workflow_schedules',
   triggers: 'workflow_triggers',
@@ -100,6 +101,15 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
     base_url: owner.url,
   }),
   models_update: () => ({ model: 'changed' }),
+  knowledge_bases_create: ({ ids }) => ({
+    name: `new-${crypto.randomUUID()}`,
+    workspace_id: ids.workspaces,
+  }),
+  knowledge_bases_update: ({ ids }) => ({ description: 'Changed', workspace_id: ids.workspaces }),
+  knowledge_bases_query: () => ({ query: 'sample marker' }),
+  knowledge_files_upload: () => ({ name: 'new.md', content: 'New' }),
+  knowledge_upload: ({ ids }) => ({ title: 'New', content: 'New', workspace_id: ids.workspaces }),
+  knowledge_search: ({ ids }) => ({ query: 'sample marker', workspace_id: ids.workspaces }),
   usage_set_budget: () => ({ daily_tokens: 2_000_000 }),
   read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
 };

@@ -14,9 +14,10 @@ const NEEDS_ADMIN_SCOPE =
 const NEEDS_ADMIN_ROLE =
   /^GET \/(invitations|actions\/runs|usage)|\/verify$|\/webhooks|\/platform-integrations/;
 const OPEN_TO_CONFINED_KEYS =
-  /^GET \/workspaces| \/(channels|messages|artifacts|workflows|approvals|platform-integrations|actions)|\/secrets/;
+  /^GET \/workspaces| \/(channels|messages|artifacts|knowledge|workflows|approvals|platform-integrations|actions)|\/secrets/;
 /** Saving a webhook takes the scope to read its events too. */
 const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
+const SEARCHES = /^\/knowledge.*\/(search|query)$/;
 const STARTS_WORK =
   /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)|^\/actions|\/verify$/;
 /** The sample workflow has a schedule, so what it will run is changed. */
@@ -32,12 +33,18 @@ const FEATURE_OF_RESOURCE = {
   'action-policies': 'actions',
   tools: 'actions',
   usage: 'models',
+  'knowledge-bases': 'knowledge',
 };
 
 describe.each(guardedOperations)('$name', (operation) => {
-  const path = operation.path.replace(/^\/api\/v2(\/developer)?/, '');
+  const path = operation.path.replace(/^\/api(\/v2)?(\/developer)?/, '');
   const route = `${operation.method} ${path}`;
-  const verb = operation.method === 'GET' ? 'read' : STARTS_WORK.test(path) ? 'execute' : 'write';
+  const verb =
+    operation.method === 'GET' || SEARCHES.test(path)
+      ? 'read'
+      : STARTS_WORK.test(path)
+        ? 'execute'
+        : 'write';
   const resource = path.split('/')[1];
 
   function scopesThatSuffice() {

@@ -4,6 +4,7 @@ import { newColleague, newConversation, newKey, newOwner } from '../support/peop
 import { modelDoubleForFile } from '../support/models.ts';
 import { serverForFile, type TestServer } from '../support/server.ts';
 import { buildActions } from './world-actions.ts';
+import { buildKnowledge } from './world-knowledge.ts';
 import { buildModels } from './world-models.ts';
 import { buildWorkflow } from './world-workflow.ts';
 import { rowsOf, tenantTables } from './tables.ts';
@@ -70,7 +71,9 @@ export async function buildTenant(server: TestServer) {
     workspace_id: workspace.id,
   });
 
-  // Nothing here makes this event, and a test delivery comes back to the server itself.
+  const knowledgeIds = await buildKnowledge(server, owner, workspace.id, marker);
+
+  // Nothing after this makes that event, and a test delivery comes back to the server itself.
   // The delivery is put in as one that has ended.
   const webhook = await owner.create('/developer/webhooks', {
     url: `${server.url}/${marker}`,
@@ -136,6 +139,7 @@ export async function buildTenant(server: TestServer) {
     ...flow.ids,
     ...actionIds,
     ...modelIds,
+    ...knowledgeIds,
     webhooks: webhook.id,
     webhook_deliveries: delivery.id,
     platform_integrations: integration.id,

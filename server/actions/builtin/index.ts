@@ -2,6 +2,7 @@ import type { Action } from '../action.ts';
 import { postMessage } from './conversation-post-message.ts';
 import { sendEmail } from './email-send.ts';
 import { request } from './http-request.ts';
+import { search } from './knowledge-search.ts';
 import { platformPosts } from './platform-post-message.ts';
 import { runWorkflow } from './workflow-run.ts';
 
@@ -10,6 +11,7 @@ export const BUILT_IN: readonly Action[] = [
   postMessage,
   sendEmail,
   request,
+  search,
   ...platformPosts,
   runWorkflow,
 ];

@@ -79,6 +79,8 @@ interface Route<Path, Query, Body, Output> {
   streams?: boolean;
   /** 1 when left out. */
   maxBodyMegabytes?: number;
+  /** It takes multipart/form-data too, with one `UploadedFile` of up to this size. */
+  maxFileMegabytes?: number;
   /** The statuses of success, the usual one first. 200 when left out. */
   statuses?: number[];
   output: z.ZodType<Output>;

@@ -43,6 +43,10 @@ function toJsonSchema(schema: z.ZodType, components: Components): JsonSchema {
 
 const content = (schema: JsonSchema): object => ({ 'application/json': { schema } });
 
+function bodyContent({ maxFileMegabytes }: Operation, schema: JsonSchema): object {
+  return { ...(maxFileMegabytes && { 'multipart/form-data': { schema } }), ...content(schema) };
+}
+
 function parametersOf(operation: Operation, components: Components): object[] {
   const inPath = [...operation.path.matchAll(/:(\w+)/g)].map(([, name = '']) => ({
     name,
@@ -82,7 +86,7 @@ function securityOf(operation: Operation): object[] {
 /** The first fixed segment of its path after the version: `api-keys`, `conversations`. */
 export function resourceOf(operation: Operation): string {
   if (isPublic(operation)) return 'public';
-  return /^\/api\/v2\/(?:developer\/)?([^/]+)/.exec(operation.path)?.[1] ?? 'other';
+  return /^\/api\/(?:v2\/)?(?:developer\/)?([^/]+)/.exec(operation.path)?.[1] ?? 'other';
 }
 
 function describeOperation(operation: Operation, components: Components): object {
@@ -100,7 +104,7 @@ function describeOperation(operation: Operation, components: Components): object
     parameters: parametersOf(operation, components),
     requestBody: body && {
       required: !body.safeParse({}).success,
-      content: content(toJsonSchema(body, components)),
+      content: bodyContent(operation, toJsonSchema(body, components)),
     },
     responses: {
       ...Object.fromEntries(

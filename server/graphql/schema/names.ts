@@ -45,6 +45,10 @@ const relationNames: GraphileConfig.Plugin = {
       _attributeName(previous, _preset, details) {
         return previous?.({ ...details, skipRowId: true }) ?? details.attributeName;
       },
+      // It would make "basis" of "bases".
+      singularize(previous, _preset, name) {
+        return /bases?$/i.test(name) ? name.replace(/s$/, '') : (previous?.(name) ?? name);
+      },
       /** `message.parentMessage`, `conversation.createdByUser`. */
       singleRelation(_previous, _preset, details) {
         const { localAttributes, remoteResource, extensions } = relationOf(details);
