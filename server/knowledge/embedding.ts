@@ -63,7 +63,10 @@ export async function embedFile(
     if (!embedder) return undefined;
     if (embedder.space !== space) [after, space] = [0, embedder.space];
     const passages = await nextPassages(inScope, fileId, after, embedder);
-    if (passages.length === 0) return void (await end(space, null));
+    if (passages.length === 0) {
+      await end(space, null);
+      return undefined;
+    }
 
     let embeddings: number[][];
     try {

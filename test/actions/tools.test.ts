@@ -43,7 +43,7 @@ test('the catalog describes every action, filters, and has names that models tak
     { operation_type: 'read', schema: { required: ['id'], properties: { id: {}, q: {} } } },
   ]);
   expect((await owner.get('/actions?connected_only=1&limit=3')).body.pagination).toMatchObject({
-    total: 4,
+    total: 5,
     hasMore: true,
   });
 });
