@@ -2838,6 +2838,122 @@ export interface Operations {
     };
   };
   /**
+   * Connect a remote MCP server, whose tools become actions for workflows and agents.
+   */
+  mcps_create: {
+    input: {
+      name: string;
+      description?: string | null;
+      /**
+       * `http` is Streamable HTTP, and the default.
+       */
+      type?: 'http' | 'sse';
+      config: {
+        url: string;
+        /**
+         * Write-only. `***` keeps a stored value.
+         */
+        headers?: {
+          [k: string]: unknown;
+        } | null;
+        /**
+         * Headers of the caller's request that go on to the server with each call.
+         */
+        forward_headers?: string[] | null;
+      };
+    };
+    output: {
+      success: true;
+      data: McpServer;
+    };
+  };
+  /**
+   * List the connected remote MCP servers and their tools, by name.
+   */
+  mcps_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: McpServer[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Disconnect a remote MCP server, and remove its actions.
+   */
+  mcps_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a remote MCP server and its tools, without its headers' values.
+   */
+  mcps_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: McpServer;
+    };
+  };
+  /**
+   * Change a remote MCP server; for another origin, send its headers again.
+   */
+  mcps_update: {
+    input: {
+      id: string;
+      name?: string;
+      description?: string | null;
+      /**
+       * `http` is Streamable HTTP, and the default.
+       */
+      type?: 'http' | 'sse';
+      /**
+       * A change leaves the keys that it does not send.
+       */
+      config?: {
+        url?: string;
+        /**
+         * Write-only. `***` keeps a stored value.
+         */
+        headers?: {
+          [k: string]: unknown;
+        } | null;
+        /**
+         * Headers of the caller's request that go on to the server with each call.
+         */
+        forward_headers?: string[] | null;
+      };
+    };
+    output: {
+      success: true;
+      data: McpServer;
+    };
+  };
+  /**
+   * Ask a remote MCP server for its tools again; `error` tells when it cannot be reached.
+   */
+  mcps_refresh: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: McpServer;
+    };
+  };
+  /**
    * Connect a chat or embedding model of a provider such as OpenAI, Anthropic or Ollama.
    */
   models_create: {
@@ -4147,6 +4263,40 @@ export interface Tool {
   created_at: string;
   updated_at: string;
 }
+export interface McpServer {
+  id: string;
+  name: string;
+  /**
+   * Its actions are named `mcp.<slug>.<tool>`.
+   */
+  slug: string;
+  description: string | null;
+  type: 'http' | 'sse';
+  config: {
+    url: string;
+    /**
+     * Every value is `***`, unless it only names a secret.
+     */
+    headers: {
+      [k: string]: unknown;
+    };
+    forward_headers: string[];
+  };
+  tools: {
+    name: string;
+    action: string;
+  }[];
+  /**
+   * When its tools were last asked for.
+   */
+  checked_at: string | null;
+  /**
+   * Why that failed.
+   */
+  error: string | null;
+  created_at: string;
+  updated_at: string;
+}
 export interface Model {
   id: string;
   name: string;
@@ -4390,6 +4540,12 @@ export const routes: Record<keyof Operations, Route> = {
   tools_delete: {"method":"DELETE","path":"/api/v2/tools/{id}"},
   tools_get: {"method":"GET","path":"/api/v2/tools/{id}"},
   tools_update: {"method":"PATCH","path":"/api/v2/tools/{id}"},
+  mcps_create: {"method":"POST","path":"/api/v2/mcps"},
+  mcps_list: {"method":"GET","path":"/api/v2/mcps","query":["limit","offset"]},
+  mcps_delete: {"method":"DELETE","path":"/api/v2/mcps/{id}"},
+  mcps_get: {"method":"GET","path":"/api/v2/mcps/{id}"},
+  mcps_update: {"method":"PATCH","path":"/api/v2/mcps/{id}"},
+  mcps_refresh: {"method":"POST","path":"/api/v2/mcps/{id}/refresh"},
   models_create: {"method":"POST","path":"/api/v2/models"},
   models_list: {"method":"GET","path":"/api/v2/models","query":["limit","offset","kind"]},
   models_delete: {"method":"DELETE","path":"/api/v2/models/{id}"},

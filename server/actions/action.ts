@@ -15,6 +15,8 @@ export interface Environment {
   services: Services;
   inScope: InScope;
   signal?: AbortSignal;
+  /** Of the request that led to the call, for an MCP server's `forward_headers`. */
+  header?: (name: string) => string | undefined;
 }
 
 /** What an action has at hand while it works. */

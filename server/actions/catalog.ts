@@ -5,6 +5,7 @@ import { connectedPlatforms } from '../integrations/index.ts';
 import { type SecretOwner, secretNames } from '../secrets/index.ts';
 import type { Action, Connections } from './action.ts';
 import { BUILT_IN } from './builtin/index.ts';
+import { findMcpAction, mcpActions } from './mcp-servers/action.ts';
 import { actionOfTool } from './tools/action.ts';
 import { type Tool, toolColumns } from './tools/schemas.ts';
 
@@ -20,15 +21,18 @@ export async function findAction(db: Db, name: string): Promise<Action | undefin
   const [tool] = await db.query<Tool>(
     sql`select ${toolColumns} from lvng.tools where lower(name) = ${plain}`,
   );
-  return tool ? actionOfTool(tool) : BUILT_IN.find((action) => action.name === plain);
+  if (tool) return actionOfTool(tool);
+  return BUILT_IN.find((action) => action.name === plain) ?? findMcpAction(db, plain);
 }
 
 export async function allActions(db: Db): Promise<Action[]> {
-  const tools = await db.query<Tool>(
-    sql`select ${toolColumns} from lvng.tools order by lower(name)`,
-  );
+  const [tools, remote] = await Promise.all([
+    db.query<Tool>(sql`select ${toolColumns} from lvng.tools order by lower(name)`),
+    mcpActions(db),
+  ]);
   const taken = new Set(tools.map(({ name }) => plainName(name)));
-  return [...BUILT_IN.filter(({ name }) => !taken.has(name)), ...tools.map(actionOfTool)];
+  const isFree = ({ name }: Action): boolean => !taken.has(name);
+  return [...BUILT_IN.filter(isFree), ...tools.map(actionOfTool), ...remote.filter(isFree)];
 }
 
 export async function loadConnections(

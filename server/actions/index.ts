@@ -1,8 +1,10 @@
 import type { Task } from '../core/jobs/task.ts';
 import type { Operation } from '../core/operations/define.ts';
 import { runApproved } from './approved.ts';
+import { listToolsLater } from './mcp-servers/listing.ts';
 import * as catalog from './routes/catalog.ts';
 import * as history from './routes/history.ts';
+import * as mcps from './routes/mcps.ts';
 import * as policies from './routes/policies.ts';
 import * as run from './routes/run.ts';
 import * as tools from './routes/tools.ts';
@@ -10,8 +12,9 @@ import * as tools from './routes/tools.ts';
 export { surveyActions } from './catalog.ts';
 export { ActionError } from './errors.ts';
 export { type Call, type Outcome, performAction } from './perform.ts';
+export { actionsOfMcpServers, unknownMcpServers } from './mcp-servers/action.ts';
 
-export const actionOperations: Operation[] = [catalog, run, history, policies, tools].flatMap(
+export const actionOperations: Operation[] = [catalog, run, history, policies, tools, mcps].flatMap(
   (module) => Object.values<Operation>(module),
 );
-export const actionTasks: Task[] = [runApproved];
+export const actionTasks: Task[] = [runApproved, listToolsLater];

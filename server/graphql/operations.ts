@@ -253,6 +253,10 @@ export const MUTATIONS: Record<string, MutationSettings> = {
   createTool: { operation: 'tools_create', wrap: 'tool', returns: 'tools' },
   updateTool: { operation: 'tools_update', wrap: 'patch', returns: 'tools' },
   deleteTool: { operation: 'tools_delete', removes: 'tools' },
+  createMcpServer: { operation: 'mcps_create', wrap: 'mcpServer', returns: 'mcp_servers' },
+  updateMcpServer: { operation: 'mcps_update', wrap: 'patch', returns: 'mcp_servers' },
+  refreshMcpServer: { operation: 'mcps_refresh', returns: 'mcp_servers' },
+  deleteMcpServer: { operation: 'mcps_delete', removes: 'mcp_servers' },
 
   createModel: { operation: 'models_create', wrap: 'model', returns: 'models' },
   updateModel: { operation: 'models_update', wrap: 'patch', returns: 'models' },

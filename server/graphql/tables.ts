@@ -118,6 +118,8 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   secrets: { access: { scope: 'any', inWorkspace: true } },
   action_policies: { access: { scope: 'actions:read' } },
   tools: { access: { scope: 'actions:read' } },
+  mcp_servers: { access: { scope: 'actions:read' } },
+  mcp_tools: { access: { scope: 'actions:read' }, order: 'NAME_ASC', isNested: true },
   action_runs: { access: history, hide: ['private_to'] },
   action_payloads: { access: history, isHidden: true },
 

@@ -18,6 +18,7 @@ const TABLE_OF_SEGMENT = {
   members: 'users',
   deliveries: 'webhook_deliveries',
   files: 'knowledge_files',
+  mcps: 'mcp_servers',
   runs: 'workflow_runs',
   schedules: 'workflow_schedules',
   triggers: 'workflow_triggers',
@@ -93,6 +94,8 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   action_policies_create: () => ({ action: 'none', decision: 'block' }),
   action_policies_update: () => ({ name: 'Changed' }),
   tools_create: ({ owner }) => ({ name: `new-${crypto.randomUUID()}`, url: owner.url }),
+  mcps_create: ({ owner }) => ({ name: `new-${crypto.randomUUID()}`, config: { url: owner.url } }),
+  mcps_update: () => ({ description: 'Changed' }),
   tools_update: () => ({ description: 'Changed' }),
   models_create: ({ owner }) => ({
     name: `new-${crypto.randomUUID()}`,

@@ -10,7 +10,7 @@ const server = await serverForSamples();
 const SESSIONS_ONLY = /api-keys|\/accept$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
-  /^(GET \/audit-log|PUT \/usage|(POST|PATCH|DELETE) \/(models(?!.*verify)|members|invitations|action-policies|tools|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
+  /^(GET \/audit-log|PUT \/usage|(POST|PATCH|DELETE) \/(models(?!.*verify)|members|invitations|action-policies|tools|mcps|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
 const NEEDS_ADMIN_ROLE =
   /^GET \/(invitations|actions\/runs|usage)|\/verify$|\/webhooks|\/platform-integrations/;
 const OPEN_TO_CONFINED_KEYS =
@@ -32,6 +32,7 @@ const FEATURE_OF_RESOURCE = {
   approvals: 'workflows',
   'action-policies': 'actions',
   tools: 'actions',
+  mcps: 'actions',
   usage: 'models',
   'knowledge-bases': 'knowledge',
 };

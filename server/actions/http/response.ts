@@ -30,7 +30,7 @@ export function textOfBody({ body, headers }: OutboundResponse): string | undefi
   return decoderFor(body, headers['content-type'] ?? '')?.decode(body);
 }
 
-function parsedIfJson(text: string, contentType: string): unknown {
+export function parsedIfJson(text: string, contentType = ''): unknown {
   if (!/json/i.test(contentType) && !/^\s*[[{]/.test(text)) return text;
   try {
     // What Postgres cannot store becomes U+FFFD.

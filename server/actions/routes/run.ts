@@ -58,7 +58,7 @@ export const runAction = defineOperation({
   }),
   statuses: [200, 202],
   output: one(answer),
-  async handler({ body, caller, services, inScope }) {
+  async handler({ body, caller, services, inScope, header }) {
     const { args, workspace_id, session_id, metadata } = body;
     const action = plainName(body.action);
     const execution_id = body.execution_id ?? randomUUID();
@@ -67,7 +67,7 @@ export const runAction = defineOperation({
     const key = fingerprint(caller.customerId, caller.userId, execution_id).toString('hex', 0, 16);
 
     const outcome = await performAction(
-      { services, inScope },
+      { services, inScope, header },
       {
         action: body.action,
         args,

@@ -60,7 +60,7 @@ function headerOf({ type, token, username, password, name, value }: Auth): JsonO
   };
 }
 
-function hideLiterals({ headers, auth }: Credentials, keyring: Keyring): void {
+export function hideLiterals({ headers, auth }: Credentials, keyring: Keyring): void {
   const ofHeaders = Object.entries(headers ?? {}).flatMap(([name, value]) =>
     HARMLESS_HEADER.test(name) ? [] : textOf(value).replace(/^(Bearer|Basic) /i, ''),
   );

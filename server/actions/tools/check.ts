@@ -8,7 +8,7 @@ import { headers, isReadMethod } from '../http/request.ts';
 import { writtenOrigin } from '../http/templates.ts';
 import { type Auth, FIELDS_OF_AUTH, type Tool, type ToolChanges } from './schemas.ts';
 
-function checkMarkers(fields: object): void {
+export function checkMarkers(fields: object): void {
   try {
     checkTemplates(fields);
   } catch (error) {
@@ -17,18 +17,18 @@ function checkMarkers(fields: object): void {
   }
 }
 
-async function checkUrl(url: string, { outbound }: Services): Promise<void> {
+/** Words that continue a sentence which begins with the field. */
+export async function whyUrlIsUnfit(
+  url: string,
+  { outbound }: Services,
+): Promise<string | undefined> {
   const origin = writtenOrigin(url);
   if (!origin) {
-    throw invalid(
-      'url',
-      'must begin with http:// or https:// and a host, or with a secret: an argument cannot choose the host',
-    );
+    return 'must begin with http:// or https:// and a host, or with a secret: an argument cannot choose the host';
   }
-  if (/^[^/]*\/\/[^/?#]*@/.test(url))
-    throw invalid('url', 'must hold no user or password: use auth');
-  const refusal = URL.canParse(origin) && (await outbound.whyRefused(origin));
-  if (refusal) throw invalid('url', `is refused: ${refusal}`);
+  if (/^[^/]*\/\/[^/?#]*@/.test(url)) return 'must hold no user or password, which would be shown';
+  const refusal = URL.canParse(origin) ? await outbound.whyRefused(origin) : undefined;
+  return refusal && `is refused: ${refusal}`;
 }
 
 function checkAuth(auth: Auth): void {
@@ -55,7 +55,8 @@ export async function checkFields(
   } catch (error) {
     throw invalid('parameters', (error as Error).message);
   }
-  if (url !== undefined) await checkUrl(url, services);
+  const problem = url && (await whyUrlIsUnfit(url, services));
+  if (problem) throw invalid('url', problem);
 }
 
 export function checkBody({ method, body }: Pick<ToolChanges, 'method' | 'body'>): void {

@@ -71,8 +71,10 @@ export function withChanges(
   stored: Credentials,
   changes: ToolChanges,
   changesOrigin: boolean,
+  prefix = '',
 ): Credentials {
-  const kept = <Value>(field: string, value: Value | undefined): Value => {
+  const kept = <Value>(name: string, value: Value | undefined): Value => {
+    const field = prefix + name;
     if (value === undefined) throw invalid(field, `is ${MASK}, but has no stored value to keep`);
     if (changesOrigin) throw invalid(field, "must be sent again when the URL's origin changes");
     return value;

@@ -1,0 +1,232 @@
+import { describe, expect, test } from 'vitest';
+import type { Client } from '../support/client.ts';
+import { MCP_FLAVOURS, mcpServerForTest, saying } from '../support/mcp-server.ts';
+import { newColleague, newOwner } from '../support/people.ts';
+import { eventually } from '../support/process.ts';
+import { answering, newReceiver } from '../support/receiver.ts';
+import { serverForFile, serverForTest } from '../support/server.ts';
+
+const server = await serverForFile();
+const TOKEN = 'token-of-the-shop';
+
+async function connect({ url, type }: { url: string; type?: string }, config = {}) {
+  const owner = await newOwner(server);
+  const saved = await owner.create('/mcps', { name: 'My Shop', type, config: { url, ...config } });
+  return { owner, saved, path: `/mcps/${saved.id}` };
+}
+
+const run = (caller: Client, tool: string, args = {}, fields = {}) =>
+  caller.post('/actions/run', { action: `mcp.my_shop.${tool}`, args, ...fields });
+
+async function runInWorkflow(owner: Client, node: object) {
+  const { id } = await owner.create('/workflows', {
+    name: crypto.randomUUID(),
+    definition: { nodes: [{ id: 'ask', type: 'integration', ...node }] },
+  });
+  return owner.create(`/workflows/${id}/execute?wait=true`, { inputs: { order: 7 } });
+}
+
+describe.each(MCP_FLAVOURS)('a %s server', (flavour) => {
+  test('has its tools in the catalog, for the API and for workflows, and no session is left open', async () => {
+    const remote = await mcpServerForTest(flavour);
+    const { owner, saved } = await connect(remote);
+    expect(saved).toMatchObject({
+      error: null,
+      tools: [{ name: 'orders.Lookup', action: 'mcp.my_shop.orders_lookup' }],
+    });
+    expect(await owner.read('/actions?provider=mcp&format=openai')).toMatchObject([
+      {
+        description: 'Does orders.Lookup',
+        operation_type: 'read',
+        schema: { required: ['number'] },
+        tool_definition: { function: { name: 'mcp__my_shop__orders_lookup' } },
+      },
+    ]);
+
+    const result = { text: 'Order 7 has shipped', data: { number: 7 } };
+    expect(
+      (await run(await newColleague(owner), 'orders_lookup', { number: 7 })).body.data.result,
+    ).toEqual(result);
+    const ended = await runInWorkflow(owner, {
+      action: 'mcp.my_shop.orders_lookup',
+      config: { number: '{{order}}' },
+    });
+    expect(ended.outputs).toEqual(result);
+    expect((await run(owner, 'orders_lookup', { number: 'x' })).body.message).toBe(
+      'args.number must be integer',
+    );
+    expect(remote.calls).toHaveLength(2);
+    await eventually(() => expect(remote.sessions.size).toBe(0));
+  });
+
+  test("gets its headers and those that are forwarded, and none of the caller's others", async () => {
+    const remote = await mcpServerForTest(flavour);
+    remote.tools.echo = { run: () => saying(`${remote.headers.at(-1).authorization}\0`) };
+    const { owner, saved } = await connect(remote, {
+      headers: { Authorization: `Bearer ${TOKEN}`, 'X-Plan': 'gold' },
+      forward_headers: ['X-Org-Id', 'X-Plan'],
+    });
+    expect(saved.config.headers).toEqual({ Authorization: '***', 'X-Plan': '***' });
+
+    remote.headers.length = 0;
+    const caller = owner.with({ 'x-org-id': 'org-1', 'x-plan': 'mine', 'x-other': 'no' });
+    expect((await run(caller, 'echo')).body.data.result).toEqual({ text: 'Bearer ***\uFFFD' });
+    for (const headers of remote.headers) {
+      expect(headers).toMatchObject({
+        authorization: `Bearer ${TOKEN}`,
+        'x-org-id': 'org-1',
+        'x-plan': 'gold',
+      });
+      expect(headers).not.toHaveProperty('x-other');
+    }
+    expect(server.log.join()).not.toContain(TOKEN);
+  });
+
+  test('fails a call clearly when its tool fails, says too much, stays silent or is gone', async () => {
+    const remote = await mcpServerForTest(flavour);
+    remote.tools.refuse = { run: () => ({ ...saying('Out of stock'), isError: true }) };
+    remote.tools.flood = { run: () => saying('x'.repeat(5 * 2 ** 20)) };
+    remote.tools.stall = { run: () => new Promise(() => {}) };
+    const { owner, path } = await connect(remote);
+    const failureOf = async (tool: string) => {
+      const { status, body } = await run(owner, tool);
+      return `${status} ${body.message}`;
+    };
+    expect(await failureOf('refuse')).toBe('502 The tool failed: Out of stock');
+    expect(await failureOf('flood')).toBe('502 The answer is over the limit of 4 MB');
+    const stalled = await runInWorkflow(owner, {
+      action: 'mcp.my_shop.stall',
+      timeout_seconds: 0.3,
+    });
+    expect([stalled.status, stalled.node_trace[0].error]).toEqual([
+      'failed',
+      expect.stringContaining('0.3 seconds'),
+    ]);
+
+    remote.close();
+    expect(await failureOf('refuse')).toMatch(/^502 The connection was/);
+    const refreshed = await owner.create(`${path}/refresh`);
+    expect([refreshed.error, refreshed.tools.length]).toEqual(['The connection was refused', 4]);
+  });
+});
+
+test('policies govern its tools, and a dry run skips those that may write', async () => {
+  const remote = await mcpServerForTest();
+  remote.tools.cancel = { run: () => saying('Cancelled') };
+  const { owner } = await connect(remote);
+  expect((await run(owner, 'cancel', {}, { dry_run: true })).body.data.fence_status).toBe(
+    'skipped',
+  );
+  await owner.create('/action-policies', { action: 'mcp.my_shop.*', decision: 'pending_approval' });
+  const held = await run(owner, 'cancel');
+  expect([held.status, remote.calls]).toEqual([202, []]);
+  await owner.create(`/approvals/${held.body.data.approval_id}/approve`);
+  await eventually(() => expect(remote.calls).toEqual([{ name: 'cancel', args: {} }]));
+});
+
+test('every tool gets a name of its own that a model can call, and long integers are not rounded', async () => {
+  const remote = await mcpServerForTest();
+  const json = '{"id":1234567890123456789}';
+  const names = ['get__it', 'Get.It', 'a'.repeat(100), `${'a'.repeat(99)}b`];
+  for (const name of names)
+    remote.tools[name] = { run: () => ({ ...saying(json), structuredContent: JSON.parse(json) }) };
+  const { owner } = await connect(remote);
+  for (const { name, tool_definition: tool } of await owner.read(
+    '/actions?provider=mcp&format=openai',
+  )) {
+    expect(tool.function.name).toMatch(/^[\w-]{1,64}$/);
+    if (name.endsWith('lookup')) continue;
+    const { result } = await owner.create('/actions/run', { action: tool.function.name });
+    expect(result.data).toEqual({ id: '1234567890123456789' });
+  }
+  expect(remote.calls.map(({ name }) => name).sort()).toEqual(names.sort());
+});
+
+test('an old list of tools is fetched again when the server is used', async () => {
+  const remote = await mcpServerForTest();
+  const { owner, saved, path } = await connect(remote);
+  remote.tools.added = { run: () => saying('New') };
+  await server.database.query(
+    `update lvng.mcp_servers set checked_at = now() - interval '1 hour' where id = $1`,
+    [saved.id],
+  );
+  await run(owner, 'orders_lookup', { number: 1 });
+  await eventually(async () => expect((await owner.read(path)).tools).toHaveLength(2));
+});
+
+test('a header may name a secret', async () => {
+  const remote = await mcpServerForTest();
+  const { owner, saved, path } = await connect(remote, {
+    headers: { 'X-Key': '{{secrets.SHOP}}' },
+  });
+  expect([saved.error, remote.headers]).toEqual([expect.stringContaining('SHOP'), []]);
+  await owner.create(`/workspaces/${owner.workspaceId}/secrets`, { name: 'SHOP', value: TOKEN });
+  await owner.create(`${path}/refresh`);
+  await run(owner, 'orders_lookup', { number: 1 });
+  expect(remote.headers.at(-1)['x-key']).toBe(TOKEN);
+});
+
+test('headers survive being read and sent back, and never follow to another origin', async () => {
+  const [remote, elsewhere] = [await mcpServerForTest(), await newReceiver(answering(401))];
+  const { owner, saved, path } = await connect(remote, { headers: { 'X-Key': TOKEN } });
+  await owner.ok('PATCH', path, saved);
+  await owner.ok('PATCH', path, { config: { forward_headers: ['X-Org-Id'] } });
+  expect(remote.headers.at(-1)['x-key']).toBe(TOKEN);
+
+  for (const config of [{ url: elsewhere.url }, { ...saved.config, url: elsewhere.url }]) {
+    const { status, body } = await owner.patch(path, { config });
+    expect([status, body.message]).toEqual([
+      400,
+      expect.stringMatching(/^config.headers.* must be sent again/),
+    ]);
+  }
+  const moved = await owner.ok('PATCH', path, { config: { url: elsewhere.url, headers: null } });
+  expect(moved.error).toBe('The MCP server My Shop answered 401: check its headers');
+
+  const redirecting = await newReceiver(answering(307, { location: elsewhere.url }));
+  for (const type of ['http', 'sse'])
+    await connect({ url: redirecting.url, type }, { headers: { 'X-Key': TOKEN } });
+  expect(JSON.stringify(elsewhere.requests.map(({ headers }) => headers))).not.toContain(TOKEN);
+});
+
+test('what cannot be saved is refused, naming its field', async () => {
+  const remote = await mcpServerForTest();
+  const { owner, path } = await connect(remote);
+  const { url } = remote;
+  const refusalOf = async (fields: object) => {
+    const { status, body } = await owner.post('/mcps', {
+      name: 'other',
+      config: { url },
+      ...fields,
+    });
+    return `${status} ${body.details?.[0].field}`;
+  };
+  expect(await refusalOf({ name: 'my  shop' })).toBe('409 name');
+  expect(await refusalOf({ type: 'stdio' })).toBe('400 type');
+  expect(await refusalOf({ config: { url: 'file:///bin/sh' } })).toBe('400 config.url');
+  expect(await refusalOf({ config: { url: url.replace('//', '//me:word@') } })).toBe(
+    '400 config.url',
+  );
+  for (const name of [
+    'Authorization',
+    'cookie',
+    ' X-API-Key',
+    'Host',
+    'X-Model-API-Key',
+    'Mcp-Session-Id',
+    'a b',
+  ]) {
+    expect(await refusalOf({ config: { url, forward_headers: [name] } })).toBe(
+      '400 config.forward_headers.0',
+    );
+  }
+
+  const guarded = owner.on(await serverForTest({ LVNG_OUTBOUND_ALLOW: '' }, server.database));
+  expect((await guarded.patch(path, { config: { url } })).body.message).toContain(
+    'LVNG_OUTBOUND_ALLOW',
+  );
+  expect((await run(guarded, 'orders_lookup', { number: 1 })).body.message).toContain(
+    'not a public address',
+  );
+  expect(remote.calls).toEqual([]);
+});
