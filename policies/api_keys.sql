@@ -21,7 +21,7 @@ using (
 
 grant select,
   insert (kind, environment, key_prefix, name, scopes, workspace_id, allowed_ips, allowed_origins,
-    rate_limit_per_minute, expires_at),
+    rate_limit_per_minute, expires_at, allowed_agent_ids, identity_mode, end_user_limit_per_minute),
   update (key_prefix, version, revoked_at, name, scopes, workspace_id, allowed_ips, allowed_origins,
-    rate_limit_per_minute, expires_at)
+    rate_limit_per_minute, expires_at, allowed_agent_ids, identity_mode, end_user_limit_per_minute)
 on lvng.api_keys to lvng_request;

@@ -335,6 +335,12 @@ export interface Operations {
       allowed_ips?: string[] | null;
       allowed_origins?: string[] | null;
       rate_limit_per_minute?: number | null;
+      allowed_agent_ids?: string[] | null;
+      /**
+       * Default: `"identified"`.
+       */
+      identity_mode?: ('anonymous' | 'identified' | 'required') | null;
+      end_user_limit_per_minute?: number | null;
       expires_in_days?: number | null;
     };
     output: {
@@ -355,6 +361,9 @@ export interface Operations {
         allowed_ips: string[];
         allowed_origins: string[];
         rate_limit_per_minute: number | null;
+        allowed_agent_ids: string[];
+        identity_mode: 'anonymous' | 'identified' | 'required';
+        end_user_limit_per_minute: number | null;
         version: number;
         expires_at: string | null;
         revoked_at: string | null;
@@ -463,6 +472,12 @@ export interface Operations {
       allowed_ips?: string[] | null;
       allowed_origins?: string[] | null;
       rate_limit_per_minute?: number | null;
+      allowed_agent_ids?: string[] | null;
+      /**
+       * Default: `"identified"`.
+       */
+      identity_mode?: ('anonymous' | 'identified' | 'required') | null;
+      end_user_limit_per_minute?: number | null;
       expires_in_days?: number | null;
     };
     output: {
@@ -499,6 +514,9 @@ export interface Operations {
         allowed_ips: string[];
         allowed_origins: string[];
         rate_limit_per_minute: number | null;
+        allowed_agent_ids: string[];
+        identity_mode: 'anonymous' | 'identified' | 'required';
+        end_user_limit_per_minute: number | null;
         version: number;
         expires_at: string | null;
         revoked_at: string | null;
@@ -3557,6 +3575,991 @@ export interface Operations {
     };
   };
   /**
+   * Create an agent: a model with instructions, tools and knowledge.
+   */
+  agents_create: {
+    input: {
+      name: string;
+      /**
+       * Serves as its id too. Default: made from the name.
+       */
+      slug?: string | null;
+      workspace_id?: string | null;
+      description?: string | null;
+      system_prompt?: string | null;
+      /**
+       * A model's name. Default: the customer's default model.
+       */
+      model?: string | null;
+      tools?: string[] | null;
+      knowledge_bases?: string[] | null;
+      mcp_servers?: string[] | null;
+      can_spawn?: string[] | null;
+      confirm_before?: string[] | null;
+      guardrails?: {
+        input?:
+          | (
+              | {
+                  type: 'ban_list';
+                  /**
+                   * @maxItems 1000
+                   */
+                  words: string[];
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pattern';
+                  pattern: string;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pii';
+                  /**
+                   * With none, all of them.
+                   */
+                  entities?: string[] | null;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+            )[]
+          | null;
+        output?:
+          | (
+              | {
+                  type: 'ban_list';
+                  /**
+                   * @maxItems 1000
+                   */
+                  words: string[];
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pattern';
+                  pattern: string;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pii';
+                  /**
+                   * With none, all of them.
+                   */
+                  entities?: string[] | null;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+            )[]
+          | null;
+      } | null;
+      /**
+       * Model calls in a turn. Default: 50.
+       */
+      max_steps?: number | null;
+      /**
+       * Tokens. Default: 16,000.
+       */
+      max_context_size?: number | null;
+      temperature?: number | null;
+      /**
+       * It keeps notes about each caller or end user.
+       */
+      memory?: boolean | null;
+      /**
+       * Default: `published`.
+       */
+      status?: ('draft' | 'published' | 'paused') | null;
+      /**
+       * An AG-UI server that answers in place of a model. For admins.
+       */
+      remote_url?: string | null;
+      /**
+       * Sent to `remote_url`. Write-only.
+       */
+      remote_headers?: {
+        [k: string]: unknown;
+      } | null;
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * The same as `system_prompt`.
+       */
+      systemPrompt?: string | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        workspace_id: string;
+        name: string;
+        slug: string;
+        description: string | null;
+        system_prompt: string | null;
+        model: string | null;
+        tools: string[];
+        knowledge_bases: string[];
+        mcp_servers: string[];
+        can_spawn: string[];
+        confirm_before: string[];
+        guardrails: {
+          [k: string]: unknown;
+        };
+        max_steps: number;
+        max_context_size: number;
+        temperature: number | null;
+        memory: boolean;
+        status: 'draft' | 'published' | 'paused';
+        remote_url: string | null;
+        /**
+         * Every value is `***`.
+         */
+        remote_headers: {
+          [k: string]: unknown;
+        } | null;
+        metadata: {
+          [k: string]: unknown;
+        };
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * What it names that is not there.
+         */
+        warnings: string[];
+      };
+      /**
+       * What it names that is not there.
+       */
+      warnings: string[];
+    };
+  };
+  /**
+   * List the agents, newest first.
+   */
+  agents_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+      status?: 'draft' | 'published' | 'paused';
+    };
+    output: {
+      success: true;
+      data: Agent[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete an agent, with all of its sessions, tasks and memories.
+   */
+  agents_delete: {
+    input: {
+      agent: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get an agent's settings, by its id or slug.
+   */
+  agents_get: {
+    input: {
+      agent: string;
+    };
+    output: {
+      success: true;
+      data: Agent;
+    };
+  };
+  /**
+   * Change an agent's instructions, model, tools or other settings.
+   */
+  agents_update: {
+    input: {
+      agent: string;
+      name?: string;
+      slug?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      workspace_id?: string;
+      description?: string | null;
+      system_prompt?: string | null;
+      /**
+       * A model's name. Default: the customer's default model.
+       */
+      model?: string | null;
+      tools?: string[] | null;
+      knowledge_bases?: string[] | null;
+      mcp_servers?: string[] | null;
+      can_spawn?: string[] | null;
+      confirm_before?: string[] | null;
+      guardrails?: {
+        input?:
+          | (
+              | {
+                  type: 'ban_list';
+                  /**
+                   * @maxItems 1000
+                   */
+                  words: string[];
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pattern';
+                  pattern: string;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pii';
+                  /**
+                   * With none, all of them.
+                   */
+                  entities?: string[] | null;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+            )[]
+          | null;
+        output?:
+          | (
+              | {
+                  type: 'ban_list';
+                  /**
+                   * @maxItems 1000
+                   */
+                  words: string[];
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pattern';
+                  pattern: string;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+              | {
+                  type: 'pii';
+                  /**
+                   * With none, all of them.
+                   */
+                  entities?: string[] | null;
+                  /**
+                   * What the caller reads when it hits.
+                   */
+                  message?: string | null;
+                }
+            )[]
+          | null;
+      } | null;
+      /**
+       * Model calls in a turn. Default: 50.
+       */
+      max_steps?: number | null;
+      /**
+       * Tokens. Default: 16,000.
+       */
+      max_context_size?: number | null;
+      temperature?: number | null;
+      /**
+       * It keeps notes about each caller or end user.
+       */
+      memory?: boolean | null;
+      /**
+       * Default: `published`.
+       */
+      status?: ('draft' | 'published' | 'paused') | null;
+      /**
+       * An AG-UI server that answers in place of a model. For admins.
+       */
+      remote_url?: string | null;
+      /**
+       * Sent to `remote_url`. Write-only.
+       */
+      remote_headers?: {
+        [k: string]: unknown;
+      } | null;
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * The same as `system_prompt`.
+       */
+      systemPrompt?: string | null;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        workspace_id: string;
+        name: string;
+        slug: string;
+        description: string | null;
+        system_prompt: string | null;
+        model: string | null;
+        tools: string[];
+        knowledge_bases: string[];
+        mcp_servers: string[];
+        can_spawn: string[];
+        confirm_before: string[];
+        guardrails: {
+          [k: string]: unknown;
+        };
+        max_steps: number;
+        max_context_size: number;
+        temperature: number | null;
+        memory: boolean;
+        status: 'draft' | 'published' | 'paused';
+        remote_url: string | null;
+        /**
+         * Every value is `***`.
+         */
+        remote_headers: {
+          [k: string]: unknown;
+        } | null;
+        metadata: {
+          [k: string]: unknown;
+        };
+        created_by: string;
+        created_at: string;
+        updated_at: string;
+        /**
+         * What it names that is not there.
+         */
+        warnings: string[];
+      };
+      /**
+       * What it names that is not there.
+       */
+      warnings: string[];
+    };
+  };
+  /**
+   * Send a message to an agent, and get its reply once it has used its tools.
+   */
+  agents_message: {
+    input: {
+      agent: string;
+      message: string;
+      /**
+       * Any text. The same one again continues the session. With none, a new one begins.
+       */
+      session_id?: string | null;
+      /**
+       * The end user that this is for. Their sessions and memories are their own.
+       */
+      identity?: {
+        /**
+         * Your own id for them.
+         */
+        external_id?: string | null;
+        email?: string | null;
+        phone?: string | null;
+        name?: string | null;
+        metadata?: {
+          [k: string]: unknown;
+        } | null;
+      } | null;
+      /**
+       * Answer with server-sent events. REST only. Default: `false`.
+       */
+      stream?: boolean | null;
+    };
+    output: {
+      success: true;
+      data: AgentAnswer;
+    };
+  };
+  /**
+   * Approve or reject a tool call that waits for confirmation, and get the rest of the turn.
+   */
+  sessions_respond: {
+    input: {
+      session: string;
+      call_id: string;
+      /**
+       * `["approve"]` or `["reject: <reason>"]`.
+       *
+       * @minItems 1
+       * @maxItems 1
+       */
+      answers: string[];
+      /**
+       * The end user that this is for. Their sessions and memories are their own.
+       */
+      identity?: {
+        /**
+         * Your own id for them.
+         */
+        external_id?: string | null;
+        email?: string | null;
+        phone?: string | null;
+        name?: string | null;
+        metadata?: {
+          [k: string]: unknown;
+        } | null;
+      } | null;
+      /**
+       * Answer with server-sent events. REST only. Default: `false`.
+       */
+      stream?: boolean | null;
+    };
+    output: {
+      success: true;
+      data: AgentAnswer;
+    };
+  };
+  /**
+   * Chat with the default model, or with the agent named as its personality.
+   */
+  chat_send: {
+    input: {
+      message: string;
+      /**
+       * Any text. The same one again continues the session. With none, a new one begins.
+       */
+      session_id?: string | null;
+      /**
+       * The end user that this is for. Their sessions and memories are their own.
+       */
+      identity?: {
+        /**
+         * Your own id for them.
+         */
+        external_id?: string | null;
+        email?: string | null;
+        phone?: string | null;
+        name?: string | null;
+        metadata?: {
+          [k: string]: unknown;
+        } | null;
+      } | null;
+      /**
+       * An agent's id, slug or name. With none, the default model answers.
+       */
+      personality?: string | null;
+    };
+    output: {
+      success: true;
+      /**
+       * The same as `data.content`.
+       */
+      reply: string;
+      data: AgentAnswer;
+    };
+  };
+  /**
+   * Chat, and get the reply as server-sent events.
+   */
+  chat_stream: {
+    input: {
+      message: string;
+      /**
+       * Any text. The same one again continues the session. With none, a new one begins.
+       */
+      session_id?: string | null;
+      /**
+       * The end user that this is for. Their sessions and memories are their own.
+       */
+      identity?: {
+        /**
+         * Your own id for them.
+         */
+        external_id?: string | null;
+        email?: string | null;
+        phone?: string | null;
+        name?: string | null;
+        metadata?: {
+          [k: string]: unknown;
+        } | null;
+      } | null;
+      /**
+       * An agent's id, slug or name. With none, the default model answers.
+       */
+      personality?: string | null;
+    };
+    output: string;
+    streams: true;
+  };
+  /**
+   * Take a turn with an agent in the AG-UI protocol.
+   */
+  agents_ag_ui: {
+    input: {
+      agent: string;
+      /**
+       * The `session_id`.
+       */
+      threadId?: string | null;
+      runId?: string | null;
+      /**
+       * @maxItems 10000
+       */
+      messages?: {
+        role: string;
+        content:
+          | string
+          | {
+              type: string;
+              text?: string;
+            }[];
+      }[];
+      context?:
+        | {
+            description: string;
+            value: string;
+          }[]
+        | null;
+      resume?:
+        | {
+            interruptId: string;
+            status: 'resolved' | 'cancelled';
+            payload?: unknown;
+          }[]
+        | null;
+      forwardedProps?: {
+        /**
+         * The end user that this is for. Their sessions and memories are their own.
+         */
+        identity?: {
+          /**
+           * Your own id for them.
+           */
+          external_id?: string | null;
+          email?: string | null;
+          phone?: string | null;
+          name?: string | null;
+          metadata?: {
+            [k: string]: unknown;
+          } | null;
+        } | null;
+      } | null;
+    };
+    output: string;
+    streams: true;
+  };
+  /**
+   * Answer in the agent's place, in a session that it handed over to a person.
+   */
+  session_messages_create: {
+    input: {
+      session: string;
+      content: string;
+    };
+    output: {
+      success: true;
+      data: AgentMessage;
+    };
+  };
+  /**
+   * List a session's messages and tool results, oldest first.
+   */
+  session_messages_list: {
+    input: {
+      session: string;
+      /**
+       * An agent's id or slug.
+       */
+      agent?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      agent_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      end_user_id?: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: AgentMessage[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Delete one of your sessions with an agent, and its messages.
+   */
+  sessions_delete: {
+    input: {
+      session: string;
+      /**
+       * An agent's id or slug.
+       */
+      agent?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      agent_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      end_user_id?: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get a session with an agent, and its newest 200 messages.
+   */
+  sessions_get: {
+    input: {
+      session: string;
+      /**
+       * An agent's id or slug.
+       */
+      agent?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      agent_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      end_user_id?: string;
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        /**
+         * What continues it: the one that was sent, else its id.
+         */
+        session_id: string;
+        agent_id: string | null;
+        /**
+         * The agent's slug.
+         */
+        agent: string | null;
+        user_id: string;
+        end_user_id: string | null;
+        conversation_id: string | null;
+        title: string;
+        status: 'active' | 'needs_input' | 'escalated';
+        confirmation: ToolCall | null;
+        escalation_reason: string | null;
+        message_count: number;
+        created_at: string;
+        updated_at: string;
+        messages: AgentMessage[];
+      };
+    };
+  };
+  /**
+   * List your sessions with agents, newest first; an admin also gets those handed over.
+   */
+  sessions_list: {
+    input: {
+      /**
+       * An agent's id or slug.
+       */
+      agent?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      agent_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      end_user_id?: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      status?: 'active' | 'needs_input' | 'escalated';
+      session_id?: string;
+      /**
+       * Those that a conversation began are listed only so.
+       */
+      conversation_id?: string;
+    };
+    output: {
+      success: true;
+      data: AgentSession[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Give a session that was handed over back to its agent.
+   */
+  sessions_resume: {
+    input: {
+      session: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Cancel an agent's task that has not ended.
+   */
+  tasks_cancel: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: AgentTask;
+    };
+  };
+  /**
+   * Get an agent's task, with its status and result.
+   */
+  tasks_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: AgentTask;
+    };
+  };
+  /**
+   * Give an agent a task to work on in the background.
+   */
+  tasks_create: {
+    input: {
+      /**
+       * An agent's id, slug or name.
+       */
+      agent?: string | null;
+      /**
+       * The same as `agent`.
+       */
+      agent_id?: string | null;
+      title: string;
+      description?: string | null;
+      /**
+       * The end user that this is for. Their sessions and memories are their own.
+       */
+      identity?: {
+        /**
+         * Your own id for them.
+         */
+        external_id?: string | null;
+        email?: string | null;
+        phone?: string | null;
+        name?: string | null;
+        metadata?: {
+          [k: string]: unknown;
+        } | null;
+      } | null;
+    };
+    output: {
+      success: true;
+      data: AgentTask;
+    };
+  };
+  /**
+   * List the tasks that you gave to agents, newest first.
+   */
+  tasks_list: {
+    input: {
+      /**
+       * An agent's id or slug.
+       */
+      agent?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      agent_id?: string;
+      /**
+       * A UUID. A prefix such as `usr_` is ignored.
+       */
+      end_user_id?: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      status?: 'pending' | 'in_progress' | 'needs_input' | 'completed' | 'failed' | 'cancelled';
+      /**
+       * Those that a conversation began are listed only so.
+       */
+      conversation_id?: string;
+    };
+    output: {
+      success: true;
+      data: AgentTask[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Erase one of an agent's notes.
+   */
+  agent_memories_delete: {
+    input: {
+      agent: string;
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Erase all that an agent remembers about you and your end users, or about one of them.
+   */
+  agent_memories_erase: {
+    input: {
+      agent: string;
+      /**
+       * Only the notes about them.
+       */
+      end_user_id?: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * List what an agent remembers about you and your end users, newest first.
+   */
+  agent_memories_list: {
+    input: {
+      agent: string;
+      /**
+       * Only the notes about them.
+       */
+      end_user_id?: string;
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+    };
+    output: {
+      success: true;
+      data: AgentMemory[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Erase an end user, with all of their sessions, tasks and memories.
+   */
+  end_users_delete: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+    };
+  };
+  /**
+   * Get an end user.
+   */
+  end_users_get: {
+    input: {
+      id: string;
+    };
+    output: {
+      success: true;
+      data: EndUser;
+    };
+  };
+  /**
+   * Change an end user's identifiers, name or metadata.
+   */
+  end_users_update: {
+    input: {
+      id: string;
+      /**
+       * Your own id for them.
+       */
+      external_id?: string | null;
+      email?: string | null;
+      phone?: string | null;
+      name?: string | null;
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+    };
+    output: {
+      success: true;
+      data: EndUser;
+    };
+  };
+  /**
+   * List the end users that agents have talked to, newest first.
+   */
+  end_users_list: {
+    input: {
+      /**
+       * Default: 50. At most 100 are returned.
+       */
+      limit?: number;
+      offset?: number;
+      external_id?: string;
+      email?: string;
+      phone?: string;
+    };
+    output: {
+      success: true;
+      data: EndUser[];
+      pagination: Pagination;
+    };
+  };
+  /**
+   * Add an end user, or update the one with that external id, email or phone.
+   */
+  end_users_create: {
+    input: {
+      /**
+       * Your own id for them.
+       */
+      external_id?: string | null;
+      email?: string | null;
+      phone?: string | null;
+      name?: string | null;
+      metadata?: {
+        [k: string]: unknown;
+      } | null;
+    };
+    output: {
+      success: true;
+      data: EndUser;
+    };
+  };
+  /**
    * Whether the server and its database answer.
    */
   health_get: {
@@ -3804,6 +4807,9 @@ export interface ApiKey {
   allowed_ips: string[];
   allowed_origins: string[];
   rate_limit_per_minute: number | null;
+  allowed_agent_ids: string[];
+  identity_mode: 'anonymous' | 'identified' | 'required';
+  end_user_limit_per_minute: number | null;
   version: number;
   expires_at: string | null;
   revoked_at: string | null;
@@ -3965,6 +4971,14 @@ export interface Run {
    * The schedule or the trigger.
    */
   source_id: string | null;
+  /**
+   * Of its agent nodes. Null when no model ran.
+   */
+  usage: {
+    input_tokens: number;
+    output_tokens: number;
+    total_tokens: number;
+  } | null;
   started_by: string;
   started_at: string;
   finished_at: string | null;
@@ -4007,6 +5021,14 @@ export interface RunSummary {
    * The schedule or the trigger.
    */
   source_id: string | null;
+  /**
+   * Of its agent nodes. Null when no model ran.
+   */
+  usage: {
+    input_tokens: number;
+    output_tokens: number;
+    total_tokens: number;
+  } | null;
   started_by: string;
   started_at: string;
   finished_at: string | null;
@@ -4377,6 +5399,172 @@ export interface KnowledgeResult {
    */
   passage: number;
 }
+export interface Agent {
+  id: string;
+  workspace_id: string;
+  name: string;
+  slug: string;
+  description: string | null;
+  system_prompt: string | null;
+  model: string | null;
+  tools: string[];
+  knowledge_bases: string[];
+  mcp_servers: string[];
+  can_spawn: string[];
+  confirm_before: string[];
+  guardrails: {
+    [k: string]: unknown;
+  };
+  max_steps: number;
+  max_context_size: number;
+  temperature: number | null;
+  memory: boolean;
+  status: 'draft' | 'published' | 'paused';
+  remote_url: string | null;
+  /**
+   * Every value is `***`.
+   */
+  remote_headers: {
+    [k: string]: unknown;
+  } | null;
+  metadata: {
+    [k: string]: unknown;
+  };
+  created_by: string;
+  created_at: string;
+  updated_at: string;
+}
+export interface AgentAnswer {
+  content: string;
+  /**
+   * Send it again to go on with this session.
+   */
+  session_id: string;
+  agent_id: string | null;
+  end_user_id: string | null;
+  /**
+   * `needs_input` waits for a confirmation, `escalated` for a person, and `in_progress` for a task.
+   */
+  status: 'completed' | 'needs_input' | 'escalated' | 'in_progress';
+  finish_reason: ('stop' | 'length' | 'max_steps') | null;
+  confirmation: ToolCall | null;
+  structured_outputs: {
+    [k: string]: unknown;
+  }[];
+  usage: {
+    input_tokens: number;
+    output_tokens: number;
+    total_tokens: number;
+  };
+}
+export interface ToolCall {
+  call_id: string;
+  tool: string;
+  input: {
+    [k: string]: unknown;
+  };
+}
+export interface AgentMessage {
+  id: string;
+  number: number;
+  role: 'user' | 'assistant' | 'tool';
+  content: string;
+  /**
+   * The admin who answered in the agent's place.
+   */
+  author_id: string | null;
+  tool_calls: ToolCall[] | null;
+  /**
+   * The call whose result this is.
+   */
+  call_id: string | null;
+  tool: string | null;
+  status:
+    | (
+        | 'pending'
+        | 'needs_confirmation'
+        | 'confirmed'
+        | 'succeeded'
+        | 'failed'
+        | 'rejected'
+        | 'held'
+        | 'interrupted'
+      )
+    | null;
+  approval_id: string | null;
+  created_at: string;
+}
+export interface AgentSession {
+  id: string;
+  /**
+   * What continues it: the one that was sent, else its id.
+   */
+  session_id: string;
+  agent_id: string | null;
+  /**
+   * The agent's slug.
+   */
+  agent: string | null;
+  user_id: string;
+  end_user_id: string | null;
+  conversation_id: string | null;
+  title: string;
+  status: 'active' | 'needs_input' | 'escalated';
+  confirmation: ToolCall | null;
+  escalation_reason: string | null;
+  message_count: number;
+  created_at: string;
+  updated_at: string;
+}
+export interface AgentTask {
+  id: string;
+  agent_id: string;
+  /**
+   * The agent's slug.
+   */
+  agent: string;
+  session_id: string;
+  end_user_id: string | null;
+  conversation_id: string | null;
+  title: string;
+  description: string | null;
+  status: 'pending' | 'in_progress' | 'needs_input' | 'completed' | 'failed' | 'cancelled';
+  /**
+   * What a task that `needs_input` waits for.
+   */
+  confirmation: ToolCall | null;
+  result: string | null;
+  error: string | null;
+  created_at: string;
+  updated_at: string;
+  finished_at: string | null;
+}
+export interface AgentMemory {
+  id: string;
+  agent_id: string;
+  /**
+   * Whose turn wrote it.
+   */
+  user_id: string;
+  /**
+   * With none, it is about `user_id`.
+   */
+  end_user_id: string | null;
+  content: string;
+  created_at: string;
+}
+export interface EndUser {
+  id: string;
+  external_id: string | null;
+  email: string | null;
+  phone: string | null;
+  name: string | null;
+  metadata: {
+    [k: string]: unknown;
+  };
+  created_at: string;
+  updated_at: string;
+}
 
 export type KnownErrorCode =
   | 'VALIDATION_ERROR'
@@ -4395,13 +5583,17 @@ export type KnownErrorCode =
   | 'CURSOR_EXPIRED'
   | 'PAYLOAD_TOO_LARGE'
   | 'UNSUPPORTED_MEDIA_TYPE'
+  | 'GUARDRAIL_BLOCKED'
+  | 'IDENTITY_REQUIRED'
   | 'RATE_LIMIT_EXCEEDED'
   | 'QUOTA_EXCEEDED'
   | 'MODEL_RATE_LIMITED'
   | 'HEADERS_TOO_LARGE'
+  | 'CLIENT_CLOSED'
   | 'INTERNAL_ERROR'
   | 'PLATFORM_ERROR'
   | 'ACTION_FAILED'
+  | 'AGENT_FAILED'
   | 'MODEL_ERROR'
   | 'SERVICE_UNAVAILABLE'
   | 'CIRCUIT_OPEN'
@@ -4569,6 +5761,34 @@ export const routes: Record<keyof Operations, Route> = {
   knowledge_upload: {"method":"POST","path":"/api/knowledge/upload"},
   knowledge_bases_query: {"method":"POST","path":"/api/v2/knowledge-bases/{id}/query"},
   knowledge_search: {"method":"POST","path":"/api/knowledge/search"},
+  agents_create: {"method":"POST","path":"/api/v2/agents"},
+  agents_list: {"method":"GET","path":"/api/v2/agents","query":["limit","offset","workspace_id","status"]},
+  agents_delete: {"method":"DELETE","path":"/api/v2/agents/{agent}"},
+  agents_get: {"method":"GET","path":"/api/v2/agents/{agent}"},
+  agents_update: {"method":"PATCH","path":"/api/v2/agents/{agent}"},
+  agents_message: {"method":"POST","path":"/api/v2/agents/{agent}/message"},
+  sessions_respond: {"method":"POST","path":"/api/v2/sessions/{session}/respond"},
+  chat_send: {"method":"POST","path":"/api/v2/chat"},
+  chat_stream: {"method":"POST","path":"/api/v2/chat/stream"},
+  agents_ag_ui: {"method":"POST","path":"/api/v2/agents/{agent}/ag-ui"},
+  session_messages_create: {"method":"POST","path":"/api/v2/sessions/{session}/messages"},
+  session_messages_list: {"method":"GET","path":"/api/v2/sessions/{session}/messages","query":["agent","agent_id","end_user_id","limit","offset"]},
+  sessions_delete: {"method":"DELETE","path":"/api/v2/sessions/{session}","query":["agent","agent_id","end_user_id"]},
+  sessions_get: {"method":"GET","path":"/api/v2/sessions/{session}","query":["agent","agent_id","end_user_id"]},
+  sessions_list: {"method":"GET","path":"/api/v2/sessions","query":["agent","agent_id","end_user_id","limit","offset","status","session_id","conversation_id"]},
+  sessions_resume: {"method":"POST","path":"/api/v2/sessions/{session}/resume"},
+  tasks_cancel: {"method":"DELETE","path":"/api/v2/tasks/{id}"},
+  tasks_get: {"method":"GET","path":"/api/v2/tasks/{id}"},
+  tasks_create: {"method":"POST","path":"/api/v2/tasks"},
+  tasks_list: {"method":"GET","path":"/api/v2/tasks","query":["agent","agent_id","end_user_id","limit","offset","status","conversation_id"]},
+  agent_memories_delete: {"method":"DELETE","path":"/api/v2/agents/{agent}/memories/{id}"},
+  agent_memories_erase: {"method":"DELETE","path":"/api/v2/agents/{agent}/memories","query":["end_user_id"]},
+  agent_memories_list: {"method":"GET","path":"/api/v2/agents/{agent}/memories","query":["end_user_id","limit","offset"]},
+  end_users_delete: {"method":"DELETE","path":"/api/v2/end-users/{id}"},
+  end_users_get: {"method":"GET","path":"/api/v2/end-users/{id}"},
+  end_users_update: {"method":"PATCH","path":"/api/v2/end-users/{id}"},
+  end_users_list: {"method":"GET","path":"/api/v2/end-users","query":["limit","offset","external_id","email","phone"]},
+  end_users_create: {"method":"POST","path":"/api/v2/end-users"},
   health_get: {"method":"GET","path":"/health"},
   health_version: {"method":"GET","path":"/version"},
   health_workflows: {"method":"GET","path":"/api/v2/workflows/health"},

@@ -1,4 +1,5 @@
 import { actionOperations } from './actions/index.ts';
+import { agentOperations } from './agents/index.ts';
 import { artifactOperations } from './artifacts/index.ts';
 import { conversationOperations } from './conversations/index.ts';
 import type { Operation } from './core/operations/define.ts';
@@ -27,5 +28,6 @@ export const operations: readonly Operation[] = [
   ...actionOperations,
   ...modelOperations,
   ...knowledgeOperations,
+  ...agentOperations,
   ...discoveryOperations,
 ];

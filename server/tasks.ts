@@ -1,4 +1,5 @@
 import { actionTasks } from './actions/index.ts';
+import { agentTasks } from './agents/index.ts';
 import type { Task } from './core/jobs/task.ts';
 import { integrationTasks } from './integrations/index.ts';
 import { knowledgeTasks } from './knowledge/index.ts';
@@ -14,4 +15,5 @@ export const tasks: readonly Task[] = [
   ...scheduleTasks,
   ...actionTasks,
   ...knowledgeTasks,
+  ...agentTasks,
 ];

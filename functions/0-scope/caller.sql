@@ -30,6 +30,11 @@ create or replace function lvng_private.workspace_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.workspace_id', true), '')::uuid;
 
+-- Null unless the caller is a key that only talks to these agents.
+create or replace function lvng_private.agent_ids() returns uuid[]
+language sql stable parallel safe
+return nullif(nullif(current_setting('lvng.agent_ids', true), ''), '{}')::uuid[];
+
 create or replace function lvng_private.scopes() returns text[]
 language sql stable parallel safe
 return coalesce(nullif(current_setting('lvng.scopes', true), ''), '{}')::text[];
@@ -56,5 +61,5 @@ return lvng_private.is_admin() and 'admin' = any (lvng_private.scopes()) and lvn
 grant execute on function
   lvng_private.customer_id, lvng_private.user_id, lvng_private.role, lvng_private.api_key_id,
   lvng_private.workspace_id, lvng_private.scopes, lvng_private.may, lvng_private.may_see,
-  lvng_private.is_admin, lvng_private.may_administer, lvng_private.is_session
+  lvng_private.is_admin, lvng_private.may_administer, lvng_private.is_session, lvng_private.agent_ids
 to lvng_request;

@@ -1,3 +1,12 @@
+-- A key that lists agents keeps only what its scopes allow on agents.
+create or replace function lvng_private.scopes_in_force(scopes text[], allowed_agent_ids uuid[]) returns text[]
+language sql immutable parallel safe
+return case when allowed_agent_ids = '{}' then scopes else array_remove(array[
+  case when scopes && '{admin,read,agents:read}' then 'agents:read' end,
+  case when scopes && '{admin,write,agents:write}' then 'agents:write' end,
+  case when scopes && '{admin,execute,agents:execute}' then 'agents:execute' end
+], null) end;
+
 -- The first statement of every request. The server passes what it believes the credential stands
 -- for; unless all of that still holds, this raises LV401 and the server looks again. That is why
 -- the server may cache credentials while a revocation takes effect at once.
@@ -18,11 +27,13 @@ declare
   v_scopes text := '{admin}';
   v_key_id text := '';
   v_workspace_id text := '';
+  v_agent_ids text := '';
   v_ignored text;
 begin
   if p_key_hash is not null then
-    select k.scopes::text, k.id::text, coalesce(k.workspace_id::text, '')
-    into v_scopes, v_key_id, v_workspace_id
+    select lvng_private.scopes_in_force(k.scopes, k.allowed_agent_ids)::text, k.id::text,
+      coalesce(k.workspace_id::text, ''), k.allowed_agent_ids::text
+    into v_scopes, v_key_id, v_workspace_id, v_agent_ids
     from lvng_private.api_key_secrets s
     join lvng.api_keys k on k.id = s.api_key_id
     join lvng.memberships m on m.customer_id = p_customer_id and m.user_id = p_user_id
@@ -51,6 +62,7 @@ begin
     || set_config('lvng.is_session', (p_key_hash is null)::text, true)
     || set_config('lvng.api_key_id', v_key_id, true)
     || set_config('lvng.workspace_id', v_workspace_id, true)
+    || set_config('lvng.agent_ids', v_agent_ids, true)
     || set_config('lvng.request_id', coalesce(p_request_id, ''), true);
 end $$;
 

@@ -123,7 +123,8 @@ for each row execute function lvng_private.audit('api_key.created', 'id', 'name'
 create or replace trigger audit_update after update on lvng.api_keys
 for each row execute function lvng_private.audit(
   'api_key.updated', 'id',
-  'name', 'scopes', 'workspace_id', 'allowed_ips', 'allowed_origins', 'rate_limit_per_minute', '~expires_at'
+  'name', 'scopes', 'workspace_id', 'allowed_ips', 'allowed_origins', 'rate_limit_per_minute', '~expires_at',
+  'allowed_agent_ids', 'identity_mode', 'end_user_limit_per_minute'
 );
 
 create or replace trigger audit_rotate after update of version on lvng.api_keys

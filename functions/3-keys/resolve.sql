@@ -4,6 +4,7 @@ returns table (
   outcome text, id uuid, customer_id uuid, user_id uuid, kind text, role text, email text,
   scopes text[], workspace_id uuid, allowed_ips text[], allowed_origins text[], version integer,
   updated_at text, rate_limit_per_minute integer,
+  allowed_agent_ids uuid[], identity_mode text, end_user_limit_per_minute integer,
   plan_per_minute integer, plan_per_hour integer, plan_per_day integer,
   used_this_hour bigint, used_today bigint
 )
@@ -18,8 +19,9 @@ begin
         else 'valid'
       end,
       k.id, k.customer_id, k.user_id, k.kind, m.role, m.email,
-      k.scopes, k.workspace_id, k.allowed_ips, k.allowed_origins, s.version,
+      lvng_private.scopes_in_force(k.scopes, k.allowed_agent_ids), k.workspace_id, k.allowed_ips, k.allowed_origins, s.version,
       k.updated_at::text, k.rate_limit_per_minute,
+      k.allowed_agent_ids, k.identity_mode, k.end_user_limit_per_minute,
       p.per_minute, p.per_hour, p.per_day,
       used.this_hour, used.today
     from lvng_private.api_key_secrets s

@@ -9,8 +9,11 @@ import * as policies from './routes/policies.ts';
 import * as run from './routes/run.ts';
 import * as tools from './routes/tools.ts';
 
-export { surveyActions } from './catalog.ts';
+export { type Action, defineAction } from './action.ts';
+export { findAction, nameForModels, plainName, surveyActions } from './catalog.ts';
 export { ActionError } from './errors.ts';
+export { matchesGlob } from './governance.ts';
+export { headerFields } from './http/request.ts';
 export { type Call, type Outcome, performAction } from './perform.ts';
 export { actionsOfMcpServers, unknownMcpServers } from './mcp-servers/action.ts';
 

@@ -27,7 +27,8 @@ type Given =
   | { args: JsonObject };
 
 export type Call = Given & {
-  action: string;
+  /** A name in the catalog, or an action that exists only for this call. */
+  action: string | Action;
   /** The caller's own when left out. */
   workspaceId?: string | null;
   workflowId?: string;
@@ -124,6 +125,11 @@ async function govern(
   // An approval answers a hold. It does not outweigh a block that has come since.
   const verdict = decide(policies, action, args, circumstances);
   if (approved && verdict.decision === 'pending_approval') verdict.decision = 'allow';
+  // The job that runs an approved call would not find such an action.
+  if (typeof call.action !== 'string' && verdict.decision === 'pending_approval') {
+    verdict.decision = 'block';
+    verdict.reason += ', and cannot wait for one';
+  }
 
   const status = statusOf(verdict.decision, action.isWrite(args), isDryRun);
   const reason = keyring.mask(verdict.reason);

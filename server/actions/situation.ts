@@ -19,18 +19,19 @@ export interface Situation {
 export async function loadSituation(
   db: Db,
   { vault }: Services,
-  call: SecretOwner & { action: string },
+  call: SecretOwner & { action: string | Action },
 ): Promise<Situation> {
+  const name = typeof call.action === 'string' ? call.action : call.action.name;
   const [callers, action, keyring, policies] = await Promise.all([
     db.query<Omit<Circumstances, 'workflow_id'> & { customer_id: string }>(sql`
       select lvng_private.customer_id() as customer_id, lvng_private.user_id() as user_id, lvng_private.role() as role,
         lvng_private.workspace_for_actions(${call.workspaceId}) as workspace_id`),
-    findAction(db, call.action),
+    typeof call.action === 'string' ? findAction(db, name) : call.action,
     loadKeyring(db, vault, call),
     loadPolicies(db),
   ]);
   if (!action) {
-    throw new ApiError('NOT_FOUND', `There is no action named ${call.action.slice(0, 100)}`, {
+    throw new ApiError('NOT_FOUND', `There is no action named ${name.slice(0, 100)}`, {
       details: [{ field: 'action', message: 'is not in the catalog' }],
     });
   }

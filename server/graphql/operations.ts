@@ -18,6 +18,7 @@ export interface MutationSettings {
 
 const inConversation = { id: 'conversationId' };
 const inWorkflow = { id: 'workflowId' };
+const byAgent = { agent: 'id' };
 const ofRun = { ...inWorkflow, runId: 'id' };
 const ofSchedule = { ...inWorkflow, scheduleId: 'id' };
 const ofTrigger = { ...inWorkflow, triggerId: 'id' };
@@ -257,6 +258,37 @@ export const MUTATIONS: Record<string, MutationSettings> = {
   updateMcpServer: { operation: 'mcps_update', wrap: 'patch', returns: 'mcp_servers' },
   refreshMcpServer: { operation: 'mcps_refresh', returns: 'mcp_servers' },
   deleteMcpServer: { operation: 'mcps_delete', removes: 'mcp_servers' },
+
+  createAgent: {
+    operation: 'agents_create',
+    wrap: 'agent',
+    returns: 'agents',
+    shows: ['warnings'],
+  },
+  updateAgent: {
+    operation: 'agents_update',
+    wrap: 'patch',
+    rename: byAgent,
+    returns: 'agents',
+    shows: ['warnings'],
+  },
+  deleteAgent: { operation: 'agents_delete', rename: byAgent, removes: 'agents' },
+  messageAgent: { operation: 'agents_message', dataAs: 'answer' },
+  chat: { operation: 'chat_send', dataAs: 'answer' },
+  respondInSession: { operation: 'sessions_respond', dataAs: 'answer' },
+  answerSession: { operation: 'session_messages_create', returns: 'agent_messages' },
+  resumeSession: { operation: 'sessions_resume', shows: ['success'] },
+  deleteAgentSession: {
+    operation: 'sessions_delete',
+    rename: { session: 'id' },
+    removes: 'agent_sessions',
+  },
+  createAgentTask: { operation: 'tasks_create', wrap: 'task', returns: 'agent_tasks' },
+  cancelAgentTask: { operation: 'tasks_cancel', returns: 'agent_tasks' },
+  deleteAgentMemory: { operation: 'agent_memories_delete', removes: 'agent_memories' },
+  createEndUser: { operation: 'end_users_create', wrap: 'endUser', returns: 'end_users' },
+  updateEndUser: { operation: 'end_users_update', wrap: 'patch', returns: 'end_users' },
+  deleteEndUser: { operation: 'end_users_delete', removes: 'end_users' },
 
   createModel: { operation: 'models_create', wrap: 'model', returns: 'models' },
   updateModel: { operation: 'models_update', wrap: 'patch', returns: 'models' },

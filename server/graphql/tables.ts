@@ -24,6 +24,7 @@ export const UNLISTED: Access = { scope: 'read' };
 export const conversations: Access = { scope: 'conversations:read', inWorkspace: true };
 const workflows: Access = { scope: 'workflows:read', inWorkspace: true };
 const knowledge: Access = { scope: 'knowledge:read', inWorkspace: true };
+const agents: Access = { scope: 'agents:read', inWorkspace: true, forAgentKeys: true };
 const history: Access = { scope: 'actions:read', adminsOnly: true, inWorkspace: true };
 const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
 const integrations: Access = { scope: 'integrations:read', adminsOnly: true, inWorkspace: true };
@@ -130,6 +131,15 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   knowledge_files: { access: knowledge, hide: ['language', 'has_job', 'attempts'] },
   knowledge_passages: { access: knowledge, isHidden: true },
   knowledge_vectors: { access: knowledge, isHidden: true },
+  agents: { access: agents },
+  agent_sessions: {
+    access: agents,
+    hide: ['turn_id', 'turn_until', 'agent_sessions_message_id_fkey'],
+  },
+  agent_messages: { access: agents, hide: ['provider_data'], order: 'NUMBER_ASC', isNested: true },
+  agent_tasks: { access: agents, hide: ['actor_workspace_id', 'origin'] },
+  agent_memories: { access: agents, isNested: true },
+  end_users: { access: { scope: 'agents:read' } },
 
   webhooks: { access: webhooks },
   webhook_deliveries: {

@@ -13,7 +13,8 @@ const MAX_GRACE_SECONDS = 30 * 24 * 3600;
 
 const columns = sql`
   id, name, kind, environment, key_prefix, scopes, user_id, created_by, workspace_id, allowed_ips,
-  allowed_origins, rate_limit_per_minute, version, expires_at, revoked_at,
+  allowed_origins, rate_limit_per_minute, allowed_agent_ids, identity_mode, end_user_limit_per_minute,
+  version, expires_at, revoked_at,
   lvng.api_keys_last_used_at(api_keys) as last_used_at, created_at, updated_at`;
 
 const keyWithSecret = one(apiKey.extend({ key: shownOnce }));
@@ -53,11 +54,12 @@ export const createKey = defineOperation({
       (prefix) => sql`
       insert into lvng.api_keys (
         key_prefix, name, kind, environment, scopes, workspace_id, allowed_ips, allowed_origins,
-        rate_limit_per_minute, expires_at
+        rate_limit_per_minute, expires_at, allowed_agent_ids, identity_mode, end_user_limit_per_minute
       ) values (
         ${prefix}, ${body.name}, ${body.kind}, ${body.environment}, ${body.scopes}, ${body.workspace_id},
         ${body.allowed_ips ?? []}, ${body.allowed_origins ?? []}, ${body.rate_limit_per_minute},
-        ${body.expires_in_days}
+        ${body.expires_in_days}, ${body.allowed_agent_ids ?? []}, ${body.identity_mode ?? 'identified'},
+        ${body.end_user_limit_per_minute}
       )`,
     );
     return { success: true, data };

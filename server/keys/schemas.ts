@@ -1,5 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import { IDENTITY_MODES } from '../core/credentials/caller.ts';
 import { KEY_SCOPES } from '../core/credentials/scopes.ts';
 import { parseOrigin } from '../core/http/origin.ts';
 import { time, uuid } from '../core/operations/envelopes.ts';
@@ -29,6 +30,9 @@ export const apiKey = z
     allowed_ips: z.array(z.string()),
     allowed_origins: z.array(z.string()),
     rate_limit_per_minute: z.int().nullable(),
+    allowed_agent_ids: z.array(uuid),
+    identity_mode: z.enum(IDENTITY_MODES),
+    end_user_limit_per_minute: z.int().nullable(),
     version: z.int(),
     expires_at: time.nullable(),
     revoked_at: time.nullable(),
@@ -64,6 +68,9 @@ const restrictions = {
   allowed_ips: z.array(address).max(100).nullable().transform(distinct).optional(),
   allowed_origins: z.array(origin).max(100).nullable().transform(distinct).optional(),
   rate_limit_per_minute: z.int().min(1).max(1_000_000).nullish(),
+  allowed_agent_ids: z.array(id).max(100).nullable().transform(distinct).optional(),
+  identity_mode: withDefault(choice(IDENTITY_MODES), 'identified').optional(),
+  end_user_limit_per_minute: z.int().min(1).max(1_000_000).nullish(),
 };
 const expiry = { expires_in_days: timeInDays(3650).nullish() };
 

@@ -16,6 +16,22 @@ const resumption = z.object({ 'Last-Event-ID': eventCursor.optional() });
 const frame = (name: string, data: object, id?: number): string =>
   `${id === undefined ? '' : `id: ${id}\n`}event: ${name}\ndata: ${JSON.stringify({ type: name, ...data })}\n\n`;
 
+/** Sends the headers at once, and a heartbeat for as long as the reader lasts. */
+export function openStream(response: Response, reader: Reader): void {
+  response.writeHead(200, {
+    'Content-Type': 'text/event-stream',
+    // These keep proxies from compressing it, or holding it back.
+    'Cache-Control': 'no-store, no-transform',
+    'X-Accel-Buffering': 'no',
+  });
+  response.write(': open\n\n');
+  const heartbeat = setInterval(
+    () => reader.isReady() && response.write(': heartbeat\n\n'),
+    HEARTBEAT_MS,
+  );
+  reader.closed.addEventListener('abort', () => clearInterval(heartbeat));
+}
+
 /** Server-sent events. Until the first byte, a failure is an ordinary error. */
 export async function sendEventStream(
   services: Services,
@@ -56,17 +72,6 @@ export async function sendEventStream(
     },
     end: (error) => reader.close(error),
   });
-  response.writeHead(200, {
-    'Content-Type': 'text/event-stream',
-    // These keep proxies from compressing it, or holding it back.
-    'Cache-Control': 'no-store, no-transform',
-    'X-Accel-Buffering': 'no',
-  });
-  if (request.method === 'HEAD') return void response.end();
-  response.write(': open\n\n');
-  const heartbeat = setInterval(
-    () => reader.isReady() && response.write(': heartbeat\n\n'),
-    HEARTBEAT_MS,
-  );
-  reader.closed.addEventListener('abort', () => clearInterval(heartbeat));
+  openStream(response, reader);
+  if (request.method === 'HEAD') response.end();
 }

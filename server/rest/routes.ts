@@ -7,6 +7,7 @@ import { visitOf } from '../core/http/visit.ts';
 import {
   EventStream,
   isPublic,
+  LiveStream,
   type Method,
   type Operation,
   type PublicOperation,
@@ -18,6 +19,7 @@ import type { RawInput } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
 import { createTurns } from '../core/turns.ts';
 import { sendEventStream } from './event-stream.ts';
+import { sendLiveStream } from './live-stream.ts';
 import { readMultipart } from './multipart.ts';
 
 // An upload is held in memory until it is stored, so a customer's take turns.
@@ -83,6 +85,7 @@ async function answer(
         idempotencyKey,
         headers: visit.headers,
         setHeader: visit.setHeader,
+        canStream: true,
       });
     return operation.maxFileMegabytes ? takeTurn(caller.customerId ?? '', run) : run();
   });
@@ -99,6 +102,7 @@ function servePath(services: Services, operations: Operation[]): RequestHandler 
     }
     const reply = await answer(services, operation, request, response);
     if (reply instanceof EventStream) return sendEventStream(services, reply, request, response);
+    if (reply instanceof LiveStream) return sendLiveStream(services, reply, response);
     if (reply instanceof Replay) response.setHeader('Idempotent-Replayed', 'true');
     sendJson(response, reply.status, reply.body);
   };

@@ -107,13 +107,13 @@ export const rollBackWorkflow = defineOperation({
   access: { scope: 'workflows:write', inWorkspace: true },
   body: z.object({ revision: revisionNumber }),
   output: published,
-  async handler({ db, params: { id }, body, caller }) {
+  async handler({ db, params: { id }, body, caller, services }) {
     const workflow = { id, ...(await requireWorkflow(db, id)) };
     const { definition } = await readRevision(db, id, body.revision);
     return finishWithPublished(
       db,
       id,
-      await saveRevision({ db, caller }, workflow, definition, { isDraft: false }),
+      await saveRevision({ db, caller, services }, workflow, definition, { isDraft: false }),
     );
   },
 });

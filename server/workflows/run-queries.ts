@@ -26,6 +26,10 @@ export const runSummary = z
     session_id: z.string().nullable(),
     source: z.enum(['api', 'schedule', 'trigger', 'action']),
     source_id: uuid.nullable().describe('The schedule or the trigger.'),
+    usage: z
+      .object({ input_tokens: z.int(), output_tokens: z.int(), total_tokens: z.int() })
+      .nullable()
+      .describe('Of its agent nodes. Null when no model ran.'),
     started_by: uuid,
     started_at: time,
     finished_at: time.nullable(),
@@ -67,7 +71,7 @@ export const repeated = (run: Run): z.infer<typeof repeatedRun> => ({
 
 export const runColumns: Sql = sql`
   id, workflow_id, revision, status, inputs, outputs, error, failed_node_id, session_id, source, source_id,
-  started_by, started_at, finished_at`;
+  usage, started_by, started_at, finished_at`;
 
 export const justStarted = (summary: RunSummary): Run => ({
   ...summary,

@@ -68,7 +68,7 @@ export async function requireWorkflow(db: Db, id: string): Promise<{ workspace_i
 
 /** Checks a definition and saves it as the next revision. Returns the warnings about it. */
 export async function saveRevision(
-  { db, caller }: Pick<Context, 'db' | 'caller'>,
+  { db, caller, services }: Pick<Context, 'db' | 'caller' | 'services'>,
   { id, workspace_id }: { id: string; workspace_id: string },
   given: JsonObject,
   { isDraft }: { isDraft: boolean },
@@ -82,7 +82,7 @@ export async function saveRevision(
     await db.query(
       sql`update lvng.workflows set revision = ${found(rows, 'Workflow').number} where id = ${id}`,
     );
-  return warningsAbout(db, definition.nodes.filter(isActing), {
+  return warningsAbout(db, services, definition.nodes.filter(isActing), {
     workspaceId: workspace_id,
     workflowId: id,
   });

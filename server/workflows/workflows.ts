@@ -87,13 +87,13 @@ export const createWorkflow = defineOperation({
   }),
   statuses: [201],
   output: oneWorkflow,
-  async handler({ db, body, caller }) {
+  async handler({ db, body, caller, services }) {
     const rows = await db.query<{ id: string; workspace_id: string }>(sql`
       insert into lvng.workflows (workspace_id, name, description, version, status)
       values (${targetWorkspace(caller, body.workspace_id)}, ${body.name}, ${body.description}, ${body.version}, ${body.status})
       returning id, workspace_id`);
     const created = found(rows, 'Workflow');
-    const warnings = await saveRevision({ db, caller }, created, body.definition, {
+    const warnings = await saveRevision({ db, caller, services }, created, body.definition, {
       isDraft: body.draft === true,
     });
     return finishWithWorkflow(db, created.id, warnings);
@@ -123,7 +123,7 @@ export const updateWorkflow = defineOperation({
     workspace_id: id.optional().describe('It is fixed: another value is refused.'),
   }),
   output: oneWorkflow,
-  async handler({ db, params, body, caller }) {
+  async handler({ db, params, body, caller, services }) {
     const rows = await db.query<{ id: string; workspace_id: string }>(sql`
       update lvng.workflows set ${assignments(columnChanges, body)} where id = ${params.id} returning id, workspace_id`);
     const changed = found(rows, 'Workflow');
@@ -131,7 +131,7 @@ export const updateWorkflow = defineOperation({
       throw invalid('workspace_id', 'cannot be changed');
     const warnings =
       body.definition &&
-      (await saveRevision({ db, caller }, changed, body.definition, {
+      (await saveRevision({ db, caller, services }, changed, body.definition, {
         isDraft: body.draft === true,
       }));
     return finishWithWorkflow(db, params.id, warnings);

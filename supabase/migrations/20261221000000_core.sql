@@ -1208,6 +1208,204 @@ create table lvng.mcp_tools (
   foreign key (customer_id, mcp_server_id) references lvng.mcp_servers (customer_id, id) on delete cascade
 );
 
+-- db/0018-agents.sql
+
+alter table lvng.api_keys
+  -- No foreign key: dropping a deleted agent from the list could widen the key to all of them.
+  add column allowed_agent_ids uuid[] not null default '{}',
+  add column identity_mode text not null default 'identified'
+    check (identity_mode in ('anonymous', 'identified', 'required')),
+  add column end_user_limit_per_minute integer check (end_user_limit_per_minute > 0);
+
+create table lvng.agents (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null default nullif(current_setting('lvng.customer_id', true), '')::uuid,
+  workspace_id uuid not null,
+  name text not null,
+  -- A trigger replaces the empty default with a slug made from the name.
+  slug text not null default ''
+    constraint agents_slug_check check (slug ~ '^[a-z0-9]+([-_][a-z0-9]+)*$' and length(slug) <= 100),
+  description text,
+  system_prompt text,
+  -- These name things as the user wrote them, and are looked up at each turn.
+  model text,
+  tools text[] not null,
+  knowledge_bases text[] not null,
+  mcp_servers text[] not null,
+  can_spawn text[] not null,
+  confirm_before text[] not null,
+  guardrails jsonb not null,
+  max_steps integer not null,
+  max_context_size integer not null,
+  temperature double precision,
+  memory boolean not null,
+  status text not null check (status in ('draft', 'published', 'paused')),
+  remote_url text,
+  -- As they are shown. Their values are in lvng_private.agent_credentials.
+  remote_headers jsonb,
+  metadata jsonb not null,
+  created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
+  created_at timestamptz not null default clock_timestamp(),
+  updated_at timestamptz not null default clock_timestamp(),
+  unique (customer_id, id),
+  constraint agents_slug_key unique (customer_id, slug),
+  constraint agents_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade,
+  constraint agents_created_by_fkey foreign key (customer_id, created_by) references lvng.users on delete cascade
+);
+create index on lvng.agents (customer_id, workspace_id);
+comment on table lvng.agents is 'A model with instructions and tools.';
+comment on constraint agents_slug_check on lvng.agents is
+  'must have at most 100 lower-case letters and digits, with single hyphens or underscores between them';
+
+create table lvng_private.agent_credentials (
+  id uuid primary key,
+  customer_id uuid not null,
+  headers lvng_private.sealed not null,
+  foreign key (customer_id, id) references lvng.agents (customer_id, id) on delete cascade
+);
+
+create table lvng.end_users (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null references lvng.customers on delete cascade,
+  external_id text,
+  email text,
+  phone text,
+  name text,
+  metadata jsonb not null default '{}' constraint end_users_metadata_check check (octet_length(metadata::text) <= 300000),
+  created_at timestamptz not null default clock_timestamp(),
+  updated_at timestamptz not null default clock_timestamp(),
+  unique (customer_id, id),
+  constraint end_users_external_id_key unique (customer_id, external_id),
+  constraint end_users_external_id_check check (num_nonnulls(external_id, email, phone) > 0)
+);
+create index on lvng.end_users (customer_id, email) where email is not null;
+create index on lvng.end_users (customer_id, phone) where phone is not null;
+create index on lvng.end_users (customer_id, created_at, id);
+comment on table lvng.end_users is 'Someone who talks to agents through the customer''s own product.';
+comment on constraint end_users_external_id_check on lvng.end_users is 'or email or phone is required';
+comment on constraint end_users_metadata_check on lvng.end_users is 'must be a JSON object of at most 256 KB';
+
+create table lvng.agent_sessions (
+  id uuid primary key,
+  customer_id uuid not null,
+  user_id uuid not null,
+  agent_id uuid,
+  -- Of a chat with no agent. Any other session is in its agent's workspace.
+  workspace_id uuid,
+  end_user_id uuid,
+  key text not null,
+  title text not null,
+  -- The message that it answers, when a conversation began it.
+  conversation_id uuid,
+  message_id uuid,
+  confirmation jsonb,
+  escalation_reason text,
+  status text not null generated always as (
+    case when escalation_reason is not null then 'escalated' when confirmation is not null then 'needs_input' else 'active' end
+  ) stored,
+  message_count integer not null default 0,
+  -- The one turn that may write to it, and when another may take its place.
+  turn_id uuid,
+  turn_until timestamptz,
+  created_at timestamptz not null default clock_timestamp(),
+  updated_at timestamptz not null default clock_timestamp(),
+  unique (customer_id, id),
+  unique nulls not distinct (customer_id, user_id, key, agent_id, workspace_id, end_user_id),
+  check (num_nonnulls(agent_id, workspace_id) = 1),
+  constraint agent_sessions_user_id_fkey foreign key (customer_id, user_id) references lvng.users on delete cascade,
+  constraint agent_sessions_agent_id_fkey foreign key (customer_id, agent_id)
+    references lvng.agents (customer_id, id) on delete cascade,
+  constraint agent_sessions_workspace_id_fkey foreign key (customer_id, workspace_id)
+    references lvng.workspaces (customer_id, id) on delete cascade,
+  constraint agent_sessions_end_user_id_fkey foreign key (customer_id, end_user_id)
+    references lvng.end_users (customer_id, id) on delete cascade,
+  constraint agent_sessions_message_id_fkey foreign key (customer_id, conversation_id, message_id)
+    references lvng.messages (customer_id, conversation_id, id) on delete cascade
+) with (fillfactor = 70);
+create index on lvng.agent_sessions (customer_id, user_id, created_at);
+create index on lvng.agent_sessions (customer_id, agent_id);
+create index on lvng.agent_sessions (end_user_id) where end_user_id is not null;
+create index on lvng.agent_sessions (message_id) where message_id is not null;
+create index on lvng.agent_sessions (customer_id) where escalation_reason is not null;
+comment on table lvng.agent_sessions is 'One caller''s talk with an agent.';
+comment on column lvng.agent_sessions.key is 'The `session_id` that continues it.';
+
+create table lvng.agent_messages (
+  id uuid primary key,
+  customer_id uuid not null,
+  session_id uuid not null,
+  number integer not null,
+  role text not null check (role in ('user', 'assistant', 'tool')),
+  content text not null,
+  -- The admin who answered in the agent's place.
+  author_id uuid,
+  tool_calls jsonb,
+  -- A call is saved together with the row for its result, so that no interruption can part them.
+  call_id text,
+  tool text,
+  status text check (status in (
+    'pending', 'needs_confirmation', 'confirmed', 'succeeded', 'failed', 'rejected', 'held', 'interrupted'
+  )),
+  approval_id uuid,
+  -- What the provider wants back with this message, such as the signatures of its reasoning.
+  provider_data jsonb,
+  created_at timestamptz not null default clock_timestamp(),
+  unique (customer_id, session_id, number),
+  constraint agent_messages_session_id_fkey foreign key (customer_id, session_id)
+    references lvng.agent_sessions (customer_id, id) on delete cascade
+);
+create index on lvng.agent_messages (session_id) where status in ('pending', 'needs_confirmation', 'confirmed', 'held');
+comment on table lvng.agent_messages is 'A message or a tool''s result in a session.';
+comment on constraint agent_messages_session_id_fkey on lvng.agent_messages is '@foreignFieldName messages';
+
+create table lvng.agent_tasks (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null,
+  session_id uuid not null,
+  title text not null,
+  description text,
+  status text not null default 'pending'
+    check (status in ('pending', 'in_progress', 'needs_input', 'completed', 'failed', 'cancelled')),
+  result text,
+  error text,
+  -- The rest of who it acts as, and of where it came from: see `lvng_private.job_origin`.
+  actor_workspace_id uuid,
+  origin jsonb not null,
+  created_at timestamptz not null default clock_timestamp(),
+  updated_at timestamptz not null default clock_timestamp(),
+  finished_at timestamptz,
+  constraint agent_tasks_session_id_fkey foreign key (customer_id, session_id)
+    references lvng.agent_sessions (customer_id, id) on delete cascade
+);
+create index on lvng.agent_tasks (session_id);
+create index on lvng.agent_tasks (customer_id, created_at, id);
+create index on lvng.agent_tasks (customer_id) where status in ('pending', 'in_progress');
+comment on table lvng.agent_tasks is 'A turn that an agent takes in the background.';
+comment on constraint agent_tasks_session_id_fkey on lvng.agent_tasks is '@foreignFieldName tasks';
+
+create table lvng.agent_memories (
+  id uuid primary key default gen_random_uuid(),
+  customer_id uuid not null,
+  agent_id uuid not null,
+  -- Whose turn wrote it. It is about them, unless it is about an end user.
+  user_id uuid not null,
+  end_user_id uuid,
+  content text not null,
+  created_at timestamptz not null default clock_timestamp(),
+  constraint agent_memories_agent_id_fkey foreign key (customer_id, agent_id)
+    references lvng.agents (customer_id, id) on delete cascade,
+  constraint agent_memories_user_id_fkey foreign key (customer_id, user_id) references lvng.users on delete cascade,
+  constraint agent_memories_end_user_id_fkey foreign key (customer_id, end_user_id)
+    references lvng.end_users (customer_id, id) on delete cascade
+);
+create index on lvng.agent_memories (customer_id, agent_id, coalesce(end_user_id, user_id));
+create index on lvng.agent_memories (end_user_id) where end_user_id is not null;
+comment on table lvng.agent_memories is 'A note that an agent keeps about one caller or end user.';
+
+alter table lvng.workflow_runs add column usage jsonb;
+comment on column lvng.workflow_runs.usage is 'The tokens of its agent nodes.';
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -1242,6 +1440,11 @@ create or replace function lvng_private.workspace_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.workspace_id', true), '')::uuid;
 
+-- Null unless the caller is a key that only talks to these agents.
+create or replace function lvng_private.agent_ids() returns uuid[]
+language sql stable parallel safe
+return nullif(nullif(current_setting('lvng.agent_ids', true), ''), '{}')::uuid[];
+
 create or replace function lvng_private.scopes() returns text[]
 language sql stable parallel safe
 return coalesce(nullif(current_setting('lvng.scopes', true), ''), '{}')::text[];
@@ -1268,7 +1471,7 @@ return lvng_private.is_admin() and 'admin' = any (lvng_private.scopes()) and lvn
 grant execute on function
   lvng_private.customer_id, lvng_private.user_id, lvng_private.role, lvng_private.api_key_id,
   lvng_private.workspace_id, lvng_private.scopes, lvng_private.may, lvng_private.may_see,
-  lvng_private.is_admin, lvng_private.may_administer, lvng_private.is_session
+  lvng_private.is_admin, lvng_private.may_administer, lvng_private.is_session, lvng_private.agent_ids
 to lvng_request;
 
 -- functions/0-scope/enter-job.sql
@@ -1358,6 +1561,15 @@ to lvng_request;
 
 -- functions/0-scope/enter.sql
 
+-- A key that lists agents keeps only what its scopes allow on agents.
+create or replace function lvng_private.scopes_in_force(scopes text[], allowed_agent_ids uuid[]) returns text[]
+language sql immutable parallel safe
+return case when allowed_agent_ids = '{}' then scopes else array_remove(array[
+  case when scopes && '{admin,read,agents:read}' then 'agents:read' end,
+  case when scopes && '{admin,write,agents:write}' then 'agents:write' end,
+  case when scopes && '{admin,execute,agents:execute}' then 'agents:execute' end
+], null) end;
+
 -- The first statement of every request. The server passes what it believes the credential stands
 -- for; unless all of that still holds, this raises LV401 and the server looks again. That is why
 -- the server may cache credentials while a revocation takes effect at once.
@@ -1378,11 +1590,13 @@ declare
   v_scopes text := '{admin}';
   v_key_id text := '';
   v_workspace_id text := '';
+  v_agent_ids text := '';
   v_ignored text;
 begin
   if p_key_hash is not null then
-    select k.scopes::text, k.id::text, coalesce(k.workspace_id::text, '')
-    into v_scopes, v_key_id, v_workspace_id
+    select lvng_private.scopes_in_force(k.scopes, k.allowed_agent_ids)::text, k.id::text,
+      coalesce(k.workspace_id::text, ''), k.allowed_agent_ids::text
+    into v_scopes, v_key_id, v_workspace_id, v_agent_ids
     from lvng_private.api_key_secrets s
     join lvng.api_keys k on k.id = s.api_key_id
     join lvng.memberships m on m.customer_id = p_customer_id and m.user_id = p_user_id
@@ -1411,6 +1625,7 @@ begin
     || set_config('lvng.is_session', (p_key_hash is null)::text, true)
     || set_config('lvng.api_key_id', v_key_id, true)
     || set_config('lvng.workspace_id', v_workspace_id, true)
+    || set_config('lvng.agent_ids', v_agent_ids, true)
     || set_config('lvng.request_id', coalesce(p_request_id, ''), true);
 end $$;
 
@@ -2188,7 +2403,8 @@ for each row execute function lvng_private.audit('api_key.created', 'id', 'name'
 create or replace trigger audit_update after update on lvng.api_keys
 for each row execute function lvng_private.audit(
   'api_key.updated', 'id',
-  'name', 'scopes', 'workspace_id', 'allowed_ips', 'allowed_origins', 'rate_limit_per_minute', '~expires_at'
+  'name', 'scopes', 'workspace_id', 'allowed_ips', 'allowed_origins', 'rate_limit_per_minute', '~expires_at',
+  'allowed_agent_ids', 'identity_mode', 'end_user_limit_per_minute'
 );
 
 create or replace trigger audit_rotate after update of version on lvng.api_keys
@@ -2210,6 +2426,7 @@ returns table (
   outcome text, id uuid, customer_id uuid, user_id uuid, kind text, role text, email text,
   scopes text[], workspace_id uuid, allowed_ips text[], allowed_origins text[], version integer,
   updated_at text, rate_limit_per_minute integer,
+  allowed_agent_ids uuid[], identity_mode text, end_user_limit_per_minute integer,
   plan_per_minute integer, plan_per_hour integer, plan_per_day integer,
   used_this_hour bigint, used_today bigint
 )
@@ -2224,8 +2441,9 @@ begin
         else 'valid'
       end,
       k.id, k.customer_id, k.user_id, k.kind, m.role, m.email,
-      k.scopes, k.workspace_id, k.allowed_ips, k.allowed_origins, s.version,
+      lvng_private.scopes_in_force(k.scopes, k.allowed_agent_ids), k.workspace_id, k.allowed_ips, k.allowed_origins, s.version,
       k.updated_at::text, k.rate_limit_per_minute,
+      k.allowed_agent_ids, k.identity_mode, k.end_user_limit_per_minute,
       p.per_minute, p.per_hour, p.per_day,
       used.this_hour, used.today
     from lvng_private.api_key_secrets s
@@ -5539,6 +5757,734 @@ end $$;
 
 grant execute on function lvng_private.lexeme_shares, lvng_private.rank_passages to lvng_request;
 
+-- functions/C-agents/access.sql
+
+-- Talking must find the agent and its session, so inside a change `execute` sees too.
+create or replace function lvng_private.may_see_agents() returns boolean
+language sql stable parallel safe
+return lvng_private.may_see('agents')
+  or (current_setting('transaction_read_only') = 'off' and lvng_private.may('agents', 'execute'));
+
+create or replace function lvng_private.require_may_talk() returns void
+language plpgsql set search_path = '' as $$
+begin
+  if not lvng_private.may('agents', 'execute') then
+    perform lvng_private.refuse_scope('agents:execute', 'this starts an agent');
+  end if;
+end $$;
+
+-- Scopes are checked when a turn starts. From then on it does what its caller's role may in its
+-- caller's workspace, as a job does. This lasts until the transaction ends.
+create or replace function lvng_private.act_as_turn() returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.require_may_talk();
+  perform set_config('lvng.scopes', '{admin}', true), set_config('lvng.agent_ids', '', true),
+    set_config('lvng.job_origin', (coalesce(lvng_private.job_origin(), '{}') || '{"is_agent": true}')::text, true);
+end $$;
+
+-- Saving an agent must learn which of the things that it names exist. This lasts until the transaction ends.
+create or replace function lvng_private.read_for_warnings() returns void
+language sql security definer set search_path = '' as $$
+  select set_config('lvng.scopes', (lvng_private.scopes() || '{read}')::text, true) where lvng_private.may('agents', 'write')
+$$;
+
+-- The policy of agents, for the definer functions. With no agent, the workspace is that of a plain chat.
+create or replace function lvng_private.reaches_agent(p_agent_id uuid, p_workspace_id uuid) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  if p_agent_id is null then
+    return lvng_private.agent_ids() is null and lvng_private.is_in_reach(p_workspace_id, null);
+  end if;
+  return exists (
+    select from lvng.agents a
+    where a.id = p_agent_id and a.customer_id = lvng_private.customer_id() and lvng_private.is_in_reach(a.workspace_id, null)
+      and coalesce(a.id = any (lvng_private.agent_ids()), true)
+  );
+end $$;
+
+-- For the definer functions that act on a session: its locked row, or 404. With `p_as_admin` it is
+-- one that was handed over, and otherwise the caller's own.
+create or replace function lvng_private.lock_session(p_id uuid, p_verb text, p_as_admin boolean default false)
+returns lvng.agent_sessions
+language plpgsql set search_path = '' as $$
+declare
+  v_session lvng.agent_sessions;
+begin
+  select * into v_session from lvng.agent_sessions s
+  where s.id = p_id and s.customer_id = lvng_private.customer_id() and lvng_private.may('agents', p_verb)
+    and (s.user_id = lvng_private.user_id() or (p_as_admin and s.escalation_reason is not null))
+    and (not p_as_admin or lvng_private.may_take_over())
+    and lvng_private.reaches_agent(s.agent_id, s.workspace_id)
+  for no key update;
+  if not found then
+    perform lvng_private.refuse(404, 'Session not found');
+  end if;
+  return v_session;
+end $$;
+
+create or replace function lvng_private.may_take_over() returns boolean
+language sql stable parallel safe
+return lvng_private.is_admin() and lvng_private.agent_ids() is null;
+
+-- Only new entries are checked, so a key can be changed after one of its agents was deleted.
+create or replace function lvng_private.check_allowed_agents() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  if exists (
+    select unnest(new.allowed_agent_ids) except select unnest(old.allowed_agent_ids) except select a.id from lvng.agents a
+  ) then
+    perform lvng_private.refuse(404, 'allowed_agent_ids names nothing that you can see', 'allowed_agent_ids');
+  end if;
+  return new;
+end $$;
+
+create or replace trigger check_allowed_agents before insert or update of allowed_agent_ids on lvng.api_keys
+for each row when (new.allowed_agent_ids <> '{}') execute function lvng_private.check_allowed_agents();
+
+grant execute on function
+  lvng_private.may_see_agents, lvng_private.act_as_turn, lvng_private.read_for_warnings, lvng_private.may_take_over
+to lvng_request;
+
+-- functions/C-agents/agents.sql
+
+-- A definer, because the count and the slug concern agents that a confined key does not see.
+create or replace function lvng_private.admit_agent() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_base text := coalesce(nullif(lvng_private.slugify(new.name), ''), 'agent');
+  v_attempt integer := 1;
+begin
+  perform pg_advisory_xact_lock(hashtextextended('lvng.agents' || new.customer_id, 0));
+  if (select count(*) from lvng.agents a where a.customer_id = new.customer_id) >= 1000 then
+    perform lvng_private.refuse(409, 'A customer has at most 1,000 agents: delete one first');
+  end if;
+  if new.slug = '' then
+    new.slug := v_base;
+    while exists (select from lvng.agents a where a.customer_id = new.customer_id and a.slug = new.slug) loop
+      v_attempt := v_attempt + 1;
+      new.slug := v_base || '-' || v_attempt;
+    end loop;
+  end if;
+  return new;
+end $$;
+
+create or replace trigger admit before insert on lvng.agents
+for each row execute function lvng_private.admit_agent();
+
+create or replace function lvng_private.guard_remote_agent() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  if current_user = 'lvng_request' and (new.remote_url, new.remote_headers) is distinct from (old.remote_url, old.remote_headers) then
+    perform lvng_private.require_may_change_remote();
+  end if;
+  return new;
+end $$;
+
+create or replace function lvng_private.require_may_change_remote() returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  if not lvng_private.is_admin() then
+    perform lvng_private.refuse(403, 'Only an admin changes an agent''s remote_url or remote_headers');
+  elsif not 'admin' = any (lvng_private.scopes()) then
+    perform lvng_private.refuse_scope('admin', 'this changes a remote agent');
+  end if;
+end $$;
+
+create or replace trigger guard_remote before insert or update on lvng.agents
+for each row execute function lvng_private.guard_remote_agent();
+
+create or replace function lvng_private.store_agent_credentials(p_id uuid, p_headers bytea) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.require_may_change_remote();
+  insert into lvng_private.agent_credentials (id, customer_id, headers)
+  select p_id, lvng_private.customer_id(), p_headers where lvng_private.reaches_agent(p_id, null)
+  on conflict (id) do update set headers = excluded.headers;
+end $$;
+
+-- The address comes with them, so that they cannot meet one that was changed in between.
+create or replace function lvng_private.credentials_of_agent(p_id uuid) returns table (url text, headers bytea)
+language sql stable security definer set search_path = '' as $$
+  select a.remote_url, case when a.remote_headers is not null then c.headers::bytea end
+  from lvng.agents a left join lvng_private.agent_credentials c on c.id = a.id
+  where a.id = p_id and lvng_private.reaches_agent(p_id, null) and lvng_private.may('agents', 'execute')
+$$;
+
+-- An agent is a member of its customer, so that it can be seated in a conversation and write there.
+create or replace function lvng_private.sync_agent_principal() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if tg_op = 'INSERT' then
+    insert into lvng.users (customer_id, id, kind, display_name) values (new.customer_id, new.id, 'agent', new.name);
+    insert into lvng.memberships (customer_id, user_id, kind, role) values (new.customer_id, new.id, 'agent', 'member');
+  elsif tg_op = 'UPDATE' then
+    update lvng.users u set display_name = new.name where u.customer_id = new.customer_id and u.id = new.id;
+  else
+    delete from lvng.memberships m where m.customer_id = old.customer_id and m.user_id = old.id and m.kind = 'agent';
+  end if;
+  return null;
+end $$;
+
+create or replace trigger sync_principal after insert or update of name or delete on lvng.agents
+for each row execute function lvng_private.sync_agent_principal();
+
+create or replace trigger touch before update on lvng.agents
+for each row execute function lvng_private.touch();
+
+create or replace trigger audit_insert after insert on lvng.agents
+for each row execute function lvng_private.audit('agent.created', 'id', 'name', 'slug', 'tools', '~remote_url');
+
+create or replace trigger audit_update after update on lvng.agents
+for each row execute function lvng_private.audit(
+  'agent.updated', 'id', 'name', 'slug', 'workspace_id', 'status', 'model', 'tools', 'knowledge_bases', 'mcp_servers',
+  'can_spawn', 'confirm_before', 'memory', '~system_prompt', '~guardrails', '~remote_url', '~remote_headers'
+);
+
+create or replace trigger audit_delete after delete on lvng.agents
+for each row execute function lvng_private.audit('agent.deleted', 'id', 'name', 'slug');
+
+grant execute on function
+  lvng_private.require_may_change_remote, lvng_private.store_agent_credentials, lvng_private.credentials_of_agent
+to lvng_request;
+
+-- functions/C-agents/conversations.sql
+
+-- Gives a task to each agent that a message is for, which acts as the message's author. Nothing that
+-- an agent writes, itself or through a tool, is answered: so two of them never talk without end.
+create or replace function lvng_private.wake_agents() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_agent_id uuid;
+  v_is_private boolean;
+  v_session lvng.agent_sessions;
+begin
+  for v_agent_id, v_is_private in
+    select a.id, c.channel_type is distinct from 'public'
+    from lvng.conversations c
+    join lvng.conversation_members m on m.customer_id = c.customer_id and m.conversation_id = c.id and m.member_type <> 'user'
+    join lvng.agents a on a.id = m.user_id
+    where c.id = new.conversation_id and lvng_private.is_in_reach(a.workspace_id, null)
+      and (a.status = 'published' or (a.status = 'draft' and lvng_private.work_key_id() is null))
+      and (c.direct_with is not null or exists (
+        select from jsonb_path_query(new.metadata, 'lax $.mentions[*]') entry,
+          lower(coalesce(entry ->> 'id', entry #>> '{}')) mention
+        where right(mention, 36) = a.id::text or ltrim(mention, '@') in (a.slug, lower(a.name))
+      ))
+    order by m.joined_at limit 5
+  loop
+    -- A key that must name an end user cannot do so here.
+    exit when exists (select from lvng.api_keys k where k.id = lvng_private.api_key_id() and k.identity_mode = 'required');
+    v_session := lvng_private.open_session(null, null, v_agent_id, null, new.content);
+    update lvng.agent_sessions s set conversation_id = new.conversation_id, message_id = new.id where s.id = v_session.id;
+    perform lvng_private.add_task(v_session, v_session.title, null, new.content, case when v_is_private then new.user_id end);
+  end loop;
+  return null;
+end $$;
+
+create or replace trigger wake_agents after insert on lvng.messages
+for each row when (
+  new.user_id = lvng_private.user_id() and lvng_private.may('agents', 'execute')
+  and lvng_private.job_origin() -> 'is_agent' is null
+) execute function lvng_private.wake_agents();
+
+-- As the agent, if both it and the author are still in the conversation.
+create or replace function lvng_private.post_agent_reply(p_session lvng.agent_sessions, p_status text, p_text text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  insert into lvng.messages (customer_id, conversation_id, user_id, content, message_type, parent_message_id, metadata)
+  select m.customer_id, m.conversation_id, m.user_id,
+    left(case p_status
+      when 'completed' then p_text
+      when 'failed' then 'I could not answer: ' || p_text
+      else format('I need your confirmation to use %s.', p_session.confirmation ->> 'tool')
+    end, 40000),
+    case p_status when 'completed' then m.member_type else 'system' end, asked.parent_message_id,
+    jsonb_strip_nulls(jsonb_build_object(
+      'in_reply_to', asked.id, 'session_id', p_session.id, 'call_id', p_session.confirmation -> 'call_id'
+    ))
+  from lvng.conversation_members m join lvng.messages asked on asked.id = p_session.message_id
+  where m.customer_id = p_session.customer_id and m.conversation_id = p_session.conversation_id and m.user_id = p_session.agent_id
+    and lvng_private.conversation_role(m.conversation_id) is not null and (p_status <> 'completed' or left(p_text, 40000) ~ '\S');
+end $$;
+
+-- functions/C-agents/end-users.sql
+
+-- Finds the end user by external id, else email, else phone, or makes one, and takes over the fields
+-- that were sent. A weaker identifier never matches someone who has another stronger one.
+create or replace function lvng_private.upsert_end_user(p_identity jsonb) returns table (end_user lvng.end_users, is_new boolean)
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_sent lvng.end_users := jsonb_populate_record(null::lvng.end_users, p_identity);
+  v_customer_id uuid := lvng_private.customer_id();
+begin
+  if not (lvng_private.may('agents', 'execute') or lvng_private.may_change_end_users()) then
+    perform lvng_private.refuse(403, 'Your role or scopes do not allow this');
+  end if;
+  perform pg_advisory_xact_lock(hashtextextended('lvng.end_user' || v_customer_id || identifier, 0))
+  from unnest(array[v_sent.external_id, v_sent.email, v_sent.phone]) identifier where identifier is not null;
+
+  select * into end_user from lvng.end_users e
+  where e.customer_id = v_customer_id and (
+    e.external_id = v_sent.external_id
+    or (coalesce(e.external_id = v_sent.external_id, true) and (
+      e.email = v_sent.email or (coalesce(e.email = v_sent.email, true) and e.phone = v_sent.phone)
+    ))
+  )
+  order by e.external_id = v_sent.external_id nulls last, e.email = v_sent.email nulls last, e.external_id is not null, e.created_at
+  limit 1;
+  is_new := not found;
+
+  if is_new then
+    insert into lvng.end_users as e (customer_id, external_id, email, phone, name, metadata)
+    values (v_customer_id, v_sent.external_id, v_sent.email, v_sent.phone, v_sent.name, coalesce(v_sent.metadata, '{}'))
+    returning e.* into end_user;
+  elsif not to_jsonb(end_user) @> jsonb_strip_nulls(p_identity) or end_user.metadata || v_sent.metadata <> end_user.metadata then
+    update lvng.end_users e
+    set external_id = coalesce(v_sent.external_id, e.external_id), email = coalesce(v_sent.email, e.email),
+      phone = coalesce(v_sent.phone, e.phone), name = coalesce(v_sent.name, e.name),
+      metadata = e.metadata || coalesce(v_sent.metadata, '{}')
+    where e.id = (end_user).id returning e.* into end_user;
+  end if;
+  return next;
+end $$;
+
+-- End users are in no workspace, and a key for some agents must not list them.
+create or replace function lvng_private.may_change_end_users() returns boolean
+language sql stable parallel safe
+return lvng_private.may('agents', 'write') and lvng_private.workspace_id() is null and lvng_private.agent_ids() is null;
+
+-- A turn knows its end user, also when its caller may not list them.
+create or replace function lvng_private.end_user_of_turn(p_id uuid) returns setof lvng.end_users
+language sql stable security definer set search_path = '' as $$
+  select * from lvng.end_users e
+  where e.id = p_id and e.customer_id = lvng_private.customer_id() and lvng_private.may('agents', 'execute')
+$$;
+
+create or replace trigger touch before update on lvng.end_users
+for each row execute function lvng_private.touch();
+
+create or replace trigger audit_delete after delete on lvng.end_users
+for each row execute function lvng_private.audit('end_user.deleted', 'id', '~created_at');
+
+grant execute on function lvng_private.upsert_end_user, lvng_private.may_change_end_users, lvng_private.end_user_of_turn
+to lvng_request;
+
+-- functions/C-agents/memories.sql
+
+-- Many people share an anonymous key, so nothing is remembered about its caller.
+create or replace function lvng_private.is_anonymous_work() returns boolean
+language sql stable security definer set search_path = '' as $$
+  select exists (select from lvng.api_keys k where k.id = lvng_private.work_key_id() and k.identity_mode = 'anonymous')
+$$;
+
+-- The notes about the end user, whichever caller they came through, or with none about the caller.
+create or replace function lvng_private.recall_notes(p_agent_id uuid, p_end_user_id uuid) returns setof text
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select m.content from lvng.agent_memories m
+    where m.customer_id = lvng_private.customer_id() and m.agent_id = p_agent_id
+      and coalesce(m.end_user_id, m.user_id) = coalesce(p_end_user_id, lvng_private.user_id())
+      and lvng_private.may('agents', 'execute') and lvng_private.reaches_agent(p_agent_id, null)
+    order by m.created_at;
+end $$;
+
+-- Past 100 notes, the oldest gives way.
+create or replace function lvng_private.store_note(p_agent_id uuid, p_end_user_id uuid, p_content text) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_about uuid := coalesce(p_end_user_id, lvng_private.user_id());
+begin
+  perform lvng_private.require_may_talk();
+  if not lvng_private.reaches_agent(p_agent_id, null) then
+    perform lvng_private.refuse(404, 'Agent not found');
+  end if;
+  perform pg_advisory_xact_lock(hashtextextended('lvng.notes' || p_agent_id || v_about, 0));
+  delete from lvng.agent_memories m where m.id in (
+    select n.id from (
+      select k.id, k.content, row_number() over (order by k.content = p_content, k.created_at desc) as place
+      from lvng.agent_memories k
+      where k.customer_id = lvng_private.customer_id() and k.agent_id = p_agent_id and coalesce(k.end_user_id, k.user_id) = v_about
+    ) n where n.content = p_content or n.place >= 100
+  );
+  insert into lvng.agent_memories (customer_id, agent_id, user_id, end_user_id, content)
+  values (lvng_private.customer_id(), p_agent_id, lvng_private.user_id(), p_end_user_id, p_content);
+end $$;
+
+grant execute on function lvng_private.is_anonymous_work, lvng_private.recall_notes, lvng_private.store_note to lvng_request;
+
+-- functions/C-agents/sessions.sql
+
+-- What was said stays in its session: these events carry ids and counts.
+create or replace function lvng_private.log_agent_event(p_name text, p_agent_id uuid, p_data jsonb) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.log_event(
+    a.customer_id, a.workspace_id, 'agents', p_name,
+    jsonb_build_object('agent_id', a.id, 'agent', a.slug, 'workspace_id', a.workspace_id, 'user_id', lvng_private.user_id()) || p_data,
+    lvng_private.work_private_to()
+  )
+  from lvng.agents a
+  where a.id = p_agent_id and a.customer_id = lvng_private.customer_id() and lvng_private.may('agents', 'execute');
+end $$;
+
+create or replace function lvng_private.log_session_event(p_name text, p_session lvng.agent_sessions, p_data jsonb default '{}')
+returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform lvng_private.log_agent_event(p_name, p_session.agent_id, p_data || jsonb_build_object(
+    'id', p_session.id, 'session_id', p_session.key, 'end_user_id', p_session.end_user_id,
+    'conversation_id', p_session.conversation_id,
+    'task_id', (select t.id from lvng.agent_tasks t where t.session_id = p_session.id and t.finished_at is null)
+  ));
+end $$;
+
+-- Appends the messages that are new, and updates the results that are there. The caller holds the lock.
+create or replace function lvng_private.write_session(p_session lvng.agent_sessions, p_messages jsonb) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_message lvng.agent_messages;
+  v_count integer := p_session.message_count;
+begin
+  for v_message in select * from jsonb_populate_recordset(null::lvng.agent_messages, p_messages) loop
+    update lvng.agent_messages m set content = v_message.content, status = v_message.status, approval_id = v_message.approval_id
+    where m.id = v_message.id and m.session_id = p_session.id;
+    continue when found;
+    v_count := v_count + 1;
+    v_message.id := coalesce(v_message.id, gen_random_uuid());
+    v_message.customer_id := p_session.customer_id;
+    v_message.session_id := p_session.id;
+    v_message.number := v_count;
+    v_message.created_at := clock_timestamp();
+    insert into lvng.agent_messages values (v_message.*);
+  end loop;
+  if v_count > p_session.message_count then
+    update lvng.agent_sessions s set message_count = v_count, updated_at = clock_timestamp() where s.id = p_session.id;
+  end if;
+end $$;
+
+-- Gives up the calls that never got their result.
+create or replace function lvng_private.drop_open_calls(p_session_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  update lvng.agent_messages m
+  set status = case m.status when 'needs_confirmation' then 'rejected' else 'interrupted' end,
+    content = case m.status
+      when 'needs_confirmation' then 'The user did not confirm this call, so it was not made.'
+      else 'The turn ended before this call had a result. It may or may not have been made.'
+    end
+  where m.session_id = p_session_id and m.status in ('pending', 'needs_confirmation', 'confirmed');
+  update lvng.agent_sessions s set confirmation = null where s.id = p_session_id and s.confirmation is not null;
+end $$;
+
+-- The caller's session of that key, agent and end user, locked. It is made if there is none.
+create or replace function lvng_private.open_session(p_key text, p_id uuid, p_agent_id uuid, p_end_user_id uuid, p_title text)
+returns lvng.agent_sessions
+language plpgsql set search_path = '' as $$
+declare
+  v_new_id uuid := gen_random_uuid();
+  v_workspace_id uuid := case when p_agent_id is null then lvng_private.home_workspace_id() end;
+  v_session lvng.agent_sessions;
+begin
+  perform lvng_private.require_may_talk();
+  if not lvng_private.reaches_agent(p_agent_id, v_workspace_id) then
+    perform lvng_private.refuse(404, 'Agent not found');
+  end if;
+  while v_session.id is null loop
+    select * into v_session from lvng.agent_sessions s
+    where s.customer_id = lvng_private.customer_id() and s.user_id = lvng_private.user_id() and (s.key = p_key or s.id = p_id)
+      and (s.agent_id, s.workspace_id, s.end_user_id) is not distinct from (p_agent_id, v_workspace_id, p_end_user_id)
+    limit 1 for no key update;
+    exit when found;
+    insert into lvng.agent_sessions (id, customer_id, user_id, agent_id, workspace_id, end_user_id, key, title)
+    values (
+      v_new_id, lvng_private.customer_id(), lvng_private.user_id(), p_agent_id, v_workspace_id, p_end_user_id,
+      coalesce(p_key, v_new_id::text), left(p_title, 100)
+    ) on conflict do nothing returning * into v_session;
+  end loop;
+  return v_session;
+end $$;
+
+-- Records the owner's answer. True when a task goes on with it, and false when the caller must.
+create or replace function lvng_private.answer_confirmation(p_id uuid, p_call_id text, p_rejection text) returns boolean
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_session lvng.agent_sessions := lvng_private.lock_session(p_id, 'execute');
+  v_task lvng.agent_tasks;
+begin
+  if v_session.confirmation ->> 'call_id' is distinct from p_call_id or v_session.escalation_reason is not null then
+    perform lvng_private.refuse(409, 'This call is not waiting for a confirmation', 'call_id');
+  end if;
+  update lvng.agent_messages m
+  set status = case when p_rejection is null then 'confirmed' else 'rejected' end, content = coalesce(p_rejection, m.content)
+  where m.session_id = p_id and m.status = 'needs_confirmation';
+  update lvng.agent_sessions s set confirmation = null where s.id = p_id;
+
+  update lvng.agent_tasks t set status = 'pending' where t.session_id = p_id and t.status = 'needs_input' returning * into v_task;
+  if not found then
+    return false;
+  end if;
+  perform lvng_private.enqueue_task(v_task);
+  return true;
+end $$;
+
+create or replace function lvng_private.escalate_session(p_id uuid, p_reason text) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_session lvng.agent_sessions := lvng_private.lock_session(p_id, 'execute');
+begin
+  if v_session.escalation_reason is null then
+    update lvng.agent_sessions s set escalation_reason = p_reason where s.id = p_id;
+    perform lvng_private.log_session_event('escalation.created', v_session, jsonb_build_object('reason', p_reason));
+  end if;
+end $$;
+
+create or replace function lvng_private.lock_escalated_session(p_id uuid) returns lvng.agent_sessions
+language plpgsql set search_path = '' as $$
+declare
+  v_session lvng.agent_sessions := lvng_private.lock_session(p_id, 'write', true);
+begin
+  if v_session.escalation_reason is null then
+    perform lvng_private.refuse(409, 'This session has not been handed over to a person');
+  end if;
+  return v_session;
+end $$;
+
+create or replace function lvng_private.answer_session(p_id uuid, p_message_id uuid, p_content text) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.write_session(lvng_private.lock_escalated_session(p_id), jsonb_build_array(jsonb_build_object(
+    'id', p_message_id, 'role', 'assistant', 'content', p_content, 'author_id', lvng_private.user_id()
+  )));
+end $$;
+
+create or replace function lvng_private.resume_session(p_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.lock_escalated_session(p_id);
+  update lvng.agent_sessions s set escalation_reason = null where s.id = p_id;
+end $$;
+
+grant execute on function
+  lvng_private.log_agent_event, lvng_private.answer_confirmation, lvng_private.escalate_session,
+  lvng_private.answer_session, lvng_private.resume_session
+to lvng_request;
+
+-- functions/C-agents/tasks.sql
+
+create or replace function lvng_private.enqueue_task(p_task lvng.agent_tasks) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform lvng_private.enqueue(
+    'agents.work', jsonb_build_object('task_id', p_task.id, 'origin', p_task.origin), s.customer_id, s.user_id,
+    p_task.actor_workspace_id
+  ) from lvng.agent_sessions s where s.id = p_task.session_id;
+end $$;
+
+-- Saves the user's message in a new session, and queues the turn that answers it.
+create or replace function lvng_private.add_task(
+  p_session lvng.agent_sessions, p_title text, p_description text, p_message text, p_private_to uuid
+) returns uuid
+language plpgsql set search_path = '' as $$
+declare
+  v_task lvng.agent_tasks;
+begin
+  perform lvng_private.write_session(p_session, jsonb_build_array(jsonb_build_object('role', 'user', 'content', p_message)));
+  insert into lvng.agent_tasks (customer_id, session_id, title, description, actor_workspace_id, origin)
+  values (
+    p_session.customer_id, p_session.id, p_title, p_description, lvng_private.workspace_id(),
+    jsonb_build_object(
+      'depth', lvng_private.work_depth(), 'key_id', lvng_private.work_key_id(),
+      'private_to', coalesce(p_private_to, lvng_private.work_private_to())
+    )
+  ) returning * into v_task;
+  perform lvng_private.enqueue_task(v_task);
+  return v_task.id;
+end $$;
+
+create or replace function lvng_private.create_task(p_agent_id uuid, p_end_user_id uuid, p_title text, p_description text, p_message text)
+returns uuid
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform pg_advisory_xact_lock(hashtextextended('lvng.agent_tasks' || lvng_private.customer_id(), 0));
+  if (
+    select count(*) from lvng.agent_tasks t where t.customer_id = lvng_private.customer_id() and t.status in ('pending', 'in_progress')
+  ) >= 100 then
+    perform lvng_private.refuse(409, 'A customer has at most 100 tasks at work: wait for one, or cancel one');
+  end if;
+  return lvng_private.add_task(
+    lvng_private.open_session(null, null, p_agent_id, p_end_user_id, p_title), p_title, p_description, p_message, null
+  );
+end $$;
+
+-- Does nothing in a session that has no open task. The caller holds the session's lock.
+create or replace function lvng_private.settle_task(p_session lvng.agent_sessions, p_status text, p_result text, p_error text)
+returns void
+language plpgsql set search_path = '' as $$
+begin
+  update lvng.agent_tasks t
+  set status = p_status, result = case when p_status = 'completed' then p_result end, error = p_error,
+    finished_at = case when p_status <> 'needs_input' then clock_timestamp() end
+  where t.session_id = p_session.id and t.finished_at is null;
+  if found and p_session.conversation_id is not null and p_status <> 'cancelled' then
+    perform lvng_private.post_agent_reply(p_session, p_status, coalesce(p_error, p_result));
+  end if;
+end $$;
+
+-- Cancels a task, or fails one whose turn could not begin. A turn that is under way loses its session.
+create or replace function lvng_private.end_task(p_id uuid, p_status text, p_error text) returns void
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_session lvng.agent_sessions;
+begin
+  select s.* into v_session from lvng.agent_tasks t join lvng.agent_sessions s on s.id = t.session_id
+  where t.id = p_id and t.customer_id = lvng_private.customer_id() and s.user_id = lvng_private.user_id()
+    and (lvng_private.job_id() is not null or (
+      p_status = 'cancelled' and lvng_private.may('agents', 'write') and lvng_private.reaches_agent(s.agent_id, null)
+    ))
+  for no key update of s;
+  if not found or not exists (select from lvng.agent_tasks t where t.id = p_id and t.finished_at is null) then
+    if lvng_private.job_id() is not null then
+      return;
+    elsif v_session.id is null then
+      perform lvng_private.refuse(404, 'Task not found');
+    end if;
+    perform lvng_private.refuse(409, 'This task has ended');
+  end if;
+  update lvng.agent_sessions s set turn_id = null, turn_until = null where s.id = v_session.id;
+  perform lvng_private.drop_open_calls(v_session.id), lvng_private.settle_task(v_session, p_status, null, p_error);
+end $$;
+
+create or replace function lvng_private.abandon_task() returns void
+language sql security definer set search_path = '' as $$
+  update lvng.agent_tasks t
+  set status = 'failed', error = 'The one that this task acts as was removed from the customer', finished_at = clock_timestamp()
+  where t.id = (lvng_private.abandoned_job() #>> '{input,task_id}')::uuid and t.finished_at is null
+$$;
+
+create or replace trigger touch before update on lvng.agent_tasks
+for each row execute function lvng_private.touch();
+
+grant execute on function lvng_private.create_task, lvng_private.end_task, lvng_private.abandon_task to lvng_request;
+
+-- functions/C-agents/turns.sql
+
+-- A call that a policy held has run, or been refused, while the session was at rest.
+create or replace function lvng_private.settle_held_results(p_session_id uuid) returns void
+language plpgsql set search_path = '' as $$
+begin
+  update lvng.agent_messages m
+  set status = case r.status when 'succeeded' then 'succeeded' when 'rejected' then 'rejected' else 'failed' end,
+    content = case r.status
+      when 'succeeded' then left(p.result::text, 32000) else coalesce(r.error, 'An admin has rejected this call.')
+    end
+  from lvng.action_runs r join lvng.action_payloads p on p.id = r.id
+  where m.session_id = p_session_id and m.status = 'held' and r.approval_id = m.approval_id
+    and r.status in ('succeeded', 'failed', 'blocked', 'rejected', 'cancelled');
+end $$;
+
+-- Takes the session for a turn, and saves what the user said: `message`, and for a new session the
+-- `earlier` ones. With no message it goes on with the session `id` where that stopped.
+-- `state` is `taken`, `busy` while another turn has it, `escalated` when a person answers in the
+-- agent's place, or `over` when there is nothing to go on with.
+create or replace function lvng_private.begin_turn(p_turn_id uuid, p_start jsonb)
+returns table (id uuid, key text, state text, messages jsonb)
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_message text := p_start ->> 'message';
+  v_session lvng.agent_sessions;
+begin
+  v_session := case when v_message is null then lvng_private.lock_session((p_start ->> 'id')::uuid, 'execute')
+    else lvng_private.open_session(
+      p_start ->> 'key', (p_start ->> 'id')::uuid, (p_start ->> 'agent_id')::uuid, (p_start ->> 'end_user_id')::uuid, v_message
+    ) end;
+  id := v_session.id;
+  key := v_session.key;
+  state := case when v_session.turn_until > clock_timestamp() then 'busy' else 'taken' end;
+
+  if state = 'taken' and v_message is not null then
+    if v_session.message_count > 0 then
+      if exists (select from lvng.agent_tasks t where t.session_id = v_session.id and t.finished_at is null) then
+        perform lvng_private.refuse(409, 'A task is at work in this session: wait for it, or cancel it', 'session_id');
+      end if;
+      perform lvng_private.drop_open_calls(v_session.id), lvng_private.settle_held_results(v_session.id);
+    end if;
+    perform lvng_private.write_session(
+      v_session,
+      case when v_session.message_count = 0 then coalesce(p_start -> 'earlier', '[]') else '[]' end
+        || jsonb_build_object('role', 'user', 'content', v_message)
+    );
+    state := case when v_session.escalation_reason is null then state else 'escalated' end;
+  elsif state = 'taken' then
+    update lvng.agent_tasks t set status = 'in_progress' where t.session_id = v_session.id and t.status in ('pending', 'in_progress');
+    state := case when found or lvng_private.job_id() is null then state else 'over' end;
+  end if;
+
+  if state = 'taken' then
+    update lvng.agent_sessions s set turn_id = p_turn_id, turn_until = clock_timestamp() + interval '10 seconds'
+    where s.id = v_session.id;
+    if v_message is not null or v_session.message_count = 1 then
+      perform lvng_private.log_session_event('agent.started', v_session);
+    end if;
+    -- The newest 1,000, and of those no more than the server could fit into the context.
+    select jsonb_agg(message order by number) into messages from (
+      select m.number, m.role, to_jsonb(m) as message,
+        sum(octet_length(m.content)) over (order by m.number desc) - octet_length(m.content) as bytes_after,
+        count(*) filter (where m.role = 'user') over (order by m.number desc rows between unbounded preceding and 1 preceding) as turns_after
+      from (
+        select * from lvng.agent_messages n where n.customer_id = v_session.customer_id and n.session_id = v_session.id
+        order by n.number desc limit 1000
+      ) m
+    ) newest where turns_after = 0 or bytes_after <= (p_start ->> 'max_bytes')::integer;
+  end if;
+  return next;
+end $$;
+
+-- Saves messages and renews the turn's lease, or with `p_end` ends the turn. False when the session
+-- is no longer this turn's. Knowing the turn's id is all that it takes, so that what was said is
+-- saved also after the caller's credential has ended.
+create or replace function lvng_private.save_turn(p_id uuid, p_turn_id uuid, p_messages jsonb, p_end jsonb) returns boolean
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_session lvng.agent_sessions;
+  v_status text := p_end ->> 'status';
+begin
+  update lvng.agent_sessions s
+  set turn_id = case when p_end is null then s.turn_id end,
+    turn_until = case when p_end is null then clock_timestamp() + interval '10 seconds' end,
+    confirmation = p_end -> 'confirmation'
+  where s.id = p_id and s.turn_id = p_turn_id returning * into v_session;
+  if not found then
+    return false;
+  end if;
+  perform lvng_private.write_session(v_session, p_messages);
+
+  -- A `suspended` turn is a task's, and its job goes on with it on another server.
+  if v_status in ('completed', 'failed') then
+    perform lvng_private.drop_open_calls(p_id);
+    perform lvng_private.log_session_event(
+      case v_status when 'completed' then 'agent.completed' else 'agent.error' end, v_session, p_end -> 'event'
+    );
+  end if;
+  if v_status <> 'suspended' then
+    perform lvng_private.settle_task(
+      v_session, case when p_end ? 'error' then 'failed' else v_status end, p_end ->> 'content', p_end ->> 'error'
+    );
+  end if;
+  return true;
+end $$;
+
+create or replace function lvng_private.add_run_usage(p_run_id uuid, p_usage jsonb) returns void
+language sql security definer set search_path = '' as $$
+  update lvng.workflow_runs r
+  set usage = (select jsonb_object_agg(key, value::bigint + coalesce((r.usage -> key)::bigint, 0)) from jsonb_each(p_usage))
+  where r.id = p_run_id and r.customer_id = lvng_private.customer_id() and r.started_by = lvng_private.user_id()
+    and lvng_private.job_id() is not null
+$$;
+
+grant execute on function lvng_private.begin_turn, lvng_private.save_turn, lvng_private.add_run_usage to lvng_request;
+
 -- policies/accounts.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
@@ -5596,6 +6542,119 @@ using (
 -- Only the functions in functions/9-actions write here.
 grant select on lvng.action_runs to lvng_request;
 
+-- policies/agent_credentials.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.agent_credentials enable row level security, force row level security;
+
+-- policies/agent_memories.sql
+
+alter table lvng.agent_memories enable row level security, force row level security;
+
+create policy "callers reach the notes of their turns, and admins those about end users"
+on lvng.agent_memories as restrictive to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.agents a where a.id = agent_memories.agent_id)
+  and (user_id = (select lvng_private.user_id()) or (end_user_id is not null and (select lvng_private.may_take_over())))
+);
+
+create policy "they read them" on lvng.agent_memories for select to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('agents')));
+
+create policy "they erase them" on lvng.agent_memories for delete to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('agents', 'write')));
+
+-- They are written by lvng_private.store_note.
+grant select, delete on lvng.agent_memories to lvng_request;
+
+-- policies/agent_messages.sql
+
+alter table lvng.agent_messages enable row level security, force row level security;
+
+create policy "a session's readers see its messages" on lvng.agent_messages for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.agent_sessions s where s.id = agent_messages.session_id)
+);
+
+-- Only the functions in functions/C-agents write here.
+grant select on lvng.agent_messages to lvng_request;
+
+-- policies/agent_sessions.sql
+
+alter table lvng.agent_sessions enable row level security, force row level security;
+
+-- The tables of a session ask this one, so scope and confinement are checked here for all.
+create policy "a key reaches only the sessions of its agents" on lvng.agent_sessions as restrictive to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_agents())
+  and case when agent_id is not null then exists (select from lvng.agents a where a.id = agent_sessions.agent_id)
+    else (select lvng_private.agent_ids() is null) and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  end
+);
+
+create policy "callers read their sessions, and admins those that were handed over" on lvng.agent_sessions for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (user_id = (select lvng_private.user_id()) or (escalation_reason is not null and (select lvng_private.may_take_over())))
+);
+
+create policy "callers delete their sessions" on lvng.agent_sessions for delete to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id()) and user_id = (select lvng_private.user_id())
+  and (select lvng_private.may('agents', 'write'))
+);
+
+-- Only the functions in functions/C-agents write here.
+grant select, delete on lvng.agent_sessions to lvng_request;
+
+-- policies/agent_tasks.sql
+
+alter table lvng.agent_tasks enable row level security, force row level security;
+
+create policy "callers see their tasks" on lvng.agent_tasks for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and exists (select from lvng.agent_sessions s where s.id = agent_tasks.session_id and s.user_id = (select lvng_private.user_id()))
+);
+
+-- Only the functions in functions/C-agents write here.
+grant select on lvng.agent_tasks to lvng_request;
+
+-- policies/agents.sql
+
+alter table lvng.agents enable row level security, force row level security;
+
+create policy "a key reaches only its workspace's agents, and those that it lists" on lvng.agents as restrictive to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(array[id] <@ (select lvng_private.agent_ids()), true)
+);
+
+-- Saving a workflow must learn which of its agents exist.
+create policy "members read agents" on lvng.agents for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.may_see_agents()
+    or (current_setting('transaction_read_only') = 'off' and lvng_private.may('workflows', 'write')))
+);
+
+-- The guard_remote trigger adds that only an admin makes one remote.
+create policy "members create, change and delete agents" on lvng.agents to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.may('agents', 'write') and lvng_private.may_see('agents') and lvng_private.agent_ids() is null)
+);
+
+grant select, delete,
+  insert (workspace_id, name, slug, description, system_prompt, model, tools, knowledge_bases, mcp_servers, can_spawn,
+    confirm_before, guardrails, max_steps, max_context_size, temperature, memory, status, remote_url, remote_headers, metadata),
+  update (workspace_id, name, slug, description, system_prompt, model, tools, knowledge_bases, mcp_servers, can_spawn,
+    confirm_before, guardrails, max_steps, max_context_size, temperature, memory, status, remote_url, remote_headers, metadata)
+on lvng.agents to lvng_request;
+
 -- policies/analytics_events.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
@@ -5643,9 +6702,9 @@ using (
 
 grant select,
   insert (kind, environment, key_prefix, name, scopes, workspace_id, allowed_ips, allowed_origins,
-    rate_limit_per_minute, expires_at),
+    rate_limit_per_minute, expires_at, allowed_agent_ids, identity_mode, end_user_limit_per_minute),
   update (key_prefix, version, revoked_at, name, scopes, workspace_id, allowed_ips, allowed_origins,
-    rate_limit_per_minute, expires_at)
+    rate_limit_per_minute, expires_at, allowed_agent_ids, identity_mode, end_user_limit_per_minute)
 on lvng.api_keys to lvng_request;
 
 -- policies/approvals.sql
@@ -5783,6 +6842,25 @@ create policy "callers see their own customer" on lvng.customers for select to l
 using (id = (select lvng_private.customer_id()));
 
 grant select on lvng.customers to lvng_request;
+
+-- policies/end_users.sql
+
+alter table lvng.end_users enable row level security, force row level security;
+
+create policy "members read end users" on lvng.end_users for select to lvng_request
+using (
+  customer_id = (select lvng_private.customer_id())
+  and (select lvng_private.may_see('agents') and lvng_private.workspace_id() is null and lvng_private.agent_ids() is null)
+);
+
+create policy "members change end users" on lvng.end_users for update to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_change_end_users()));
+
+create policy "members erase end users" on lvng.end_users for delete to lvng_request
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_change_end_users()));
+
+-- They are made by lvng_private.upsert_end_user.
+grant select, delete, update (external_id, email, phone, name, metadata) on lvng.end_users to lvng_request;
 
 -- policies/events.sql
 

@@ -22,11 +22,16 @@ const TABLE_OF_SEGMENT = {
   runs: 'workflow_runs',
   schedules: 'workflow_schedules',
   triggers: 'workflow_triggers',
+  sessions: 'agent_sessions',
+  tasks: 'agent_tasks',
+  memories: 'agent_memories',
 };
 
 /** The same, where the segment means another table in one operation's path. */
 const TABLE_IN_OPERATION = {
   'platform_channels_update channels': 'platform_channels',
+  'session_messages_create sessions': 'escalated_sessions',
+  'sessions_resume sessions': 'escalated_sessions',
   'action_runs_get runs': 'action_runs',
   'workflow_secrets_delete secrets': 'workflow_secrets',
 };
@@ -45,7 +50,11 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   workspaces_create: () => ({ name: 'New' }),
   workspaces_update: () => ({ name: 'Changed' }),
   members_update: () => ({ role: 'admin' }),
-  api_keys_create: ({ ids }) => ({ name: 'New', workspace_id: ids.workspaces }),
+  api_keys_create: ({ ids }) => ({
+    name: 'New',
+    workspace_id: ids.workspaces,
+    allowed_agent_ids: [ids.agents],
+  }),
   api_keys_update: ({ ids }) => ({ name: 'Changed', workspace_id: ids.workspaces }),
   conversations_create: ({ ids }) => ({
     conversation_type: 'group',
@@ -114,6 +123,17 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   knowledge_upload: ({ ids }) => ({ title: 'New', content: 'New', workspace_id: ids.workspaces }),
   knowledge_search: ({ ids }) => ({ query: 'sample marker', workspace_id: ids.workspaces }),
   usage_set_budget: () => ({ daily_tokens: 2_000_000 }),
+  agents_create: ({ ids }) => ({ name: 'New', workspace_id: ids.workspaces }),
+  agents_update: ({ ids }) => ({ name: 'Changed', workspace_id: ids.workspaces }),
+  agents_message: () => ({ message: 'New' }),
+  agents_ag_ui: () => ({ messages: [{ role: 'user', content: 'New' }] }),
+  chat_send: ({ ids }) => ({ message: 'New', personality: ids.agents }),
+  chat_stream: ({ ids }) => ({ message: 'New', personality: ids.agents }),
+  sessions_respond: () => ({ call_id: 'call_1', answers: ['reject'] }),
+  session_messages_create: () => ({ content: 'New' }),
+  tasks_create: ({ ids }) => ({ agent: ids.agents, title: 'New' }),
+  end_users_create: () => ({ external_id: 'new' }),
+  end_users_update: () => ({ name: 'Changed' }),
   read_receipts_create: ({ ids }) => ({ message_ids: [ids.messages] }),
 };
 

@@ -12,14 +12,17 @@ const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
   /^(GET \/audit-log|PUT \/usage|(POST|PATCH|DELETE) \/(models(?!.*verify)|members|invitations|action-policies|tools|mcps|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
 const NEEDS_ADMIN_ROLE =
-  /^GET \/(invitations|actions\/runs|usage)|\/verify$|\/webhooks|\/platform-integrations/;
+  /^GET \/(invitations|actions\/runs|usage)|\/verify$|^POST \/sessions.*(messages|resume)$|\/webhooks|\/platform-integrations/;
 const OPEN_TO_CONFINED_KEYS =
-  /^GET \/workspaces| \/(channels|messages|artifacts|knowledge|workflows|approvals|platform-integrations|actions)|\/secrets/;
+  /^GET \/workspaces| \/(channels|messages|artifacts|knowledge|workflows|approvals|platform-integrations|actions|agents|chat|sessions|tasks)|\/secrets/;
 /** Saving a webhook takes the scope to read its events too. */
 const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
 const SEARCHES = /^\/knowledge.*\/(search|query)$/;
 const STARTS_WORK =
   /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)|^\/actions|\/verify$/;
+const STARTS_A_TURN = /^POST \/(chat|tasks|(agents|sessions)\/.*(message|ag-ui|respond)$)/;
+const OPEN_TO_AGENT_KEYS =
+  /^GET \/(me|rate-limits|agents)|^POST \/agents\/|\/memories|\/(chat|tasks)|^(GET|DELETE) \/sessions|\/respond$/;
 /** The sample workflow has a schedule, so what it will run is changed. */
 const ALSO_EXECUTES = /\/rollback$/;
 /** Mapping a channel takes the scope to read the conversation. */
@@ -35,6 +38,10 @@ const FEATURE_OF_RESOURCE = {
   mcps: 'actions',
   usage: 'models',
   'knowledge-bases': 'knowledge',
+  chat: 'agents',
+  sessions: 'agents',
+  tasks: 'agents',
+  'end-users': 'agents',
 };
 
 describe.each(guardedOperations)('$name', (operation) => {
@@ -43,7 +50,7 @@ describe.each(guardedOperations)('$name', (operation) => {
   const verb =
     operation.method === 'GET' || SEARCHES.test(path)
       ? 'read'
-      : STARTS_WORK.test(path)
+      : STARTS_WORK.test(path) || STARTS_A_TURN.test(route)
         ? 'execute'
         : 'write';
   const resource = path.split('/')[1];
@@ -81,6 +88,13 @@ describe.each(guardedOperations)('$name', (operation) => {
 
     if (NEEDS_ADMIN_SCOPE.test(route) || NEEDS_ADMIN_ROLE.test(route)) {
       expect((await call(partner, operation, sample)).body.code).toBe('FORBIDDEN');
+    }
+    if (!OPEN_TO_AGENT_KEYS.test(route)) {
+      const forOne = await newKey(owner, {
+        scopes: ['admin'],
+        allowed_agent_ids: [tenant.ids.agents],
+      });
+      expect((await call(forOne, operation, sample)).body.code).toBe('FORBIDDEN');
     }
     const confined = await newKey(owner, {
       scopes: ['admin'],

@@ -4,6 +4,7 @@ import { newColleague, newConversation, newKey, newOwner } from '../support/peop
 import { modelDoubleForFile } from '../support/models.ts';
 import { serverForFile, type TestServer } from '../support/server.ts';
 import { buildActions } from './world-actions.ts';
+import { buildAgents } from './world-agents.ts';
 import { buildKnowledge } from './world-knowledge.ts';
 import { buildModels } from './world-models.ts';
 import { buildWorkflow } from './world-workflow.ts';
@@ -121,6 +122,11 @@ export async function buildTenant(server: TestServer) {
     privateMarker,
   );
   const modelIds = await buildModels(owner, modelDouble, marker);
+  const agentIds = await buildAgents(owner, server.database, {
+    workspaceId: workspace.id,
+    marker,
+    privateMarker,
+  });
   const [auditEntry] = await owner.read('/audit-log');
 
   /** By table, the id of a row in it. */
@@ -140,6 +146,7 @@ export async function buildTenant(server: TestServer) {
     ...actionIds,
     ...modelIds,
     ...knowledgeIds,
+    ...agentIds,
     webhooks: webhook.id,
     webhook_deliveries: delivery.id,
     platform_integrations: integration.id,
@@ -154,6 +161,9 @@ export async function buildTenant(server: TestServer) {
     channel.id,
     delivery.id,
     flow.failedRunId,
+    agentIds.agent_sessions,
+    agentIds.agent_tasks,
+    agentIds.agent_memories,
   ];
   /** What no other customer may learn. */
   const traces: string[] = [marker, owner.id, outsider.id, ...Object.values(ids), ...privateTraces];

@@ -49,12 +49,14 @@ function inOneSpelling(given: JsonObject): Record<string, string> {
   );
 }
 
+export const headerFields = headers.transform(inOneSpelling);
+
 export const httpRequest = z
   .object({
     method: withDefault(method, 'GET'),
     url: parsedText(readUrl, 'must be an http or https URL of at most 8,192 characters'),
     params: anyObject.nullish().describe("Added to the URL's query."),
-    headers: withDefault(headers.transform(inOneSpelling), {}),
+    headers: withDefault(headerFields, {}),
     body: z.unknown().optional().describe('Text is sent as it is, and anything else as JSON.'),
   })
   .refine(({ method, body }) => !isReadMethod(method) || isEmpty(body), {

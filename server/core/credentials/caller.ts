@@ -3,6 +3,7 @@ import type { Scope } from '../database/transaction.ts';
 
 export const ROLES = ['owner', 'admin', 'member'] as const;
 export const AUTH_METHODS = ['jwt', 'per_user_api_key', 'service_api_key'] as const;
+export const IDENTITY_MODES = ['anonymous', 'identified', 'required'] as const;
 
 export type Role = (typeof ROLES)[number];
 
@@ -16,6 +17,10 @@ export interface KeyFacts {
   workspaceId: string | null;
   allowedIps: string[];
   allowedOrigins: string[];
+  /** Unless it is empty, the key only talks to these. */
+  allowedAgentIds: string[];
+  identityMode: (typeof IDENTITY_MODES)[number];
+  endUserLimit: number | null;
   /** Null is unlimited. */
   limits: { own: number | null; minute: number | null; hour: number | null; day: number | null };
 }

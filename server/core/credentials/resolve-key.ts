@@ -2,7 +2,7 @@ import type { Database } from '../database/database.ts';
 import { sql } from '../database/sql.ts';
 import { invalidCredentials } from '../errors.ts';
 import type { KeyUsage } from '../limits/key-usage.ts';
-import type { Identity, Role } from './caller.ts';
+import type { Identity, KeyFacts, Role } from './caller.ts';
 
 export const KEY_FORMAT: RegExp = /^lvng_sk_(?:live|test)_[0-9a-f]{32}$/;
 
@@ -18,6 +18,9 @@ interface KeyRow {
   workspace_id: string | null;
   allowed_ips: string[];
   allowed_origins: string[];
+  allowed_agent_ids: string[];
+  identity_mode: KeyFacts['identityMode'];
+  end_user_limit_per_minute: number | null;
   version: number;
   updated_at: string;
   rate_limit_per_minute: number | null;
@@ -57,6 +60,9 @@ export async function resolveKey(
       workspaceId: row.workspace_id,
       allowedIps: row.allowed_ips,
       allowedOrigins: row.allowed_origins,
+      allowedAgentIds: row.allowed_agent_ids,
+      identityMode: row.identity_mode,
+      endUserLimit: row.end_user_limit_per_minute,
       limits: {
         own: row.rate_limit_per_minute,
         minute: row.plan_per_minute,

@@ -125,6 +125,18 @@ export class RateLimits {
     ]);
   }
 
+  /** The limit is a number that the key's maker chose, so the operator's scale leaves it alone. */
+  async chargeEndUser({ id, endUserLimit }: KeyFacts, endUserId: string): Promise<void> {
+    if (endUserLimit === null) return;
+    const window = await this.#minute(
+      'end user',
+      `${id} ${endUserId}`,
+      endUserLimit / this.#scale,
+      1,
+    );
+    if (left(window) < 0) throw exceeded(window);
+  }
+
   windowsOf(caller: Caller): Promise<LimitWindow[]> {
     return this.#add(caller, Object.keys(GROUP_LIMITS) as LimitGroup[], 0, Date.now());
   }

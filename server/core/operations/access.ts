@@ -10,6 +10,8 @@ export interface Access {
   adminsOnly?: boolean;
   /** Open to a key that is confined to a workspace. */
   inWorkspace?: boolean;
+  /** Open to a key that only talks to some agents. */
+  forAgentKeys?: boolean;
 }
 
 function requireScope(held: string[], needed: KeyScope | 'any'): void {
@@ -28,6 +30,9 @@ export function authorize(caller: Caller, access: Access, { writes }: { writes: 
 
   if (caller.key) {
     if (access.scope === 'session') throw forbidden('This takes a signed-in user, not an API key');
+    if (caller.key.allowedAgentIds.length > 0 && !access.forAgentKeys && access.scope !== 'any') {
+      throw forbidden('This key only talks to the agents in its allowed_agent_ids');
+    }
     requireScope(caller.key.scopes, access.scope);
     if (caller.key.workspaceId && !access.inWorkspace) {
       throw forbidden('This key is confined to a workspace, and this is outside it');

@@ -31,6 +31,8 @@ export interface Context {
   header: (name: string) => string | undefined;
   /** Where the door has headers. It holds for a refusal too. */
   setHeader: (name: string, value: string) => void;
+  /** Whether the door can send a `LiveStream`. */
+  canStream: boolean;
   /** Runs once the change is committed, and not on a replay. A failure is logged and no more. */
   afterCommit: (task: () => Promise<void>) => void;
 }
@@ -64,6 +66,34 @@ export class EventStream extends Reply<string> {
   }
 }
 
+/** One server-sent event. */
+export interface Frame {
+  name?: string;
+  data: object;
+}
+
+export interface Channel {
+  /** Sends the headers. From then on a failure is the stream's last event. */
+  open: () => void;
+  send: (frame: Frame) => void;
+  /** Aborted when the client hangs up, its credential ends or the server stops. */
+  signal: AbortSignal;
+  /** As the caller is now: a key may be changed while the stream lasts. */
+  inScope: InScope;
+}
+
+/** An answer whose server-sent events are made as they are sent. Nothing begins until a door calls `produce`. */
+export class LiveStream extends Reply<never> {
+  readonly produce: (channel: Channel) => Promise<void>;
+  readonly errorFrame: (error: { code: string; message: string }) => Frame;
+
+  constructor(produce: LiveStream['produce'], errorFrame: LiveStream['errorFrame']) {
+    super(200, undefined as never);
+    this.produce = produce;
+    this.errorFrame = errorFrame;
+  }
+}
+
 interface Route<Path, Query, Body, Output> {
   /** `<resource>_<verb>`. Clients and tools know the operation by it, so it never changes. */
   name: string;
@@ -75,7 +105,7 @@ interface Route<Path, Query, Body, Output> {
   path: Path;
   query?: z.ZodObject & z.ZodType<Query>;
   body?: z.ZodType<Body>;
-  /** It answers with an `EventStream`. */
+  /** It always answers with an `EventStream` or a `LiveStream`. */
   streams?: boolean;
   /** 1 when left out. */
   maxBodyMegabytes?: number;

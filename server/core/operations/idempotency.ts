@@ -4,7 +4,7 @@ import type { Caller } from '../credentials/caller.ts';
 import type { Db, InScope } from '../database/database.ts';
 import { sql, type Sql } from '../database/sql.ts';
 import { ApiError, invalid } from '../errors.ts';
-import { Reply, type GuardedOperation, type Input } from './define.ts';
+import { LiveStream, Reply, type GuardedOperation, type Input } from './define.ts';
 
 const MAX_KEY_LENGTH = 255;
 
@@ -107,6 +107,7 @@ export async function onlyOnceByClaim(
     await inScope((db) => db.finish(memory.release)).catch(() => {});
     throw error;
   });
-  await inScope((db) => db.finish(memory.remember(reply)));
+  const isKept = !(reply instanceof LiveStream);
+  await inScope((db) => db.finish(isKept ? memory.remember(reply) : memory.release));
   return reply;
 }

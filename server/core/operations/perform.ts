@@ -21,6 +21,7 @@ export interface Call {
   idempotencyKey?: string;
   headers?: IncomingHttpHeaders;
   setHeader?: Context['setHeader'];
+  canStream?: boolean;
   /** Lets a door read before and after `change`, in its transaction. If it throws, nothing is saved. */
   around?: (db: Db, change: () => Promise<Reply>) => Promise<Reply>;
 }
@@ -33,7 +34,15 @@ function asReply(operation: Operation, result: unknown): Reply {
 export async function perform(
   services: Services,
   operation: GuardedOperation,
-  { caller, readInput, idempotencyKey, around, headers = {}, setHeader = () => {} }: Call,
+  {
+    caller,
+    readInput,
+    idempotencyKey,
+    around,
+    canStream = false,
+    headers = {},
+    setHeader = () => {},
+  }: Call,
 ): Promise<Reply> {
   const readOnly = operation.method === 'GET';
   authorize(caller, operation.access, { writes: !readOnly });
@@ -68,6 +77,7 @@ export async function perform(
         services,
         header,
         setHeader,
+        canStream,
         afterCommit,
       }),
     );

@@ -87,6 +87,11 @@ async function checkNode(node: WorkflowNode, index: number): Promise<void> {
     definitionProblem(`nodes.${index}.${field}`, message, node.id);
   const missing = missingPart(node);
   if (missing) throw complain(...missing);
+  try {
+    if (node.type === 'agent') checkSchema(node.config.output_schema ?? {});
+  } catch (error) {
+    throw complain('config.output_schema', (error as Error).message);
+  }
 
   const expressions = expressionsOf(node);
   try {
@@ -99,7 +104,7 @@ async function checkNode(node: WorkflowNode, index: number): Promise<void> {
     if (!(error instanceof ExpressionError)) throw error;
     throw complain(['config', ...error.path].join('.'), `is not valid: ${error.message}`);
   }
-  if (!isActing(node) && secretsNamedIn(node.config).length > 0) {
+  if ((node.type === 'agent' || !isActing(node)) && secretsNamedIn(node.config).length > 0) {
     throw complain('config', 'names a secret, which only http and integration nodes may');
   }
 }

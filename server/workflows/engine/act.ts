@@ -1,8 +1,10 @@
 // The one place where the engine acts on the outside.
 import { ActionError, performAction, surveyActions } from '../../actions/index.ts';
+import { runAgentNode, surveyAgentNodes } from '../../agents/index.ts';
 import type { Db } from '../../core/database/database.ts';
 import type { Scope } from '../../core/expressions/index.ts';
 import type { Job } from '../../core/jobs/task.ts';
+import type { Services } from '../../core/services.ts';
 import type { ActingNode } from '../definition/schema.ts';
 import { StepFailure } from './failure.ts';
 
@@ -26,12 +28,11 @@ export type Acted = { output: unknown } | { heldBy: string };
 const actionOf = (node: ActingNode): string =>
   node.type === 'http' ? 'http.request' : (node.action ?? '');
 
-const NO_AGENTS = 'this server has no agents';
-
 /** Throws a StepFailure. Anything else is the server's own trouble, and the step is repeated. */
 export async function act({ services, inScope, signal, node, ...step }: Attempt): Promise<Acted> {
-  if (node.type === 'agent') throw new StepFailure(`It cannot run: ${NO_AGENTS}`);
   try {
+    if (node.type === 'agent')
+      return { output: await runAgentNode({ ...step, services, inScope, signal, node }) };
     const outcome = await performAction(
       { services, inScope, signal },
       { ...step, action: actionOf(node), settings: node.config, nodeId: node.id },
@@ -45,13 +46,18 @@ export async function act({ services, inScope, signal, node, ...step }: Attempt)
 /** What will fail when the nodes run, as things stand. */
 export async function warningsAbout(
   db: Db,
+  services: Services,
   nodes: ActingNode[],
   owner: { workspaceId: string; workflowId: string },
 ): Promise<string[]> {
   if (nodes.length === 0) return [];
-  const whyUnusable = await surveyActions(db, owner);
+  const [whyUnusable, whyUnanswered] = await Promise.all([
+    surveyActions(db, owner),
+    surveyAgentNodes(db, services),
+  ]);
   return nodes.flatMap((node) => {
-    const problem = node.type === 'agent' ? NO_AGENTS : whyUnusable(actionOf(node), node.config);
+    const problem =
+      node.type === 'agent' ? whyUnanswered(node.config) : whyUnusable(actionOf(node), node.config);
     return problem ? `Node "${node.id}": ${problem}` : [];
   });
 }

@@ -1,0 +1,9 @@
+import { ApiError } from '../../core/errors.ts';
+import type { Outcome, Usage } from './types.ts';
+
+/** For `agent.completed` and `agent.error`. An error's message is left out: a provider may quote the prompt. */
+export function eventData(ending: Outcome | ApiError, usage: Usage): object {
+  return ending instanceof ApiError
+    ? { code: ending.code, usage }
+    : { finish_reason: ending.finishReason, usage };
+}

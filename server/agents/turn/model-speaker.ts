@@ -1,0 +1,138 @@
+// One call of a model. The SDK's own loop is not used: each step must be saved before the next begins.
+import { isJsonObject } from '../../core/json.ts';
+import type { ChatModel } from '../../models/index.ts';
+import { wireNameOf } from './tool-names.ts';
+import type { Cue, Entry, Speak, Speech } from './types.ts';
+
+type Model = Extract<ChatModel['languageModel'], { specificationVersion: 'v4' }>;
+type Request = Parameters<Model['doStream']>[0];
+type Message = Request['prompt'][number];
+type Signature = Message['providerOptions'];
+type Part =
+  Awaited<ReturnType<Model['doStream']>>['stream'] extends ReadableStream<infer Item>
+    ? Item
+    : never;
+
+/** Providers refuse a tool's result unless the reasoning and the call come back as they signed them. */
+type ProviderData = {
+  provider: string;
+  reasoning: { text: string; providerOptions?: Signature }[];
+  calls: Signature[];
+};
+
+function messageOf(entry: Entry, { tools }: Cue, provider: string): Message[] {
+  const { role, content: text } = entry;
+  const named = (tool: string): string =>
+    tools.find(({ name }) => name === tool)?.wireName ?? wireNameOf(tool);
+  if (role === 'user') return [{ role, content: [{ type: 'text', text }] }];
+  if (role === 'tool') {
+    const type = entry.status === 'succeeded' || entry.status === 'held' ? 'text' : 'error-text';
+    const result = { toolCallId: entry.call_id ?? '', toolName: named(entry.tool ?? '') };
+    return [{ role, content: [{ type: 'tool-result', ...result, output: { type, value: text } }] }];
+  }
+  const signed =
+    entry.provider_data?.provider === provider ? (entry.provider_data as ProviderData) : undefined;
+  const content = [
+    ...(signed?.reasoning ?? []).map((part) => ({ type: 'reasoning' as const, ...part })),
+    ...(text.trim() ? [{ type: 'text' as const, text }] : []),
+    ...(entry.tool_calls ?? []).map(({ call_id, tool, input }, place) => ({
+      type: 'tool-call' as const,
+      toolCallId: call_id,
+      toolName: named(tool),
+      input,
+      providerOptions: signed?.calls[place] ?? undefined,
+    })),
+  ];
+  return content.length > 0 ? [{ role, content }] : [];
+}
+
+function requestOf(cue: Cue, provider: string): Request {
+  const { system, entries, tools, outputSchema: schema } = cue;
+  const prompt: Message[] = system ? [{ role: 'system', content: system }] : [];
+  for (const message of entries.flatMap((entry) => messageOf(entry, cue, provider))) {
+    const last = prompt.at(-1);
+    // Google wants all the results of one step in one message.
+    if (message.role === 'tool' && last?.role === 'tool') last.content.push(...message.content);
+    else prompt.push(message);
+  }
+  const functions = tools.map(({ wireName, description, schema: inputSchema }) => ({
+    type: 'function' as const,
+    name: wireName,
+    description,
+    inputSchema,
+  }));
+  // Several providers take a format only for an object, and only when there are no tools.
+  const hasFormat = schema?.type === 'object' && tools.length === 0;
+  return {
+    prompt,
+    abortSignal: cue.signal,
+    ...(tools.length > 0 && { tools: functions, toolChoice: { type: 'auto' } }),
+    ...(hasFormat && {
+      responseFormat: { type: 'json', schema },
+      // Strict mode refuses a schema with an optional field.
+      providerOptions: {
+        [provider.split('.')[0] ?? '']: { strictJsonSchema: false },
+      },
+    }),
+  };
+}
+
+async function* partsOf(model: Model, request: Request, isStreamed: boolean): AsyncGenerator<Part> {
+  if (isStreamed) return yield* (await model.doStream(request)).stream;
+  const { content, usage, finishReason } = await model.doGenerate(request);
+  for (const [place, part] of content.entries()) {
+    if (part.type === 'tool-call') yield part;
+    if (part.type !== 'text' && part.type !== 'reasoning') continue;
+    const { text: delta, providerMetadata } = part;
+    yield { type: `${part.type}-delta`, id: String(place), delta, providerMetadata };
+  }
+  yield { type: 'finish', usage, finishReason };
+}
+
+async function listen(parts: AsyncIterable<Part>, cue: Cue, provider: string): Promise<Speech> {
+  const speech: Speech = { calls: [], tokens: {}, wasCutOff: false };
+  const reasoning = new Map<string, ProviderData['reasoning'][number]>();
+  const signatures: Signature[] = [];
+  for await (const part of parts) {
+    if (part.type === 'error') throw part.error;
+    if (part.type === 'text-delta') cue.hear('text', part.delta);
+    if (part.type === 'tool-call') {
+      speech.calls.push({ id: part.toolCallId, name: part.toolName, json: part.input });
+      signatures.push(part.providerMetadata);
+    }
+    if (part.type === 'reasoning-delta' || part.type === 'reasoning-end') {
+      const delta = 'delta' in part ? part.delta : '';
+      const { text = '', providerOptions } = reasoning.get(part.id) ?? {};
+      reasoning.set(part.id, {
+        text: text + delta,
+        providerOptions: part.providerMetadata ?? providerOptions,
+      });
+      cue.hear('reasoning', delta);
+    }
+    if (part.type === 'finish') {
+      const { usage, finishReason } = part;
+      if (finishReason.unified === 'content-filter') throw new Error('its content filter refused');
+      speech.tokens = {
+        inputTokens: usage.inputTokens.total,
+        outputTokens: usage.outputTokens.total,
+      };
+      speech.wasCutOff = finishReason.unified === 'length';
+    }
+  }
+  if (speech.calls.length > 0 && (reasoning.size > 0 || signatures.some(isJsonObject)))
+    speech.providerData = { provider, reasoning: [...reasoning.values()], calls: signatures };
+  return speech;
+}
+
+export function modelSpeaker({ languageModel, explain }: ChatModel, temperature?: number): Speak {
+  const model = languageModel as Model;
+  return async (cue) => {
+    try {
+      const request = { ...requestOf(cue, model.provider), temperature };
+      return await listen(partsOf(model, request, cue.isStreamed), cue, model.provider);
+    } catch (error) {
+      cue.signal.throwIfAborted();
+      throw explain(error);
+    }
+  };
+}

@@ -1,0 +1,153 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { ActionError } from '../actions/index.ts';
+import type { InScope } from '../core/database/database.ts';
+import { StaleCredential } from '../core/database/errors.ts';
+import { sql } from '../core/database/sql.ts';
+import { ApiError, invalid } from '../core/errors.ts';
+import { ExpressionError, type Scope, render, textOf } from '../core/expressions/index.ts';
+import { type JsonSchema, applySchema } from '../core/json-schema.ts';
+import { isJsonObject } from '../core/json.ts';
+import { type JsonObject, anyObject } from '../core/operations/fields.ts';
+import { parse } from '../core/operations/validate.ts';
+import type { Services } from '../core/services.ts';
+import { ModelFailure } from '../models/index.ts';
+import { passes, requirePass } from './guardrails/check.ts';
+import { reference } from './schemas.ts';
+import { parseModelJson } from './turn/model-json.ts';
+import { openScratch } from './turn/scratch.ts';
+import { asTurn, setUp } from './turn/setup.ts';
+import { newTally, takeTurn } from './turn/turn.ts';
+import type { Entry, Surroundings } from './turn/types.ts';
+
+const MAX_PROMPT_LENGTH = 200_000;
+
+export interface AgentStep {
+  services: Services;
+  inScope: InScope;
+  signal: AbortSignal;
+  node: { action?: string | null; config: JsonObject; timeout_seconds?: number | null };
+  scope: Scope;
+  workflowId: string;
+  runId: string;
+  idempotencyKey: string;
+}
+
+const settings = z.object({
+  agent: reference.nullish(),
+  model: reference.nullish(),
+  prompt: z.string().max(MAX_PROMPT_LENGTH).nullish(),
+  output_schema: anyObject.nullish(),
+});
+
+const chat = z.array(z.object({ role: z.enum(['user', 'assistant']), content: z.unknown() }));
+
+/** A run's inputs or outputs that are one piece of text read as that text. */
+function wordsOf(content: unknown): string {
+  const [only, ...others] = isJsonObject(content) ? Object.values(content) : [];
+  return typeof only === 'string' && others.length === 0 ? only : textOf(content);
+}
+
+function readSettings({ node, scope }: AgentStep): z.output<typeof settings> & { prompt: string } {
+  const { agent, model, prompt, output_schema } = node.config;
+  const rendered = render({ agent, model, prompt }, scope, { escape: (text) => text });
+  const read = parse(settings, { ...(rendered as JsonObject), output_schema });
+  if (read.prompt?.trim()) return { ...read, prompt: read.prompt };
+  if (prompt) throw invalid('prompt', 'is empty once its template is filled in');
+  const input = `Input: ${textOf(scope.output)}`;
+  if (input.length > MAX_PROMPT_LENGTH) throw invalid('input', 'is over 200,000 characters');
+  return { ...read, prompt: node.action ? `Task: ${node.action}\n\n${input}` : input };
+}
+
+/** The value, or what is wrong with the text. Models like to fence their JSON. */
+function readOutput(text: string, schema: JsonSchema): { value: unknown } | { problem: string } {
+  const fenced = text.slice(text.indexOf('\n', text.indexOf('```')), text.lastIndexOf('```'));
+  for (const json of text.includes('```') ? [text, fenced] : [text]) {
+    let value: unknown;
+    try {
+      value = parseModelJson(json);
+    } catch {
+      continue;
+    }
+    try {
+      return { value: applySchema(schema, value, 'output') };
+    } catch (error) {
+      return { problem: (error as Error).message };
+    }
+  }
+  return { problem: 'it is not JSON' };
+}
+
+async function answer(step: AgentStep, surroundings: Surroundings): Promise<unknown> {
+  const { agent = null, model, prompt, output_schema } = readSettings(step);
+  const outputSchema = output_schema ?? undefined;
+  // All members read a run, so the notes about its starter stay out of it.
+  const setup = await surroundings
+    .inScope((db) => setUp(db, step.services, { agent, model, mayRemember: false }))
+    .catch((error: unknown) => {
+      const isUnknown = error instanceof ApiError && error.status === 404;
+      throw isUnknown ? new ActionError(`There is no agent named ${agent}`) : error;
+    });
+  const { guardrails } = setup.agent;
+  requirePass(guardrails, 'input', prompt);
+  const entryOf = (role: Entry['role'], content: string): Entry => ({
+    id: randomUUID(),
+    role,
+    content,
+  });
+  const preface = (chat.safeParse(step.scope.history).data ?? [])
+    .map(({ role, content }) => entryOf(role, wordsOf(content)))
+    .filter(({ content }) => content.trim() && passes(guardrails.input, content));
+
+  const ask = async (message: string): Promise<string> => {
+    const transcript = await openScratch(surroundings, setup, message, step.idempotencyKey);
+    const outcome = await takeTurn(setup, surroundings, transcript, { preface, outputSchema });
+    if (outcome.finishReason === 'max_steps') throw new ActionError('The agent ran out of steps');
+    preface.push(entryOf('user', message), entryOf('assistant', outcome.conclusion));
+    return outcome.conclusion;
+  };
+  const text = await ask(prompt);
+  if (!outputSchema) return text;
+  let output = readOutput(text, outputSchema);
+  if ('problem' in output) {
+    const repair = `That does not fit the schema: ${output.problem}. Answer again, with the JSON alone.`;
+    output = readOutput(await ask(`${prompt}\n\n${repair}`), outputSchema);
+  }
+  if ('value' in output) return output.value;
+  throw new ActionError(`The answer does not fit output_schema: ${output.problem}`, {
+    isTemporary: true,
+  });
+}
+
+function explain(error: unknown): unknown {
+  if (error instanceof ExpressionError) return new ActionError(error.message);
+  if (error instanceof ActionError || !(error instanceof ApiError)) return error;
+  if (error instanceof StaleCredential || error.code === 'SERVICE_UNAVAILABLE') return error;
+  const isTemporary =
+    error instanceof ModelFailure ? error.isTemporary : error.code === 'AGENT_FAILED';
+  const retryAfterSeconds = isTemporary ? error.retryAfter : undefined;
+  return new ActionError(error.message, { isTemporary, retryAfterSeconds });
+}
+
+/** A workflow's `agent` node: text, or the object of its `output_schema`. A failure is an ActionError. */
+export async function runAgentNode(step: AgentStep): Promise<unknown> {
+  const { services, workflowId, runId } = step;
+  // Longer than an action's, since one answer of a model can take a minute.
+  const seconds = step.node.timeout_seconds ?? 300;
+  const timeout = AbortSignal.timeout(Math.ceil(seconds * 1000));
+  const signal = AbortSignal.any([step.signal, timeout]);
+  const [inScope, tally] = [asTurn(step.inScope), newTally()];
+  try {
+    return await answer(step, { services, inScope, signal, workflowId, depth: 0, tally });
+  } catch (error) {
+    step.signal.throwIfAborted();
+    if (!timeout.aborted) throw explain(error);
+    throw new ActionError(`There was no answer within ${seconds} seconds`, { isTemporary: true });
+  } finally {
+    if (tally.usage.total_tokens > 0) {
+      await inScope((db) =>
+        db.finish(sql`select lvng_private.add_run_usage(${runId}, ${JSON.stringify(tally.usage)})`),
+      );
+    }
+  }
+}

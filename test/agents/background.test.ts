@@ -1,0 +1,287 @@
+import { once } from 'node:events';
+import { describe, expect, test } from 'vitest';
+import type { Client } from '../support/client.ts';
+import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';
+import { eventually } from '../support/process.ts';
+import { holding, newReceiver } from '../support/receiver.ts';
+import { serverForFile } from '../support/server.ts';
+import { newWorkflow, transform } from '../support/workflows.ts';
+import { USAGE, awaitTask, calling, newAgent, newTool, obedientModel, ownerWith } from './scene.ts';
+
+const [server, model] = await Promise.all([serverForFile(), obedientModel()]);
+const lookUp = calling('orders__lookup', { id: 7 });
+const tools = ['orders.lookup'];
+
+describe('a task', () => {
+  test('is done in the background, for its owner alone, and its session can go on', async () => {
+    const owner = await ownerWith(server, model);
+    const [agent, member] = [await newAgent(owner), await newColleague(owner)];
+    const task = await member.create('/tasks', {
+      agent: 'helper',
+      title: 'Sum',
+      description: 'up',
+    });
+    expect(task).toMatchObject({ status: 'pending', agent: 'helper' });
+    expect((await awaitTask(member, task.id, 'completed')).result).toBe('You said: Sum\n\nup');
+    expect(await member.read('/tasks?status=completed&agent=helper')).toHaveLength(1);
+    expect(await owner.read('/tasks')).toEqual([]);
+    expect((await member.delete(`/tasks/${task.id}`)).status).toBe(409);
+    await agent.say('more', { session_id: task.session_id }, member);
+    expect(model.lastTexts()).toHaveLength(3);
+  });
+
+  test('needs input for a confirmation, and goes on once it has it', async () => {
+    const owner = await ownerWith(server, model);
+    const shop = await newTool(owner);
+    const agent = await newAgent(owner, { tools, confirm_before: tools });
+    const { id, session_id } = await owner.create('/tasks', { agent_id: agent.id, title: lookUp });
+    const { call_id } = (await awaitTask(owner, id, 'needs_input')).confirmation;
+    expect((await agent.try('hi', { session_id })).status).toBe(409);
+    const path = `/sessions/${session_id}/respond`;
+    expect((await owner.create(path, { call_id, answers: ['approve'] })).status).toBe(
+      'in_progress',
+    );
+    expect((await awaitTask(owner, id, 'completed')).result).toContain('shipped');
+    expect(shop.requests).toHaveLength(1);
+  });
+
+  test('that is cancelled stops, and stays cancelled', async () => {
+    const owner = await ownerWith(server, model);
+    const shop = await newTool(owner);
+    shop.answer = holding;
+    await newAgent(owner, { tools });
+    const { id } = await owner.create('/tasks', { agent: 'helper', title: `forever\n${lookUp}` });
+    const stopped = once((await shop.awaitRequests(1))[0].response, 'close');
+    await awaitTask(owner, id, 'in_progress');
+    expect((await owner.ok('DELETE', `/tasks/${id}`)).status).toBe('cancelled');
+    await stopped;
+    await eventually(async () =>
+      expect(await owner.read('/actions/runs')).not.toMatchObject([{ status: 'running' }]),
+    );
+    expect([(await owner.read(`/tasks/${id}`)).status, shop.requests.length]).toEqual([
+      'cancelled',
+      1,
+    ]);
+  });
+
+  test('fails with the reason when the model does, or the steps run out', async () => {
+    const owner = await ownerWith(server, model);
+    await newTool(owner);
+    await newAgent(owner, { tools, max_steps: 1 });
+    const errorOf = async (title: string) => {
+      const { id } = await owner.create('/tasks', { agent: 'helper', title });
+      return (await awaitTask(owner, id, 'failed')).error;
+    };
+    expect(await errorOf(lookUp)).toContain('ran out of steps');
+    model.double.nextRequestError(400, { message: 'Too odd' });
+    expect(await errorOf('hi')).toContain('Too odd');
+  });
+
+  test('fails, saying so, when its owner is removed', async () => {
+    const owner = await ownerWith(server, model);
+    const [member, shop] = [await newColleague(owner), await newTool(owner)];
+    shop.answer = holding;
+    await newAgent(owner, { tools });
+    const { id } = await member.create('/tasks', { agent: 'helper', title: lookUp });
+    await shop.awaitRequests(1);
+    await owner.ok('DELETE', `/members/${member.id}`);
+    await eventually(async () =>
+      expect(
+        await server.database.query('select status, error from lvng.agent_tasks where id = $1', [
+          id,
+        ]),
+      ).toEqual([{ status: 'failed', error: expect.stringContaining('was removed') }]),
+    );
+  });
+});
+
+describe('in a conversation', () => {
+  async function talkWith(owner: Client, agents, others = [], conversation_type = 'group') {
+    const member_types = Object.fromEntries(agents.map(({ id }) => [id, 'twin']));
+    const fields = { conversation_type, member_types };
+    const { id } = await newConversation(owner, [...agents, ...others], fields);
+    const path = `/conversations/${id}/messages`;
+    const tasks = (caller = owner) => caller.read(`/tasks?conversation_id=${id}`);
+    return {
+      id,
+      tasks,
+      post: (content: string, mentions?: unknown[], caller = owner) =>
+        caller.create(path, { content, metadata: { mentions } }),
+      /** Oldest first, once there are that many. */
+      awaitMessages: (count: number) =>
+        eventually(async () => {
+          const messages = await owner.read(path);
+          expect(messages).toHaveLength(count);
+          return messages.toSorted((a, b) => a.number - b.number);
+        }),
+    };
+  }
+
+  test('an agent answers every message of a direct one, knowing what came before', async () => {
+    const owner = await ownerWith(server, model);
+    const agent = await newAgent(owner);
+    const { post, awaitMessages } = await talkWith(owner, [agent], [], 'direct');
+    const asked = await post('one');
+    expect((await awaitMessages(2))[1]).toMatchObject({
+      user_id: agent.id,
+      message_type: 'twin',
+      content: 'You said: one',
+      metadata: { in_reply_to: asked.id },
+    });
+    await post('two');
+    await awaitMessages(4);
+    expect(model.lastTexts()).toEqual(['one', 'You said: one', 'two']);
+    expect([await owner.read('/sessions'), await owner.read('/tasks')]).toEqual([[], []]);
+  });
+
+  test('elsewhere it answers a mention by one who may execute, and never another agent', async () => {
+    const owner = await ownerWith(server, model);
+    const [one, two] = [await newAgent(owner, { memory: true }), await newAgent(owner)];
+    const { post, tasks, awaitMessages } = await talkWith(owner, [one, two]);
+    await post('to nobody');
+    await post('no scope', [one.id], await newKey(owner, { scopes: ['write'] }));
+    expect(await tasks()).toEqual([]);
+
+    await post(`say @${one.slug} @${two.slug}`, [`twn_${one.id.toUpperCase()}`, { id: two.id }]);
+    const replies = (await awaitMessages(5)).slice(3);
+    expect(new Set(replies.map(({ user_id }) => user_id))).toEqual(new Set([one.id, two.id]));
+    expect(await tasks()).toMatchObject([{ status: 'completed' }, { status: 'completed' }]);
+    expect(model.lastTexts()[1]).toMatch(/.: to nobody$/);
+    expect(model.requests.slice(-2).map((request) => request.tools)).toEqual([
+      undefined,
+      undefined,
+    ]);
+  });
+
+  test('what its tool posts is not answered again', async () => {
+    const owner = await ownerWith(server, model);
+    const agent = await newAgent(owner, { tools: ['conversation.post_message'] });
+    const { id, post, tasks, awaitMessages } = await talkWith(owner, [agent], [], 'direct');
+    await post(calling('conversation__post_message', { conversation_id: id, message: 'echo' }));
+    await awaitMessages(3);
+    expect(await tasks()).toHaveLength(1);
+  });
+
+  test("it acts as the author, asks them to confirm, and a private talk's events stay private", async () => {
+    const owner = await ownerWith(server, model);
+    const [author, partner] = [await newColleague(owner), await newColleague(owner)];
+    const [shop, hook] = [await newTool(owner), await newReceiver()];
+    const webhook = await owner.create('/developer/webhooks', {
+      url: hook.url,
+      events: ['agent.*'],
+    });
+    const agent = await newAgent(owner, { tools, confirm_before: tools });
+    const { post, awaitMessages } = await talkWith(author, [agent], [partner]);
+    await post(lookUp, ['helper']);
+    const { session_id, call_id } = (await awaitMessages(2))[1].metadata;
+    const respond = (caller) =>
+      caller.post(`/sessions/${session_id}/respond`, { call_id, answers: ['approve'] });
+    expect((await respond(partner)).status).toBe(404);
+    await respond(author);
+    expect((await awaitMessages(3))[2].content).toContain('shipped');
+    expect(shop.requests).toHaveLength(1);
+    expect(await owner.read('/actions/runs')).toEqual([]);
+    expect(await owner.read(`/developer/webhooks/${webhook.id}/deliveries`)).toEqual([]);
+  });
+
+  test('it says why it cannot answer, and leaves when it is deleted', async () => {
+    const owner = await newOwner(server);
+    const agent = await newAgent(owner);
+    const { id, post, awaitMessages } = await talkWith(owner, [agent], [], 'direct');
+    await post('hi');
+    expect((await awaitMessages(2))[1]).toMatchObject({
+      message_type: 'system',
+      content: expect.stringContaining('No model is set up'),
+    });
+    await owner.ok('DELETE', agent.path);
+    expect((await owner.read(`/conversations/${id}`)).member_count).toBe(1);
+  });
+});
+
+describe("a workflow's agent node", () => {
+  const node = (config: object, more = {}) => ({ id: 'ask', type: 'agent', config, ...more });
+  const output_schema = {
+    type: 'object',
+    properties: { score: { type: 'number' } },
+    required: ['score'],
+  };
+
+  test('runs an agent with its tools, and the run has the usage', async () => {
+    const owner = await ownerWith(server, model);
+    await newTool(owner);
+    await newAgent(owner, { tools });
+    const flow = await newWorkflow(owner, [node({ agent: 'helper', prompt: '{{order}}' })]);
+    expect(await flow.run({ order: lookUp })).toMatchObject({
+      outputs: expect.stringMatching(/^Got: .*shipped/),
+      usage: { total_tokens: 30 },
+    });
+    expect(await owner.read('/usage?group_by=workflow')).toContainEqual(
+      expect.objectContaining({ workflow_id: flow.id, total_tokens: 30 }),
+    );
+  });
+
+  test('with no prompt, the action and the input make one, and a session has its history', async () => {
+    const owner = await ownerWith(server, model);
+    const flow = await newWorkflow(owner, [node({}, { action: 'summarise' })]);
+    const { outputs, usage } = await flow.run({ text: 'one' }, { session_id: 's' });
+    expect([outputs, usage]).toEqual(['You said: Task: summarise\n\nInput: {"text":"one"}', USAGE]);
+    await flow.run({ text: 'two' }, { session_id: 's' });
+    expect(model.lastTexts()).toEqual(['one', outputs, expect.stringContaining('two')]);
+  });
+
+  test('gives the object of its output_schema, after one repair at most', async () => {
+    const owner = await ownerWith(server, model);
+    const flow = await newWorkflow(owner, [
+      node({ prompt: '{{text}}', output_schema }),
+      transform('next', { double: 'score * 2' }),
+    ]);
+    expect((await flow.run({ text: 'say ```json\n{"score": 2}\n```' })).outputs).toEqual({
+      double: 4,
+    });
+    expect(await flow.run({ text: 'say no' })).toMatchObject({
+      error: expect.stringContaining('does not fit output_schema: it is not JSON'),
+      usage: { total_tokens: 30 },
+    });
+    model.double.prependFixture({
+      match: { userMessage: 'output.score must be number' },
+      response: { content: '{"score": 3}' },
+    });
+    expect((await flow.run({ text: 'say {"score": "3"}' })).outputs).toEqual({ double: 6 });
+  });
+
+  test.each([
+    [{ output_schema: { type: 'thing' } }, 'output_schema'],
+    [{ prompt: '{{secrets.KEY}}' }, 'names a secret'],
+  ])('%j is refused when it is saved', async (config, cause) => {
+    const owner = await newOwner(server);
+    const definition = { nodes: [node(config)] };
+    const { status, body } = await owner.post('/workflows', { name: 'A', definition });
+    expect([status, body.message]).toEqual([400, expect.stringContaining(cause)]);
+  });
+
+  test('an unknown agent is a warning and then a clear failure, and a busy model is retried', async () => {
+    const owner = await ownerWith(server, model);
+    const nodes = [
+      node({ agent: 'later', prompt: 'hi' }, { retry: { attempts: 2, delay_seconds: 0 } }),
+    ];
+    const { id, warnings } = await owner.create('/workflows', { name: 'A', definition: { nodes } });
+    expect(warnings).toEqual(['Node "ask": there is no agent named later']);
+    const run = () => owner.create(`/workflows/${id}/execute?wait=true`);
+    expect((await run()).error).toContain('There is no agent named later');
+    await newAgent(owner, { name: 'Later' });
+    model.double.nextRequestError(503);
+    expect((await run()).node_trace).toMatchObject([{ status: 'completed', attempts: 2 }]);
+  });
+
+  test('a trigger on agent.completed that runs an agent stops at the depth of chains', async () => {
+    const owner = await ownerWith(server, model);
+    const agent = await newAgent(owner);
+    const flow = await newWorkflow(owner, [node({ agent: 'helper', prompt: 'hi' })]);
+    await owner.create(`${flow.path}/triggers`, { type: 'event', event: 'agent.completed' });
+    await agent.say('hi');
+    await eventually(async () =>
+      expect((await owner.read(`${flow.path}/triggers`))[0].last_error).toContain('stops at 5'),
+    );
+    await flow.awaitRuns(5);
+  });
+});
