@@ -2072,6 +2072,90 @@ export interface Operations {
     };
   };
   /**
+   * Have a model draft a workflow from a description in words.
+   */
+  workflows_parse: {
+    input: {
+      /**
+       * What the workflow is to do.
+       */
+      instruction?: string;
+      /**
+       * In place of `instruction`.
+       */
+      description?: string;
+      context?: {
+        /**
+         * Actions to prefer. They need not exist yet.
+         */
+        availableTools?: string[] | null;
+      } | null;
+      /**
+       * A name or an id. Default: the default model.
+       */
+      model?: string | null;
+      /**
+       * Whose connections the warnings are about. Default: your own.
+       */
+      workspace_id?: string | null;
+    };
+    output: {
+      success: true;
+      workflow: {
+        type: 'generated';
+        name: string;
+        description: string;
+        /**
+         * The definition's nodes.
+         */
+        steps: {
+          [k: string]: unknown;
+        }[];
+        /**
+         * The model's own, from 0 to 1.
+         */
+        confidence: number;
+        source: 'ai-generated';
+        valid: boolean;
+        /**
+         * Why it is not valid.
+         */
+        errors: string[];
+        /**
+         * What will fail as things stand.
+         */
+        warnings: string[];
+        /**
+         * It can be saved as it is. Null unless `valid`.
+         */
+        definition: {
+          [k: string]: unknown;
+        } | null;
+        /**
+         * When the text names one.
+         */
+        schedule: {
+          cron_expression: string;
+          timezone: string;
+        } | null;
+      };
+      /**
+       * It can be saved as it is. Null unless `valid`.
+       */
+      definition: {
+        [k: string]: unknown;
+      } | null;
+      /**
+       * When the text names one.
+       */
+      schedule: {
+        cron_expression: string;
+        timezone: string;
+      } | null;
+      parseTimeMs: number;
+    };
+  };
+  /**
    * Run a workflow at the times of a cron expression.
    */
   workflow_schedules_create: {
@@ -5693,6 +5777,7 @@ export const routes: Record<keyof Operations, Route> = {
   workflow_triggers_get: {"method":"GET","path":"/api/v2/workflows/{id}/triggers/{triggerId}"},
   workflow_triggers_update: {"method":"PATCH","path":"/api/v2/workflows/{id}/triggers/{triggerId}"},
   workflow_triggers_post: {"method":"POST","path":"/api/v2/hooks/{token}"},
+  workflows_parse: {"method":"POST","path":"/api/v2/workflows/parse"},
   workflow_schedules_create: {"method":"POST","path":"/api/v2/workflows/{id}/schedules"},
   workflow_schedules_list: {"method":"GET","path":"/api/v2/workflows/{id}/schedules"},
   workflow_schedules_delete: {"method":"DELETE","path":"/api/v2/workflows/{id}/schedules/{scheduleId}"},

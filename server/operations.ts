@@ -8,6 +8,7 @@ import { integrationOperations } from './integrations/index.ts';
 import { keyOperations } from './keys/index.ts';
 import { knowledgeOperations } from './knowledge/index.ts';
 import { modelOperations } from './models/index.ts';
+import { parsingOperations } from './parsing/index.ts';
 import { scheduleOperations } from './schedules/index.ts';
 import { secretOperations } from './secrets/index.ts';
 import { tenantOperations } from './tenants/index.ts';
@@ -22,6 +23,7 @@ export const operations: readonly Operation[] = [
   ...artifactOperations,
   ...webhookOperations,
   ...workflowOperations,
+  ...parsingOperations,
   ...scheduleOperations,
   ...integrationOperations,
   ...secretOperations,

@@ -10,7 +10,7 @@ import * as run from './routes/run.ts';
 import * as tools from './routes/tools.ts';
 
 export { type Action, defineAction } from './action.ts';
-export { findAction, nameForModels, plainName, surveyActions } from './catalog.ts';
+export { allActions, findAction, nameForModels, plainName, surveyActions } from './catalog.ts';
 export { ActionError } from './errors.ts';
 export { matchesGlob } from './governance.ts';
 export { headerFields } from './http/request.ts';

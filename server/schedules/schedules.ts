@@ -3,9 +3,10 @@ import { assignments, sql } from '../core/database/sql.ts';
 import { found } from '../core/errors.ts';
 import { defineOperation } from '../core/operations/define.ts';
 import { storedObject, succeeded, time, uuid } from '../core/operations/envelopes.ts';
-import { choice, jsonObject, parsedText, withDefault } from '../core/operations/fields.ts';
+import { choice, jsonObject, withDefault } from '../core/operations/fields.ts';
 import { inputsFor, requireWorkflow } from '../workflows/index.ts';
-import { nextTime, POLICIES, readCron, readTimeZone, type Timetable } from './cron.ts';
+import { nextTime, POLICIES, type Timetable } from './cron.ts';
+import { cron_expression, timetableFields, timezone } from './fields.ts';
 
 const schedule = z
   .object({
@@ -31,11 +32,6 @@ const columns = sql`
   case when enabled then next_run_at end as next_run_at, last_run_at, last_error, actor_id, created_at, updated_at`;
 const oneSchedule = succeeded.extend({ schedule });
 
-const cron_expression = parsedText(
-  readCron,
-  'must be five cron fields that name a real time, such as "0 9 * * 1"',
-);
-const timezone = parsedText(readTimeZone, 'must be an IANA time zone, such as America/New_York');
 const policy = choice(POLICIES);
 const changes = z
   .object({
@@ -56,8 +52,7 @@ export const createSchedule = defineOperation({
   path: '/api/v2/workflows/:id/schedules',
   access: { scope: 'workflows:execute', inWorkspace: true },
   body: z.object({
-    cron_expression,
-    timezone: withDefault(timezone, 'UTC'),
+    ...timetableFields,
     inputs: jsonObject.nullish(),
     missed_execution_policy: withDefault(policy, 'skip'),
     enabled: z.boolean().nullish(),

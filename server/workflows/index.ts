@@ -11,6 +11,10 @@ import * as triggers from './triggers/triggers.ts';
 import * as workflows from './workflows.ts';
 
 export { startRunClock } from './clock.ts';
+export { checkDefinition } from './definition/check.ts';
+export { DEFINITION_GUIDE } from './definition/guide.ts';
+export { type Definition, isActing } from './definition/schema.ts';
+export { warningsAbout } from './engine/act.ts';
 export { inputsFor, requireWorkflow } from './workflow-queries.ts';
 
 const modules: Record<string, Operation>[] = [

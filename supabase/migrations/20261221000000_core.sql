@@ -4762,12 +4762,12 @@ grant execute on function lvng.workflows_definition to lvng_request;
 
 -- functions/9-actions/access.sql
 
--- Running an action must find it, and saving a workflow must learn which of its actions exist.
+-- Running an action must find it, and drafting or saving a workflow must learn which of its actions exist.
 create or replace function lvng_private.may_see_catalog() returns boolean
 language sql stable parallel safe
 return lvng_private.may_see('actions') or (
   current_setting('transaction_read_only') = 'off'
-  and (lvng_private.may('actions', 'execute') or lvng_private.may('workflows', 'write'))
+  and (lvng_private.may('actions', 'execute') or lvng_private.may('workflows', 'write') or lvng_private.may('workflows', 'execute'))
 );
 
 create or replace function lvng_private.require_may_act() returns void

@@ -87,6 +87,7 @@ const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
     workspace_id: ids.workspaces,
   }),
   workflows_update: () => ({ description: 'Changed' }),
+  workflows_parse: ({ ids }) => ({ instruction: 'Say hello', workspace_id: ids.workspaces }),
   workflows_rollback: () => ({ revision: 1 }),
   workflow_schedules_create: () => ({ cron_expression: '0 0 29 2 *', enabled: false }),
   workflow_triggers_create: () => ({ type: 'webhook' }),

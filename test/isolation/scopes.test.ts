@@ -19,7 +19,7 @@ const OPEN_TO_CONFINED_KEYS =
 const ALSO_READS = /^(POST \/webhooks|PATCH \/webhooks\/:id)$/;
 const SEARCHES = /^\/knowledge.*\/(search|query)$/;
 const STARTS_WORK =
-  /^\/(workflows|approvals).*\/(execute|retry|approve|reject|schedules|triggers)|^\/actions|\/verify$/;
+  /^\/(workflows|approvals).*\/(execute|parse|retry|approve|reject|schedules|triggers)|^\/actions|\/verify$/;
 const STARTS_A_TURN = /^POST \/(chat|tasks|(agents|sessions)\/.*(message|ag-ui|respond)$)/;
 const OPEN_TO_AGENT_KEYS =
   /^GET \/(me|rate-limits|agents)|^POST \/agents\/|\/memories|\/(chat|tasks)|^(GET|DELETE) \/sessions|\/respond$/;

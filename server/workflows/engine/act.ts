@@ -48,7 +48,7 @@ export async function warningsAbout(
   db: Db,
   services: Services,
   nodes: ActingNode[],
-  owner: { workspaceId: string; workflowId: string },
+  owner: { workspaceId: string; workflowId?: string },
 ): Promise<string[]> {
   if (nodes.length === 0) return [];
   const [whyUnusable, whyUnanswered] = await Promise.all([
