@@ -4742,9 +4742,14 @@ export interface Operations {
         auth_methods: string[];
         scopes: string[];
         platforms: string[];
+        events: string[];
         sign_in: {
           url: string;
           publishable_key: string | null;
+          /**
+           * It is this server, under whichever of its names.
+           */
+          embedded: boolean;
         } | null;
       };
     };

@@ -35,9 +35,10 @@ function nextSteps(url: string, { DATABASE_URL, SUPABASE_URL }: Config): string[
   const example = path.join(packageRoot, 'examples', 'quickstart.js');
   const address = url === 'http://127.0.0.1:3000' ? '' : `LVNG_API_URL=${url} `;
   const embeddedStep = existsSync(example)
-    ? `Take the tour in another terminal: ${address}node ${path.relative('.', example)}`
+    ? `Or run the example in another terminal: ${address}node ${path.relative('.', example)}`
     : `Sign up for an access token: curl ${url}/auth/v1/signup -d '{"email":"you@example.com","password":"choose-one"}'`;
   return [
+    `Open the console: ${url}`,
     ...(DATABASE_URL || SUPABASE_URL ? [] : [embeddedStep]),
     `Call the API with a user's access token: curl ${url}/api/v2/me -H "Authorization: Bearer $TOKEN"`,
     `See every route: ${url}/openapi.json`,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { AUTH_METHODS } from '../core/credentials/caller.ts';
 import { KEY_SCOPES } from '../core/credentials/scopes.ts';
+import { FEATURE_OF_EVENT } from '../core/events/names.ts';
 import { definePublicOperation, isPublic, type Operation } from '../core/operations/define.ts';
 import { one, storedObject } from '../core/operations/envelopes.ts';
 import { openApiDocument, resourceOf } from '../core/operations/openapi.ts';
@@ -44,10 +45,17 @@ export const getCapabilities = definePublicOperation({
       auth_methods: strings,
       scopes: strings,
       platforms: strings,
-      sign_in: z.object({ url: z.string(), publishable_key: z.string().nullable() }).nullable(),
+      events: strings,
+      sign_in: z
+        .object({
+          url: z.string(),
+          publishable_key: z.string().nullable(),
+          embedded: z.boolean().describe('It is this server, under whichever of its names.'),
+        })
+        .nullable(),
     }),
   ),
-  handler: ({ services: { operations, config, signInUrl } }) => ({
+  handler: ({ services: { operations, config, signInUrl, publicUrl } }) => ({
     success: true,
     data: {
       version,
@@ -55,8 +63,13 @@ export const getCapabilities = definePublicOperation({
       auth_methods: [...AUTH_METHODS],
       scopes: [...KEY_SCOPES],
       platforms: [...platformNames],
+      events: Object.keys(FEATURE_OF_EVENT),
       sign_in: signInUrl
-        ? { url: signInUrl, publishable_key: config.SUPABASE_PUBLISHABLE_KEY ?? null }
+        ? {
+            url: signInUrl,
+            publishable_key: config.SUPABASE_PUBLISHABLE_KEY ?? null,
+            embedded: signInUrl === publicUrl,
+          }
         : null,
     },
   }),

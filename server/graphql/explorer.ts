@@ -5,8 +5,8 @@ import type { RuruClientConfig } from 'ruru/server';
 export const EXPLORER_PATH = '/graphiql';
 export const ASSETS_PATH = '/graphiql/assets/';
 
-const WELCOME = `# In "Headers" below, put an API key or
-# an access token after "Bearer".
+const WELCOME = `# Outside the console, put an API key or a
+# token after "Bearer" in "Headers" below.
 # Then re-fetch the schema, on the left.
 
 {
@@ -18,6 +18,17 @@ const WELCOME = `# In "Headers" below, put an API key or
   }
 }
 `;
+
+// The console frames this page, and gives the frame its user's headers and its theme.
+const TAKE_FROM_FRAME = `<script>{
+const { headers, theme } = window.frameElement?.dataset ?? {};
+if (headers) {
+  Object.assign(RURU_CONFIG, { defaultHeaders: headers, forcedTheme: theme });
+  // It asks for the schema before its editor of headers is there.
+  const send = fetch;
+  window.fetch = (url, init) => send(url, { ...init, headers: { ...JSON.parse(headers), ...init?.headers } });
+}
+}</script>`;
 
 /** Only the page's own scripts run. Its editor writes styles as it goes, so those may be inline. */
 function policyOf(html: string): string {
@@ -34,7 +45,7 @@ function policyOf(html: string): string {
     "worker-src 'self'",
     "base-uri 'none'",
     "form-action 'none'",
-    "frame-ancestors 'none'",
+    "frame-ancestors 'self'",
   ].join('; ');
 }
 
@@ -50,7 +61,8 @@ export const explorerPage: RequestHandler = async (_request, response) => {
       defaultHeaders: JSON.stringify({ Authorization: 'Bearer ' }, null, 2),
       debugTools: [] as RuruClientConfig['debugTools'],
     } as RuruClientConfig,
-  });
+  }).replace('</body>', `${TAKE_FROM_FRAME}</body>`);
+  response.setHeader('X-Frame-Options', 'SAMEORIGIN');
   response.setHeader('Content-Security-Policy', policyOf(html));
   response.type('html').send(html);
 };

@@ -8,8 +8,8 @@ import { HOST_PATH, startLvng } from '../support/process.ts';
 test("a start points to the example, which runs on the host's Node, also a second time", async () => {
   const server = await startLvng();
   const { next } = await server.logged(/^Listening on /);
-  expect(next[0]).toMatch(`LVNG_API_URL=${server.url} node `);
-  expect(next[0]).toMatch(/examples\/quickstart\.js$/);
+  expect(next[1]).toMatch(`LVNG_API_URL=${server.url} node `);
+  expect(next[1]).toMatch(/examples\/quickstart\.js$/);
 
   for (const _ of ['first', 'second']) {
     const { stdout, stderr } = await promisify(execFile)(

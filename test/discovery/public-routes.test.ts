@@ -6,7 +6,7 @@ const server = await serverForFile({ LVNG_PUBLIC_URL: 'https://api.example.com/'
 const { anonymous } = server;
 
 test.each([
-  ['~/', expect.stringContaining('https://api.example.com/graphiql')],
+  ['~/', expect.stringContaining('<title>LVNG console</title>')],
   ['~/health', { status: 'ok' }],
   ['~/healthz', { status: 'ok' }],
   ['~/readyz', { status: 'ok' }],

@@ -1,4 +1,6 @@
+import { minifyIntrospection, outputIntrospectionFile } from '@gql.tada/internal';
 import {
+  introspectionFromSchema,
   buildClientSchema,
   getIntrospectionQuery,
   lexicographicSortSchema,
@@ -11,12 +13,18 @@ import { serverForFile } from '../support/server.ts';
 
 const server = await serverForFile();
 const owner = await newOwner(server);
-const printed = printSchema(
-  lexicographicSortSchema(buildClientSchema(await dataOf(owner, getIntrospectionQuery()))),
+const schema = lexicographicSortSchema(
+  buildClientSchema(await dataOf(owner, getIntrospectionQuery())),
 );
+const printed = printSchema(schema);
 
 test('schema.graphql is current: otherwise, run `npm test -- test/graphql/schema --update`', async () => {
   await expect(`${printed}\n`).toMatchFileSnapshot('../../schema.graphql');
+  const forConsole = outputIntrospectionFile(minifyIntrospection(introspectionFromSchema(schema)), {
+    fileType: '.d.ts',
+    shouldPreprocess: true,
+  });
+  await expect(forConsole).toMatchFileSnapshot('../../web/src/data/schema.generated.d.ts');
 });
 
 test('it names no hash, no secret and no private table', async () => {

@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -31,6 +32,7 @@ async function startPostgres() {
 
 /** One Postgres for the run, and one migrated database that each test file copies. */
 export default async function setup(project: TestProject) {
+  execFileSync(process.execPath, ['scripts/build.js', 'web'], { stdio: 'inherit' });
   const { ownerUrl, stop } = await startPostgres();
   const template = `lvng_test_${randomBytes(4).toString('hex')}`;
   const teardown = async () => {

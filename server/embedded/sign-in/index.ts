@@ -15,7 +15,7 @@ export function createSignIn(config: Config, logger: Logger): SignIn {
   return {
     async mount(publicUrl) {
       lite = await startLite(config, publicUrl, logger);
-      return signInRoutes(lite, config.LVNG_RATE_LIMIT_SCALE);
+      return signInRoutes(lite, config);
     },
     close: async () => lite?.close(),
   };

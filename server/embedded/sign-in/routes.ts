@@ -1,11 +1,13 @@
 import { Router, type Request, type RequestHandler } from 'express';
+import type { Config } from '../../core/config.ts';
 import { unavailable } from '../../core/errors.ts';
 import { readJsonBody } from '../../core/http/json-body.ts';
 import { clientNetwork } from '../../core/limits/rate-limits.ts';
+import { createTurns } from '../../core/turns.ts';
 import { checkBody, type SignInBody } from './input.ts';
 import { SignInLimits } from './limits.ts';
 import type { Lite } from './lite.ts';
-import { createTurns } from '../../core/turns.ts';
+import { withNameClaims } from './name-claims.ts';
 
 /** Lite also has a data API, storage and a page of its settings. Only these paths reach it. */
 const ROUTES = [
@@ -43,8 +45,8 @@ function toLite(request: Request, [method, path]: Route, body: SignInBody): glob
   });
 }
 
-export function signInRoutes(lite: Lite, rateLimitScale: number): RequestHandler {
-  const limits = new SignInLimits(rateLimitScale);
+export function signInRoutes(lite: Lite, config: Config): RequestHandler {
+  const limits = new SignInLimits(config.LVNG_RATE_LIMIT_SCALE);
   const takeTurn = createTurns();
 
   async function ask(request: Request, route: Route, body: SignInBody): Promise<Response> {
@@ -86,7 +88,7 @@ export function signInRoutes(lite: Lite, rateLimitScale: number): RequestHandler
       for (const [name, value] of answer.headers) {
         if (RETURNED_HEADERS.includes(name)) response.setHeader(name, value);
       }
-      response.status(answer.status).end(await answer.bytes());
+      response.status(answer.status).end(await withNameClaims(answer, config.JWT_SECRET ?? ''));
     });
   }
   return router;

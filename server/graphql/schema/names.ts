@@ -18,7 +18,7 @@ function tellingColumn(columns: readonly string[]): string {
   return own.findLast((column) => column.endsWith('_id')) ?? own.at(-1) ?? TENANT_COLUMN;
 }
 
-/** `conversation.members`, `message.childMessages`, `team.gamesByWinner`. */
+/** `conversation.members`, `workflowRun.steps`, `message.childMessages`, `team.gamesByWinner`. */
 function backwardName(
   inflection: Inflection,
   details: Details,
@@ -30,8 +30,10 @@ function backwardName(
   const role = inflection.camelCase(tellingColumn(remoteAttributes).replace(/_id$/, ''));
 
   if (/^parent($|[A-Z])/.test(role)) return inflection.camelCase(`child-${other}`);
-  if (role !== own) return inflection.camelCase(`${other}-by-${role}`);
-  const short = inflection.camelCase(other.replace(new RegExp(`^${own}(?=[A-Z])`), ''));
+  if (role !== own && !own.endsWith(inflection.upperCamelCase(role)))
+    return inflection.camelCase(`${other}-by-${role}`);
+  const family = role === own ? own : own.slice(0, -role.length);
+  const short = inflection.camelCase(other.replace(new RegExp(`^(${own}|${family})(?=[A-Z])`), ''));
   const columns = Object.keys(details.codec.attributes);
   return columns.some((column) => inflection.camelCase(column) === short) ? other : short;
 }

@@ -1,0 +1,12 @@
+import { LvngClient } from '../../../sdk/index.ts';
+import { chosenCustomer, freshToken } from './session.ts';
+
+export * from '../../../sdk/index.ts';
+
+/** A person is waiting, so a refusal is shown at once, with a button to try again. */
+export const api = new LvngClient({
+  url: location.origin,
+  token: freshToken,
+  customerId: chosenCustomer.get(),
+  retries: 0,
+});

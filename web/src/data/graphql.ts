@@ -1,0 +1,72 @@
+// Reading, by GraphQL documents whose types the compiler works out from the schema.
+import { print } from '@0no-co/graphql.web';
+import { useInfiniteQuery, useQuery, type UseQueryResult } from '@tanstack/react-query';
+import { initGraphQLTada, type TadaDocumentNode } from 'gql.tada';
+import { api } from './api.ts';
+import type { ReadOptions } from './queries.ts';
+import type { introspection } from './schema.generated.d.ts';
+
+export type { ResultOf } from 'gql.tada';
+
+export const graphql = initGraphQLTada<{
+  introspection: introspection;
+  disableMasking: true;
+  scalars: { UUID: string; Datetime: string; Cursor: string; BigInt: string; JSON: unknown };
+}>();
+
+export function useGraphql<Data, Variables extends Record<string, unknown>>(
+  document: TadaDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables>,
+  options: ReadOptions<Data> = {},
+): UseQueryResult<Data> {
+  const text = print(document);
+  return useQuery({
+    queryKey: [text, variables],
+    queryFn: () => api.graphql<Data>(text, variables),
+    ...options,
+  });
+}
+
+export interface Connection<Row> {
+  nodes: (Row | null)[];
+  pageInfo: { hasNextPage: boolean; endCursor: string | null };
+}
+
+/** Rows that come a page at a time. `data` is undefined until the first has. */
+export interface Pages<Row> {
+  data: Row[] | undefined;
+  error: Error | null;
+  refetch: () => unknown;
+  /** Undefined at the end. */
+  loadMore: (() => Promise<unknown>) | undefined;
+}
+
+export function rowsOf<Row>(connection: { nodes: (Row | null)[] } | null | undefined): Row[] {
+  return connection?.nodes.filter((row) => row !== null) ?? [];
+}
+
+/** The document takes `$after: Cursor`, and selects the `pageInfo` of the list that `pick` gives. */
+export function usePages<Data, Variables extends Record<string, unknown>, Row>(
+  document: TadaDocumentNode<Data, Variables>,
+  variables: NoInfer<Variables>,
+  pick: (data: Data) => Connection<Row> | null | undefined,
+  { enabled, pollWhile }: { enabled?: boolean; pollWhile?: (rows: Row[]) => boolean } = {},
+): Pages<Row> {
+  const text = print(document);
+  const query = useInfiniteQuery({
+    queryKey: [text, variables],
+    queryFn: async ({ pageParam: after }) =>
+      pick(await api.graphql<Data>(text, { ...variables, after })) ?? null,
+    initialPageParam: null as string | null,
+    getNextPageParam: (page) => (page?.pageInfo.hasNextPage ? page.pageInfo.endCursor : undefined),
+    refetchInterval: ({ state }) =>
+      pollWhile?.(state.data?.pages.flatMap(rowsOf) ?? []) ? 1500 : false,
+    enabled,
+  });
+  return {
+    data: query.data?.pages.flatMap(rowsOf),
+    error: query.error,
+    refetch: query.refetch,
+    loadMore: query.hasNextPage ? query.fetchNextPage : undefined,
+  };
+}

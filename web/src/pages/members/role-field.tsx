@@ -1,0 +1,16 @@
+import type { ReactNode } from 'react';
+import { useTenant } from '../../app/tenant.tsx';
+import { SelectField } from '../../ui/fields.tsx';
+
+export function RoleField({ defaultValue }: { defaultValue?: string }): ReactNode {
+  const { me } = useTenant();
+  return (
+    <SelectField
+      name="role"
+      label="Role"
+      defaultValue={defaultValue}
+      choices={['member', 'admin', ...(me.role === 'owner' ? ['owner'] : [])]}
+      hint="Admins also manage members, secrets, models, policies, integrations and webhooks."
+    />
+  );
+}

@@ -1,0 +1,146 @@
+import { use, useId, type ComponentProps, type ReactNode } from 'react';
+import { FieldProblems } from './form.tsx';
+
+interface Labelled {
+  name: string;
+  label: string;
+  hint?: ReactNode;
+}
+
+interface Wiring {
+  id: string;
+  name: string;
+  'aria-invalid': boolean;
+  'aria-describedby': string | undefined;
+}
+
+function Field({
+  name,
+  label,
+  hint,
+  children,
+}: Labelled & { children: (wiring: Wiring) => ReactNode }): ReactNode {
+  const id = useId();
+  const problem = use(FieldProblems)[name];
+  const note = problem ?? hint;
+  return (
+    <div className="field">
+      <label htmlFor={id}>{label}</label>
+      {children({
+        id,
+        name,
+        'aria-invalid': Boolean(problem),
+        'aria-describedby': note ? `${id}-note` : undefined,
+      })}
+      {note && (
+        <small id={`${id}-note`} className={problem ? 'bad' : undefined}>
+          {note}
+        </small>
+      )}
+    </div>
+  );
+}
+
+export function TextField({
+  name,
+  label,
+  hint,
+  ...rest
+}: Labelled & ComponentProps<'input'>): ReactNode {
+  return (
+    <Field {...{ name, label, hint }}>
+      {(wiring) => <input autoComplete="off" {...wiring} {...rest} />}
+    </Field>
+  );
+}
+
+/** With `isCode`, for JSON and expressions. */
+export function TextArea({
+  name,
+  label,
+  hint,
+  isCode,
+  ...rest
+}: Labelled & ComponentProps<'textarea'> & { isCode?: boolean }): ReactNode {
+  return (
+    <Field {...{ name, label, hint }}>
+      {(wiring) => (
+        <textarea
+          rows={3}
+          className={isCode ? 'mono' : undefined}
+          spellCheck={!isCode}
+          {...wiring}
+          {...rest}
+        />
+      )}
+    </Field>
+  );
+}
+
+export type Choice = string | { value: string; label: string };
+const spelledOut = (choice: Choice): Exclude<Choice, string> =>
+  typeof choice === 'string' ? { value: choice, label: choice } : choice;
+
+export function SelectField({
+  name,
+  label,
+  hint,
+  choices,
+  ...rest
+}: Labelled & ComponentProps<'select'> & { choices: readonly Choice[] }): ReactNode {
+  return (
+    <Field {...{ name, label, hint }}>
+      {(wiring) => (
+        <select {...wiring} {...rest}>
+          {choices.map(spelledOut).map((choice) => (
+            <option key={choice.value} value={choice.value}>
+              {choice.label}
+            </option>
+          ))}
+        </select>
+      )}
+    </Field>
+  );
+}
+
+export function Checkbox({ label, hint, ...rest }: Labelled & ComponentProps<'input'>): ReactNode {
+  return (
+    <label className="checkbox">
+      <input type="checkbox" {...rest} />
+      <span>
+        {label} {hint && <small>{hint}</small>}
+      </span>
+    </label>
+  );
+}
+
+export function CheckboxGroup({
+  name,
+  label,
+  hint,
+  choices,
+  defaultValue = [],
+}: Labelled & {
+  choices: readonly Choice[];
+  defaultValue?: readonly (string | null)[];
+}): ReactNode {
+  const problem = use(FieldProblems)[name];
+  return (
+    <fieldset className="field">
+      <legend>{label}</legend>
+      <div className="choices">
+        {choices.map(spelledOut).map((choice) => (
+          <Checkbox
+            key={choice.value}
+            name={name}
+            {...choice}
+            defaultChecked={defaultValue.includes(choice.value)}
+          />
+        ))}
+      </div>
+      {(problem ?? hint) && (
+        <small className={problem ? 'bad' : undefined}>{problem ?? hint}</small>
+      )}
+    </fieldset>
+  );
+}
