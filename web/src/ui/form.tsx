@@ -21,7 +21,8 @@ export interface FormProps {
 }
 
 /** For the part of a field that a refusal names, if it names one. */
-const subjectOf = (part: string): string => (/^\d+$/.test(part) ? `Item ${Number(part) + 1}` : part || 'This');
+const subjectOf = (part: string): string =>
+  /^\d+$/.test(part) ? `Item ${Number(part) + 1}` : part || 'This';
 
 /** Name each field as the API does, and a refusal is shown at the field that it names. */
 export function Form({

@@ -32,7 +32,9 @@ async function create(values: Values): Promise<string | null> {
 
 export function NewKeyDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { isAdmin, workspaces } = useTenant();
-  const narrowScopes = use(server).capabilities.scopes.filter((scope) => /:(read|write)$|^(actions|agents|workflows):/.test(scope));
+  const narrowScopes = use(server).capabilities.scopes.filter((scope) =>
+    /:(read|write)$|^(actions|agents|workflows):/.test(scope),
+  );
   return (
     <SecretDialog
       title="New API key"
