@@ -99,7 +99,7 @@ create table lvng.agent_sessions (
   created_at timestamptz not null default clock_timestamp(),
   updated_at timestamptz not null default clock_timestamp(),
   unique (customer_id, id),
-  unique nulls not distinct (customer_id, user_id, key, agent_id, workspace_id, end_user_id),
+  unique nulls not distinct (customer_id, key, user_id, agent_id, workspace_id, end_user_id),
   check (num_nonnulls(agent_id, workspace_id) = 1),
   constraint agent_sessions_user_id_fkey foreign key (customer_id, user_id) references lvng.users on delete cascade,
   constraint agent_sessions_agent_id_fkey foreign key (customer_id, agent_id)
@@ -190,6 +190,9 @@ create table lvng.agent_memories (
 create index on lvng.agent_memories (customer_id, agent_id, coalesce(end_user_id, user_id));
 create index on lvng.agent_memories (end_user_id) where end_user_id is not null;
 comment on table lvng.agent_memories is 'A note that an agent keeps about one caller or end user.';
+
+-- Every new message asks which agents are in its conversation.
+create index on lvng.conversation_members (customer_id, conversation_id) where member_type <> 'user';
 
 alter table lvng.workflow_runs add column usage jsonb;
 comment on column lvng.workflow_runs.usage is 'The tokens of its agent nodes.';

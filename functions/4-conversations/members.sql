@@ -47,7 +47,10 @@ begin
 
   if v_count > 1000 then
     perform lvng_private.refuse(409, 'A conversation has at most 1,000 members');
-  elsif v_count = 0 and not v_is_public then
+  elsif tg_op = 'DELETE' and not v_is_public and not exists (
+    select from lvng.conversation_members m
+    where m.customer_id = v_customer_id and m.conversation_id = v_conversation_id and m.member_type = 'user'
+  ) then
     delete from lvng.conversations c where c.id = v_conversation_id;
   elsif v_count > 0 and not exists (
     select from lvng.conversation_members m

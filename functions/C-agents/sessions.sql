@@ -60,7 +60,7 @@ begin
   update lvng.agent_sessions s set confirmation = null where s.id = p_session_id and s.confirmation is not null;
 end $$;
 
--- The caller's session of that key, agent and end user, locked. It is made if there is none.
+-- The caller's session of that key or id, agent and end user, locked. It is made if there is none.
 create or replace function lvng_private.open_session(p_key text, p_id uuid, p_agent_id uuid, p_end_user_id uuid, p_title text)
 returns lvng.agent_sessions
 language plpgsql set search_path = '' as $$
@@ -75,9 +75,13 @@ begin
   end if;
   while v_session.id is null loop
     select * into v_session from lvng.agent_sessions s
-    where s.customer_id = lvng_private.customer_id() and s.user_id = lvng_private.user_id() and (s.key = p_key or s.id = p_id)
-      and (s.agent_id, s.workspace_id, s.end_user_id) is not distinct from (p_agent_id, v_workspace_id, p_end_user_id)
-    limit 1 for no key update;
+    where s.id = any (p_id || array(
+        select k.id from lvng.agent_sessions k
+        where k.customer_id = lvng_private.customer_id() and k.key = p_key and k.user_id = lvng_private.user_id()
+      ))
+      and (s.customer_id, s.user_id, s.agent_id, s.workspace_id, s.end_user_id) is not distinct from
+        (lvng_private.customer_id(), lvng_private.user_id(), p_agent_id, v_workspace_id, p_end_user_id)
+    order by s.key = p_key desc limit 1 for no key update;
     exit when found;
     insert into lvng.agent_sessions (id, customer_id, user_id, agent_id, workspace_id, end_user_id, key, title)
     values (

@@ -12,6 +12,24 @@ begin
     and r.status in ('succeeded', 'failed', 'blocked', 'rejected', 'cancelled');
 end $$;
 
+-- The turn under way, and before it as many of 1,000 messages as could fit into the context.
+create or replace function lvng_private.recent_messages(p_session lvng.agent_sessions, p_max_bytes integer) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_asked_at integer;
+begin
+  select m.number into v_asked_at from lvng.agent_messages m
+  where m.customer_id = p_session.customer_id and m.session_id = p_session.id and m.role = 'user' order by m.number desc limit 1;
+  return (
+    select jsonb_agg(to_jsonb(message) order by (message).number) from (
+      select m as message, sum(octet_length(m.content) + coalesce(pg_column_size(m.tool_calls), 0))
+        filter (where m.number < v_asked_at) over (order by m.number desc) as bytes
+      from lvng.agent_messages m
+      where m.customer_id = p_session.customer_id and m.session_id = p_session.id and m.number >= v_asked_at - 1000
+    ) newest where coalesce(bytes, 0) <= p_max_bytes
+  );
+end $$;
+
 -- Takes the session for a turn, and saves what the user said: `message`, and for a new session the
 -- `earlier` ones. With no message it goes on with the session `id` where that stopped.
 -- `state` is `taken`, `busy` while another turn has it, `escalated` when a person answers in the
@@ -46,7 +64,13 @@ begin
     state := case when v_session.escalation_reason is null then state else 'escalated' end;
   elsif state = 'taken' then
     update lvng.agent_tasks t set status = 'in_progress' where t.session_id = v_session.id and t.status in ('pending', 'in_progress');
-    state := case when found or lvng_private.job_id() is null then state else 'over' end;
+    -- A new message may have come between a confirmation and this, and dropped the call.
+    if not found and (lvng_private.job_id() is not null or v_session.confirmation is not null or not exists (
+      select from lvng.agent_messages m
+      where m.customer_id = v_session.customer_id and m.session_id = v_session.id and m.number = v_session.message_count and m.role = 'tool'
+    )) then
+      state := 'over';
+    end if;
   end if;
 
   if state = 'taken' then
@@ -55,16 +79,7 @@ begin
     if v_message is not null or v_session.message_count = 1 then
       perform lvng_private.log_session_event('agent.started', v_session);
     end if;
-    -- The newest 1,000, and of those no more than the server could fit into the context.
-    select jsonb_agg(message order by number) into messages from (
-      select m.number, m.role, to_jsonb(m) as message,
-        sum(octet_length(m.content)) over (order by m.number desc) - octet_length(m.content) as bytes_after,
-        count(*) filter (where m.role = 'user') over (order by m.number desc rows between unbounded preceding and 1 preceding) as turns_after
-      from (
-        select * from lvng.agent_messages n where n.customer_id = v_session.customer_id and n.session_id = v_session.id
-        order by n.number desc limit 1000
-      ) m
-    ) newest where turns_after = 0 or bytes_after <= (p_start ->> 'max_bytes')::integer;
+    messages := lvng_private.recent_messages(v_session, (p_start ->> 'max_bytes')::integer);
   end if;
   return next;
 end $$;

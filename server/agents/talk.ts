@@ -1,5 +1,6 @@
 // A turn that a request takes, whichever route it came by.
 import { z } from 'zod';
+import { ApiError } from '../core/errors.ts';
 import { type Channel, type Context, LiveStream } from '../core/operations/define.ts';
 import { storedObject, uuid } from '../core/operations/envelopes.ts';
 import { requirePass } from './guardrails/check.ts';
@@ -83,6 +84,8 @@ export function talkOf(context: Context, setup: Setup, start: Start, options?: T
       tally: newTally(),
     };
     const { key, transcript } = await claimSession(surroundings, setup, start);
+    if (!transcript && 'id' in start)
+      throw new ApiError('CONFLICT', 'A newer message has taken the place of this call');
     stream?.channel.open();
     stream?.presenter.begin?.();
     const silence = silentAnswer(setup, key, 'escalated');

@@ -1,4 +1,4 @@
-import { surveyActions } from '../actions/index.ts';
+import { surveyActions, unknownMcpServers } from '../actions/index.ts';
 import type { Db } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import { hasMarkers } from '../core/expressions/index.ts';
@@ -9,6 +9,7 @@ import { unknownBases } from '../knowledge/index.ts';
 import { surveyModels } from '../models/index.ts';
 import type { Agent } from './schemas.ts';
 import { isBuiltIn } from './turn/built-in-tools.ts';
+import { namesTool } from './turn/tool-names.ts';
 
 const noSuchModel = (name: string): string =>
   `there is no model named ${name}, so the default one answers`;
@@ -41,14 +42,25 @@ export async function surveyAgentNodes(
   };
 }
 
+/** A misspelt entry would let its tool run unasked. What an MCP server has can change, so it is not judged. */
+function unmatchedConfirmations({ confirm_before, tools, mcp_servers }: Agent): string[] {
+  return confirm_before.filter(
+    (entry) =>
+      mcp_servers.length === 0 &&
+      !/^(spawn|memory)_|\*/.test(entry) &&
+      !tools.some((tool) => namesTool(entry, tool)),
+  );
+}
+
 /** What the agent names that is not there, as things stand. */
 export async function warningsAbout(db: Db, services: Services, agent: Agent): Promise<string[]> {
-  const [, isModel, whyUnusable, isAgent, bases] = await Promise.all([
+  const [, isModel, whyUnusable, isAgent, bases, servers] = await Promise.all([
     db.query(sql`select lvng_private.read_for_warnings()`),
     surveyModels(db, services),
     surveyActions(db, { workspaceId: agent.workspace_id }),
     surveyAgents(db),
     unknownBases(db, agent.knowledge_bases),
+    unknownMcpServers(db, agent.mcp_servers),
   ]);
   const warn = (field: string, problem: string | false | null | undefined): string[] =>
     problem ? [`${field}: ${problem}`] : [];
@@ -57,6 +69,10 @@ export async function warningsAbout(db: Db, services: Services, agent: Agent): P
     ...warn('model', model && !isModel(model) && noSuchModel(model)),
     ...agent.tools.flatMap((tool) => warn('tools', !isBuiltIn(tool) && whyUnusable(tool, {}))),
     ...bases.map((base) => `knowledge_bases: there is no knowledge base named ${base}`),
+    ...servers.map((server) => `mcp_servers: there is no MCP server named ${server}`),
+    ...unmatchedConfirmations(agent).map(
+      (entry) => `confirm_before: it has no tool named ${entry}`,
+    ),
     ...agent.can_spawn.flatMap((other) =>
       warn('can_spawn', !isAgent(other) && `there is no agent named ${other}`),
     ),

@@ -7,7 +7,7 @@ import { type Job, type Task, defineTask } from '../core/jobs/task.ts';
 import { storableText } from '../core/json.ts';
 import type { Services } from '../core/services.ts';
 import { readScene } from './conversation.ts';
-import { passes, requirePass } from './guardrails/check.ts';
+import { requirePass, thatPass } from './guardrails/check.ts';
 import { claimSession } from './turn/session.ts';
 import { type Setup, asTurn, setUp } from './turn/setup.ts';
 import { type TurnOptions, newTally, takeTurn } from './turn/turn.ts';
@@ -35,9 +35,7 @@ async function prepare(
   });
   const { guardrails } = setup.agent;
   requirePass(guardrails, 'input', message);
-  const preface = scene?.preface.filter(
-    ({ role, content }) => role !== 'user' || passes(guardrails.input, content),
-  );
+  const preface = scene && thatPass(guardrails.input, scene.preface);
   return { setup, options: { preface, background: scene?.background } };
 }
 

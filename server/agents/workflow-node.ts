@@ -12,7 +12,7 @@ import { type JsonObject, anyObject } from '../core/operations/fields.ts';
 import { parse } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
 import { ModelFailure } from '../models/index.ts';
-import { passes, requirePass } from './guardrails/check.ts';
+import { requirePass, thatPass } from './guardrails/check.ts';
 import { reference } from './schemas.ts';
 import { parseModelJson } from './turn/model-json.ts';
 import { openScratch } from './turn/scratch.ts';
@@ -95,9 +95,10 @@ async function answer(step: AgentStep, surroundings: Surroundings): Promise<unkn
     role,
     content,
   });
-  const preface = (chat.safeParse(step.scope.history).data ?? [])
+  const history = (chat.safeParse(step.scope.history).data ?? [])
     .map(({ role, content }) => entryOf(role, wordsOf(content)))
-    .filter(({ content }) => content.trim() && passes(guardrails.input, content));
+    .filter(({ content }) => content.trim());
+  const preface = thatPass(guardrails.input, history);
 
   const ask = async (message: string): Promise<string> => {
     const transcript = await openScratch(surroundings, setup, message, step.idempotencyKey);

@@ -1,10 +1,10 @@
 import { createRequire } from 'node:module';
-import { Script, createContext } from 'node:vm';
 import type { Ajv, ErrorObject, Options, ValidateFunction } from 'ajv';
 import { LRUCache } from 'lru-cache';
 import { ApiError, type FieldProblem, invalid } from './errors.ts';
 import { fieldName, isJsonObject } from './json.ts';
 import { compilePattern } from './patterns.ts';
+import { withinTime } from './time-limit.ts';
 
 export type JsonSchema = Record<string, unknown>;
 
@@ -44,21 +44,12 @@ const validators = new LRUCache<string, ValidateFunction>({
   sizeCalculation: (_validate, text) => text.length,
 });
 
-const callWork = new Script('work()');
-let stage: { work?: () => unknown } | undefined;
-
-/** References can multiply a small schema's work without end, and only `vm` can interrupt it. */
+/** References can multiply a small schema's work without end. */
 function inTime<Result>(work: () => Result): Result {
-  stage ??= createContext({});
-  stage.work = work;
   try {
-    return callWork.runInContext(stage, { timeout: MAX_MS }) as Result;
+    return withinTime(MAX_MS, work);
   } catch (error) {
-    const isTimeout = (error as { code?: string }).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-    if (isTimeout) throw new Error(`it takes longer than the limit of ${MAX_MS} ms`);
     throw error instanceof RangeError ? new Error('it refers to itself without end') : error;
-  } finally {
-    stage.work = undefined;
   }
 }
 

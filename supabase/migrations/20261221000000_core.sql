@@ -1311,7 +1311,7 @@ create table lvng.agent_sessions (
   created_at timestamptz not null default clock_timestamp(),
   updated_at timestamptz not null default clock_timestamp(),
   unique (customer_id, id),
-  unique nulls not distinct (customer_id, user_id, key, agent_id, workspace_id, end_user_id),
+  unique nulls not distinct (customer_id, key, user_id, agent_id, workspace_id, end_user_id),
   check (num_nonnulls(agent_id, workspace_id) = 1),
   constraint agent_sessions_user_id_fkey foreign key (customer_id, user_id) references lvng.users on delete cascade,
   constraint agent_sessions_agent_id_fkey foreign key (customer_id, agent_id)
@@ -1402,6 +1402,9 @@ create table lvng.agent_memories (
 create index on lvng.agent_memories (customer_id, agent_id, coalesce(end_user_id, user_id));
 create index on lvng.agent_memories (end_user_id) where end_user_id is not null;
 comment on table lvng.agent_memories is 'A note that an agent keeps about one caller or end user.';
+
+-- Every new message asks which agents are in its conversation.
+create index on lvng.conversation_members (customer_id, conversation_id) where member_type <> 'user';
 
 alter table lvng.workflow_runs add column usage jsonb;
 comment on column lvng.workflow_runs.usage is 'The tokens of its agent nodes.';
@@ -2748,7 +2751,10 @@ begin
 
   if v_count > 1000 then
     perform lvng_private.refuse(409, 'A conversation has at most 1,000 members');
-  elsif v_count = 0 and not v_is_public then
+  elsif tg_op = 'DELETE' and not v_is_public and not exists (
+    select from lvng.conversation_members m
+    where m.customer_id = v_customer_id and m.conversation_id = v_conversation_id and m.member_type = 'user'
+  ) then
     delete from lvng.conversations c where c.id = v_conversation_id;
   elsif v_count > 0 and not exists (
     select from lvng.conversation_members m
@@ -6178,7 +6184,7 @@ begin
   update lvng.agent_sessions s set confirmation = null where s.id = p_session_id and s.confirmation is not null;
 end $$;
 
--- The caller's session of that key, agent and end user, locked. It is made if there is none.
+-- The caller's session of that key or id, agent and end user, locked. It is made if there is none.
 create or replace function lvng_private.open_session(p_key text, p_id uuid, p_agent_id uuid, p_end_user_id uuid, p_title text)
 returns lvng.agent_sessions
 language plpgsql set search_path = '' as $$
@@ -6193,9 +6199,13 @@ begin
   end if;
   while v_session.id is null loop
     select * into v_session from lvng.agent_sessions s
-    where s.customer_id = lvng_private.customer_id() and s.user_id = lvng_private.user_id() and (s.key = p_key or s.id = p_id)
-      and (s.agent_id, s.workspace_id, s.end_user_id) is not distinct from (p_agent_id, v_workspace_id, p_end_user_id)
-    limit 1 for no key update;
+    where s.id = any (p_id || array(
+        select k.id from lvng.agent_sessions k
+        where k.customer_id = lvng_private.customer_id() and k.key = p_key and k.user_id = lvng_private.user_id()
+      ))
+      and (s.customer_id, s.user_id, s.agent_id, s.workspace_id, s.end_user_id) is not distinct from
+        (lvng_private.customer_id(), lvng_private.user_id(), p_agent_id, v_workspace_id, p_end_user_id)
+    order by s.key = p_key desc limit 1 for no key update;
     exit when found;
     insert into lvng.agent_sessions (id, customer_id, user_id, agent_id, workspace_id, end_user_id, key, title)
     values (
@@ -6384,6 +6394,24 @@ begin
     and r.status in ('succeeded', 'failed', 'blocked', 'rejected', 'cancelled');
 end $$;
 
+-- The turn under way, and before it as many of 1,000 messages as could fit into the context.
+create or replace function lvng_private.recent_messages(p_session lvng.agent_sessions, p_max_bytes integer) returns jsonb
+language plpgsql set search_path = '' as $$
+declare
+  v_asked_at integer;
+begin
+  select m.number into v_asked_at from lvng.agent_messages m
+  where m.customer_id = p_session.customer_id and m.session_id = p_session.id and m.role = 'user' order by m.number desc limit 1;
+  return (
+    select jsonb_agg(to_jsonb(message) order by (message).number) from (
+      select m as message, sum(octet_length(m.content) + coalesce(pg_column_size(m.tool_calls), 0))
+        filter (where m.number < v_asked_at) over (order by m.number desc) as bytes
+      from lvng.agent_messages m
+      where m.customer_id = p_session.customer_id and m.session_id = p_session.id and m.number >= v_asked_at - 1000
+    ) newest where coalesce(bytes, 0) <= p_max_bytes
+  );
+end $$;
+
 -- Takes the session for a turn, and saves what the user said: `message`, and for a new session the
 -- `earlier` ones. With no message it goes on with the session `id` where that stopped.
 -- `state` is `taken`, `busy` while another turn has it, `escalated` when a person answers in the
@@ -6418,7 +6446,13 @@ begin
     state := case when v_session.escalation_reason is null then state else 'escalated' end;
   elsif state = 'taken' then
     update lvng.agent_tasks t set status = 'in_progress' where t.session_id = v_session.id and t.status in ('pending', 'in_progress');
-    state := case when found or lvng_private.job_id() is null then state else 'over' end;
+    -- A new message may have come between a confirmation and this, and dropped the call.
+    if not found and (lvng_private.job_id() is not null or v_session.confirmation is not null or not exists (
+      select from lvng.agent_messages m
+      where m.customer_id = v_session.customer_id and m.session_id = v_session.id and m.number = v_session.message_count and m.role = 'tool'
+    )) then
+      state := 'over';
+    end if;
   end if;
 
   if state = 'taken' then
@@ -6427,16 +6461,7 @@ begin
     if v_message is not null or v_session.message_count = 1 then
       perform lvng_private.log_session_event('agent.started', v_session);
     end if;
-    -- The newest 1,000, and of those no more than the server could fit into the context.
-    select jsonb_agg(message order by number) into messages from (
-      select m.number, m.role, to_jsonb(m) as message,
-        sum(octet_length(m.content)) over (order by m.number desc) - octet_length(m.content) as bytes_after,
-        count(*) filter (where m.role = 'user') over (order by m.number desc rows between unbounded preceding and 1 preceding) as turns_after
-      from (
-        select * from lvng.agent_messages n where n.customer_id = v_session.customer_id and n.session_id = v_session.id
-        order by n.number desc limit 1000
-      ) m
-    ) newest where turns_after = 0 or bytes_after <= (p_start ->> 'max_bytes')::integer;
+    messages := lvng_private.recent_messages(v_session, (p_start ->> 'max_bytes')::integer);
   end if;
   return next;
 end $$;

@@ -69,6 +69,18 @@ test('what is unknown is saved with warnings, and the default model answers', as
   expect((await agent.say('hi', {}, owner)).content).toBe('You said: hi');
 });
 
+test('so are an unknown MCP server, and a confirmation that would never be asked for', async () => {
+  const owner = await newOwner(server);
+  const { warnings, path } = await newAgent(owner, {
+    tools: ['handoff'],
+    confirm_before: ['Handoff', 'hadnoff'],
+  });
+  expect(warnings).toEqual(['confirm_before: it has no tool named hadnoff']);
+  expect((await owner.ok('PATCH', path, { mcp_servers: ['crm'] })).warnings).toEqual([
+    'mcp_servers: there is no MCP server named crm',
+  ]);
+});
+
 test.each([
   [{ max_steps: 0 }, 'max_steps'],
   [{ slug: 'a b' }, 'slug'],

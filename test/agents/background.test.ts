@@ -184,6 +184,15 @@ describe('in a conversation', () => {
     expect(await owner.read(`/developer/webhooks/${webhook.id}/deliveries`)).toEqual([]);
   });
 
+  test('one that only agents are left in is deleted', async () => {
+    const owner = await newOwner(server);
+    const { id } = await talkWith(owner, [await newAgent(owner)]);
+    await owner.ok('DELETE', `/conversations/${id}/members/${owner.id}`);
+    expect(
+      await server.database.query('select from lvng.conversations where id = $1', [id]),
+    ).toEqual([]);
+  });
+
   test('it says why it cannot answer, and leaves when it is deleted', async () => {
     const owner = await newOwner(server);
     const agent = await newAgent(owner);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { passes } from '../../server/agents/guardrails/check.ts';
+import { thatPass } from '../../server/agents/guardrails/check.ts';
 import { ENTITIES, holds } from '../../server/agents/guardrails/personal-data.ts';
 import { serverForFile } from '../support/server.ts';
 import { calling, newAgent, newTool, obedientModel, ownerWith } from './scene.ts';
@@ -17,7 +17,8 @@ test.each([
   ['c++', 'in c++17', false],
   ['a.c', 'abc', true],
 ])('a ban on %j lets %j pass: %s', (word, text, expected) => {
-  expect(passes([{ type: 'ban_list', words: [word] }], text)).toBe(expected);
+  const passed = thatPass([{ type: 'ban_list', words: [word] }], [{ content: text }]);
+  expect(passed.length === 1).toBe(expected);
 });
 
 test.each([
@@ -50,6 +51,13 @@ describe('an agent', () => {
     expect(await owner.post('/tasks', { agent: agent.id, title: 'aaa' })).toMatchObject(blocked);
     expect([model.requests.length, await owner.read('/sessions')]).toEqual([asked, []]);
     expect((await agent.try(`${'a'.repeat(30_000)}!`)).status).toBe(200);
+  });
+
+  test('blocks what its guardrails cannot check in time', async () => {
+    const input = Array(20).fill({ type: 'ban_list', words: Array(1000).fill('aa') });
+    const agent = await newAgent(await ownerWith(server, model), { guardrails: { input } });
+    const { status, body } = await agent.try('a'.repeat(40_000));
+    expect([status, body.message]).toEqual([422, expect.stringContaining('could not be checked')]);
   });
 
   test('keeps guarded output out of answers, blocks and tool events', async () => {

@@ -56,6 +56,25 @@ test('when the client hangs up, the model is stopped, and the partial reply save
   expect((await owner.read('/usage'))[0].output_tokens).toBe(2);
 });
 
+test.each(['end', 'destroy'])(
+  "a model's stream that stops short by %s is an error",
+  async (how) => {
+    const { model, owner, agent } = await setScene();
+    const stream = await agent.stream('hi', { session_id: 's' });
+    const response = await model.say('Half a');
+    await stream.awaitText('Half a');
+    response[how]();
+    expect((await stream.end()).events.at(-1)).toMatchObject({
+      name: 'error',
+      data: { code: 'MODEL_ERROR' },
+    });
+    expect((await messagesOf(owner, 's'))[1]).toMatchObject({
+      content: 'Half a',
+      status: 'interrupted',
+    });
+  },
+);
+
 test('a hang-up between a call and its result leaves a result for every call', async () => {
   const owner = await ownerWith(server, obedient);
   const shop = await newTool(owner);

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { atOnce, statusesOf } from '../support/client.ts';
+import { mcpServerForTest } from '../support/mcp-server.ts';
 import { newColleague, newKey } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { newReceiver } from '../support/receiver.ts';
@@ -155,6 +156,24 @@ test("knowledge_search covers the agent's bases, or else the default one, whatev
   await eventually(async () =>
     expect(await ask({ tools, knowledge_bases: ['shop', 'gone'] }, [])).toEqual(['Shop']),
   );
+});
+
+test("an MCP server's tools are an agent's, with forwarded headers, and confirmed by their own names", async () => {
+  const owner = await ownerWith(server, model);
+  const remote = await mcpServerForTest();
+  const config = { url: remote.url, forward_headers: ['X-User-Id'] };
+  await owner.create('/mcps', { name: 'My Shop', config });
+  const agent = await newAgent(owner, { mcp_servers: ['my shop'] });
+  const key = await newKey(owner, { scopes: ['agents:execute'] });
+  const message = calling('mcp__my_shop__orders_lookup', { number: 7 });
+  const { content } = await agent.say(message, {}, key.with({ 'x-user-id': 'ann' }));
+  expect(content).toContain('Order 7 has shipped');
+  expect(remote.headers.at(-1)['x-user-id']).toBe('ann');
+  expect(JSON.stringify(remote.headers)).not.toContain(key.secret);
+
+  await owner.ok('PATCH', agent.path, { confirm_before: ['orders.Lookup'] });
+  expect((await agent.say(message)).status).toBe('needs_input');
+  expect(remote.calls).toHaveLength(1);
 });
 
 test('show_structured_output gives the client a block', async () => {

@@ -68,6 +68,27 @@ describe.each([
   });
 });
 
+test("signed reasoning goes back to the provider with its call's result", async () => {
+  const content = [
+    { type: 'thinking', thinking: 'Hmm', signature: 'signed' },
+    { type: 'tool_use', id: 'toolu_1', name: 'memory_recall', input: {} },
+  ];
+  const answer = { type: 'message', content, usage: USAGE };
+  const provider = await newReceiver(({ response }) => response.end(JSON.stringify(answer)));
+  const owner = await ownerWith(server, provider, { provider: 'anthropic' });
+  const agent = await newAgent(owner, {
+    memory: true,
+    max_steps: 2,
+    confirm_before: ['memory_recall'],
+  });
+  const { session_id } = await agent.say('hi');
+  const approval = { call_id: 'toolu_1', answers: ['approve'] };
+  const next = await owner.create(`/sessions/${session_id}/respond`, approval);
+  expect(provider.bodies()[1].messages[1].content).toEqual(content);
+  // The provider used its id again.
+  expect(next.confirmation.call_id).not.toBe('toolu_1');
+});
+
 describe('sessions', () => {
   test('a session_id is any text, and from another caller or for another agent names another', async () => {
     const owner = await ownerWith(server, model);
@@ -203,6 +224,22 @@ test('/chat answers with the default model, or with the agent that is its person
   expect((await stream.end()).text()).toBe('You said: hi');
   expect(model.lastTexts()).toEqual(['Arr', 'hi']);
   expect((await owner.post('/chat', { message: 'hi', personality: 'nobody' })).status).toBe(404);
+});
+
+test('a key that the request brings is used for that turn, and stored nowhere', async () => {
+  const provider = await newReceiver(answering(401));
+  const owner = await ownerWith(server, provider);
+  const headers = {
+    'x-model-provider': 'openai',
+    'x-model-api-key': 'sk-brought-0123',
+    'x-model-name': 'gpt-4o',
+  };
+  const agent = await newAgent(owner);
+  expect((await agent.try('hi', {}, owner.with(headers))).body.message).toContain(
+    'refused its API key',
+  );
+  expect(provider.requests[0].headers.authorization).toBe('Bearer sk-brought-0123');
+  expect(JSON.stringify([await owner.read('/sessions'), server.log])).not.toContain('sk-brought');
 });
 
 test('tokens are counted for the agent, and a spent budget stops a turn between two steps', async () => {

@@ -1,12 +1,19 @@
 // Usage: npm run bench [-- name …]. It fails when an answer is wrong or a target is missed.
 import { availableParallelism, cpus } from 'node:os';
+import { benchFirstToken } from './first-token.ts';
 import { benchList } from './list.ts';
 import { benchRuns } from './runs.ts';
 import { benchSearch } from './search.ts';
 import { benchSockets } from './sockets.ts';
 import { withBenchDatabase } from './stage.ts';
 
-const BENCHMARKS = { list: benchList, sockets: benchSockets, runs: benchRuns, search: benchSearch };
+const BENCHMARKS = {
+  list: benchList,
+  sockets: benchSockets,
+  runs: benchRuns,
+  search: benchSearch,
+  'first-token': benchFirstToken,
+};
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = chosen.find((name) => !(name in BENCHMARKS));

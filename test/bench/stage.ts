@@ -22,7 +22,10 @@ export type Stage = Parameters<Parameters<typeof withBenchDatabase>[0]>[0];
 export async function withBenchDatabase(
   work: (stage: {
     query: (text: string, values?: unknown[]) => Promise<Record<string, string>[]>;
-    start: (args: string[]) => Promise<{ url: string; memory: () => Promise<NodeJS.MemoryUsage> }>;
+    start: (
+      args: string[],
+      settings?: object,
+    ) => Promise<{ url: string; memory: () => Promise<NodeJS.MemoryUsage> }>;
   }) => Promise<boolean>,
 ) {
   const folder = mkdtempSync(path.join(tmpdir(), 'lvng-bench-'));
@@ -31,7 +34,7 @@ export async function withBenchDatabase(
   const stops: (() => Promise<unknown>)[] = [postgres.stop];
 
   // Logs go to a file, as in production. Limits are counted as always, but set too high to refuse.
-  async function start(args: string[]) {
+  async function start(args: string[], settings = {}) {
     const log = path.join(folder, `${stops.length}.log`);
     const child = spawn(process.execPath, [...REPORT_MEMORY, ...args], {
       cwd: folder,
@@ -43,6 +46,7 @@ export async function withBenchDatabase(
         JWT_SECRET,
         LVNG_ENCRYPTION_KEY: 'ab'.repeat(32),
         LVNG_RATE_LIMIT_SCALE: '1000000',
+        ...settings,
       },
     });
     const exited = once(child, 'exit');

@@ -1,8 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import { ApiError } from '../../core/errors.ts';
 import { type Pattern, compilePattern } from '../../core/patterns.ts';
+import { TookTooLong, withinTime } from '../../core/time-limit.ts';
 import { ENTITIES, holds } from './personal-data.ts';
 import type { Guardrails, Rule } from './rules.ts';
+
+const MAX_MS = 1000;
 
 // Scripts that put no spaces between words have no whole words to ask for.
 const INSIDE_A_WORD =
@@ -41,19 +44,41 @@ function hits(rule: Rule, text: string): boolean {
   return rule.words.some((word) => hasWord(haystack, folded(asRead(word))));
 }
 
-export const passes = (rules: Rule[] | null | undefined, text: string): boolean =>
-  !rules?.some((rule) => hits(rule, text));
+/** What `check` gives, or undefined when it takes too long. */
+function inTime<Result>(check: () => Result): Result | undefined {
+  try {
+    return withinTime(MAX_MS, check);
+  } catch (error) {
+    if (!(error instanceof TookTooLong)) throw error;
+    // One that was stopped halfway may have a broken cache.
+    patterns.clear();
+    return undefined;
+  }
+}
+
+/** Those of the messages that no rule hits. */
+export function thatPass<Message extends { content: string }>(
+  rules: Rule[] | null | undefined,
+  messages: Message[],
+): Message[] {
+  if (!rules?.length || messages.length === 0) return messages;
+  const passes = ({ content }: Message): boolean => !rules.some((rule) => hits(rule, content));
+  return inTime(() => messages.filter(passes)) ?? [];
+}
 
 /** Throws 422 `GUARDRAIL_BLOCKED`, which never repeats what was found. */
 export function requirePass(guardrails: Guardrails, side: keyof Guardrails, text: string): void {
-  const rule = guardrails[side]?.find((one) => hits(one, text));
-  if (!rule) return;
-  const what = side === 'input' ? 'message' : 'reply';
-  throw new ApiError(
-    'GUARDRAIL_BLOCKED',
-    rule.message ?? `The ${what} was blocked by the agent's ${rule.type} guardrail`,
-    { details: [{ field: what, message: `did not pass the ${rule.type} guardrail` }] },
-  );
+  const rules = guardrails[side];
+  if (!rules?.length || !text) return;
+  const rule = inTime(() => rules.find((one) => hits(one, text)) ?? null);
+  if (rule === null) return;
+  const field = side === 'input' ? 'message' : 'reply';
+  const message = rule
+    ? `did not pass the agent's ${rule.type} guardrail`
+    : `could not be checked by the agent's guardrails within ${MAX_MS} ms`;
+  throw new ApiError('GUARDRAIL_BLOCKED', rule?.message ?? `The ${field} ${message}`, {
+    details: [{ field, message }],
+  });
 }
 
 /** The keys and values of a JSON value as lines of text, without JSON's escapes. */

@@ -7,7 +7,7 @@ import { nonBlank } from '../../core/operations/fields.ts';
 import { AgUiEvents } from '../ag-ui-events.ts';
 import { type Confirmation, confirm } from '../confirm.ts';
 import { talking } from '../find.ts';
-import { passes } from '../guardrails/check.ts';
+import { thatPass } from '../guardrails/check.ts';
 import { identityField } from '../identity.ts';
 import { type Talk, prepare, streamOf, talkOf } from '../talk.ts';
 
@@ -61,11 +61,13 @@ async function say(context: Context, agent: string, key: string, input: RunInput
 
   const { identity } = input.forwardedProps ?? {};
   const setup = await prepare(context, { agent, identity }, shown ? `${text}\n${shown}` : text);
-  const earlier = input.messages.slice(-MAX_EARLIER - 1, -1).flatMap((one) => {
+  const told = input.messages.slice(-MAX_EARLIER - 1, -1).flatMap((one) => {
     const [{ role }, content] = [one, textOf(one).slice(0, MAX_LENGTH)];
-    const isKept = content.trim() && passes(setup.agent.guardrails.input, content);
-    return isKept && (role === 'user' || role === 'assistant') ? [{ role, content } as const] : [];
+    return content.trim() && (role === 'user' || role === 'assistant')
+      ? [{ role, content } as const]
+      : [];
   });
+  const earlier = thatPass(setup.agent.guardrails.input, told);
   const background = shown && `What the user's application says: ${JSON.stringify(given)}`;
   return talkOf(context, setup, { key, message: text, earlier }, { background });
 }

@@ -13,6 +13,8 @@ type Part =
     ? Item
     : never;
 
+const MAX_SIGNED_LENGTH = 1_000_000;
+
 /** Providers refuse a tool's result unless the reasoning and the call come back as they signed them. */
 type ProviderData = {
   provider: string;
@@ -93,6 +95,8 @@ async function listen(parts: AsyncIterable<Part>, cue: Cue, provider: string): P
   const speech: Speech = { calls: [], tokens: {}, wasCutOff: false };
   const reasoning = new Map<string, ProviderData['reasoning'][number]>();
   const signatures: Signature[] = [];
+  // The SDK ends a stream that was closed halfway as it ends a whole one.
+  let isWhole = !cue.isStreamed;
   for await (const part of parts) {
     if (part.type === 'error') throw part.error;
     if (part.type === 'text-delta') cue.hear('text', part.delta);
@@ -117,11 +121,16 @@ async function listen(parts: AsyncIterable<Part>, cue: Cue, provider: string): P
         outputTokens: usage.outputTokens.total,
       };
       speech.wasCutOff = finishReason.unified === 'length';
+      isWhole ||= Boolean(finishReason.raw ?? usage.outputTokens.total);
     }
   }
-  if (speech.calls.length > 0 && (reasoning.size > 0 || signatures.some(isJsonObject)))
-    speech.providerData = { provider, reasoning: [...reasoning.values()], calls: signatures };
-  return speech;
+  if (!isWhole) throw new Error('its answer broke off');
+  if (speech.calls.length === 0 || (reasoning.size === 0 && !signatures.some(isJsonObject)))
+    return speech;
+  const providerData = { provider, reasoning: [...reasoning.values()], calls: signatures };
+  return JSON.stringify(providerData).length > MAX_SIGNED_LENGTH
+    ? speech
+    : { ...speech, providerData };
 }
 
 export function modelSpeaker({ languageModel, explain }: ChatModel, temperature?: number): Speak {

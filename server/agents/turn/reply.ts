@@ -1,6 +1,6 @@
 import { ApiError } from '../../core/errors.ts';
 import { storableText } from '../../core/json.ts';
-import { passes, requirePass } from '../guardrails/check.ts';
+import { requirePass, thatPass } from '../guardrails/check.ts';
 import type { Guardrails } from '../guardrails/rules.ts';
 import type { TurnEvent } from './types.ts';
 
@@ -47,8 +47,8 @@ export class Reply {
     const text = storableText(this.#step);
     const added = text && this.#gap() + text;
     this.#step = '';
-    requirePass(this.#guardrails, 'output', this.content + added);
-    if (alsoShown) requirePass(this.#guardrails, 'output', alsoShown);
+    requirePass(this.#guardrails, 'output', added && this.content + added);
+    requirePass(this.#guardrails, 'output', alsoShown);
     if (this.isGuarded && added) this.#send(added);
     this.content += added;
     return text;
@@ -56,7 +56,8 @@ export class Reply {
 
   /** What may be saved of a step that was broken off. */
   fragment(): string {
-    return passes(this.#guardrails.output, this.#step) ? storableText(this.#step) : '';
+    const [passed] = thatPass(this.#guardrails.output, [{ content: storableText(this.#step) }]);
+    return passed?.content ?? '';
   }
 
   #gap(): string {

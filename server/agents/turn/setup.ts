@@ -1,5 +1,5 @@
 // All that is read before a turn begins, and every refusal that needs no session.
-import { type Action, findAction } from '../../actions/index.ts';
+import { type Action, actionsOfMcpServers, findAction } from '../../actions/index.ts';
 import type { Caller } from '../../core/credentials/caller.ts';
 import type { Db, InScope } from '../../core/database/database.ts';
 import { join, sql } from '../../core/database/sql.ts';
@@ -102,9 +102,10 @@ async function findDelegates(db: Db, { can_spawn }: Speaker): Promise<Delegate[]
   );
 }
 
-async function findActions(db: Db, { tools }: Speaker): Promise<Action[]> {
+async function findActions(db: Db, { tools, mcp_servers }: Speaker): Promise<Action[]> {
   const named = tools.filter((name) => !isBuiltIn(name)).map((name) => findAction(db, name));
-  return (await Promise.all(named)).filter((action) => action !== undefined);
+  const [remote, ...listed] = await Promise.all([actionsOfMcpServers(db, mcp_servers), ...named]);
+  return [...listed.filter((action) => action !== undefined), ...remote];
 }
 
 /** One base that is gone must not spoil the search of the others. With none left, the search says so. */

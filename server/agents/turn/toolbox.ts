@@ -1,10 +1,4 @@
-import {
-  type Action,
-  ActionError,
-  matchesGlob,
-  performAction,
-  plainName,
-} from '../../actions/index.ts';
+import { type Action, ActionError, performAction, plainName } from '../../actions/index.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import {
   HANDOFF,
@@ -17,10 +11,12 @@ import {
 } from './built-in-tools.ts';
 import { cutTo } from './context-window.ts';
 import type { Setup } from './setup.ts';
-import { wireNameOf } from './tool-names.ts';
+import { namesTool, wireNameOf } from './tool-names.ts';
 import type { Entry, Surroundings, ToolCall, ToolOffer, Transcript } from './types.ts';
 
 const MAX_DEPTH = 3;
+/** OpenAI's limit, which is the lowest. */
+const MAX_TOOLS = 128;
 const MAX_RESULT_BYTES = 32_000;
 const TIMEOUT_MS = 30_000;
 
@@ -81,6 +77,7 @@ export class Toolbox {
     this.#surroundings = surroundings;
     this.#transcript = transcript;
     for (const tool of toolsOf(setup, surroundings.depth, transcript, hooks)) {
+      if (this.offers.length === MAX_TOOLS) break;
       if (this.offers.some(({ name }) => name === tool.name)) continue;
       const wireName = wireNameOf(tool.name, (name) => this.nameOf(name) !== undefined);
       this.offers.push({ ...tool, wireName });
@@ -95,22 +92,19 @@ export class Toolbox {
   }
 
   needsConfirmation(name: string): boolean {
-    const tool = this.offers.find((offer) => offer.name === name);
-    const names = tool ? [name, typeof tool.action === 'string' ? tool.action : name] : [];
-    return this.#setup.agent.confirm_before.some((glob) =>
-      names.some((known) => matchesGlob(plainName(glob), plainName(known))),
-    );
+    const { confirm_before } = this.#setup.agent;
+    return this.nameOf(name) === name && confirm_before.some((entry) => namesTool(entry, name));
   }
 
   /** A call that is refused or fails has a result too, for the model to read. */
   async call(call: ToolCall, result: Entry): Promise<Result> {
     const tool = this.offers.find(({ name }) => name === call.tool);
     if (!tool) return { status: 'failed', content: `You have no tool named ${call.tool}.` };
-    const { services, inScope, signal, workflowId } = this.#surroundings;
+    const { services, inScope, signal, header, workflowId } = this.#surroundings;
     const { agent, endUser } = this.#setup;
     try {
       const outcome = await performAction(
-        { services, inScope, signal },
+        { services, inScope, signal, header },
         {
           action: tool.action,
           args: tool.argsOf?.(call.input) ?? call.input,

@@ -27,6 +27,8 @@ const MAX_MINUTES = 15;
 /** Of all the agents that a turn delegates to, together. The depth alone would allow millions. */
 const MAX_DELEGATED_STEPS = 100;
 
+const OUR_TROUBLES = ['UNAUTHORIZED', 'INTERNAL_ERROR', 'SERVICE_UNAVAILABLE'];
+
 export interface TurnOptions {
   /** With it, the model's answer is streamed. */
   emit?: (event: TurnEvent) => void;
@@ -206,7 +208,7 @@ class Turn {
       return conclusion || (finishReason === 'max_steps' ? 'It ran out of steps.' : '');
     } catch (error) {
       signal.throwIfAborted();
-      const isTheirs = error instanceof ApiError && ![401, 500, 503].includes(error.status);
+      const isTheirs = error instanceof ApiError && !OUR_TROUBLES.includes(error.code);
       throw isTheirs ? new ActionError(error.message) : error;
     }
   }

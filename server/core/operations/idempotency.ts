@@ -36,6 +36,7 @@ function withoutSecrets(body: unknown, shownOnce: string[] | undefined): unknown
 
 const CLAIMED = 0;
 const ASK_AGAIN_MS = 100;
+const RENEW_CLAIM_MS = 60_000;
 
 interface Memory {
   /** An earlier answer, or the claim of a twin that is at work. It waits for a twin's transaction. */
@@ -103,7 +104,16 @@ export async function onlyOnceByClaim(
     if (earlier.status !== CLAIMED) return earlier;
     await sleep(ASK_AGAIN_MS);
   }
-  const reply = await work().catch(async (error: unknown) => {
+  // A claim lapses after 2 minutes, in case its server has died. An agent's turn can take longer.
+  let renewed: Promise<unknown> | undefined;
+  const renewal = setInterval(() => {
+    renewed = inScope((db) => db.finish(memory.remember(new Reply(CLAIMED, null)))).catch(() => {});
+  }, RENEW_CLAIM_MS);
+  const working = work().finally(async () => {
+    clearInterval(renewal);
+    await renewed;
+  });
+  const reply = await working.catch(async (error: unknown) => {
     await inScope((db) => db.finish(memory.release)).catch(() => {});
     throw error;
   });
