@@ -5700,10 +5700,25 @@ to lvng_request;
 -- `@@` is not leakproof, so under a policy it could not use its index. These definer functions can.
 -- They give ids and numbers only, and the text is then read under the policies.
 
+-- The first passages of each base by their random ids, in proportion to its size.
+create or replace function lvng_private.sample_passages(p_base_ids uuid[], p_size integer)
+returns table (knowledge_base_id uuid, id uuid, terms tsvector)
+language plpgsql stable set search_path = '' set enable_seqscan = off set enable_bitmapscan = off as $$
+begin
+  return query
+    select p.* from (
+      select b.*, ceil(p_size::numeric * b.passage_count / sum(b.passage_count) over ()) as size
+      from lvng_private.visible_bases(p_base_ids) b where b.passage_count > 0
+    ) b, lateral (
+      select p.knowledge_base_id, p.id, p.terms from lvng.knowledge_passages p
+      where p.customer_id = b.customer_id and p.knowledge_base_id = b.id order by p.id limit b.size
+    ) p;
+end $$;
+
 -- A query's lexemes in each language of the bases, and the share of a sample of 500 passages that has each.
 create or replace function lvng_private.lexeme_shares(p_base_ids uuid[], p_words text[])
 returns table (lexeme text, share float8)
-language plpgsql stable security definer set search_path = '' set enable_seqscan = off set enable_bitmapscan = off as $$
+language plpgsql stable security definer set search_path = '' as $$
 declare
   v_lexemes text[];
 begin
@@ -5716,18 +5731,15 @@ begin
   return query
     with sample as materialized (
       select tsvector_to_array(ts_filter(setweight(p.terms, 'A', v_lexemes), '{a}')) as lexemes
-      from (
-        select b.*, ceil(500.0 * b.passage_count / sum(b.passage_count) over ()) as size
-        from lvng_private.visible_bases(p_base_ids) b where b.passage_count > 0
-      ) b, lateral (
-        select p.terms from lvng.knowledge_passages p
-        where p.customer_id = b.customer_id and p.knowledge_base_id = b.id order by p.id limit b.size
-      ) p
+      from lvng_private.sample_passages(p_base_ids, 500) p
     )
-    select l, (select coalesce(avg((l = any (s.lexemes))::integer), 0)::float8 from sample s) from unnest(v_lexemes) l;
+    select l, coalesce(seen.count, 0) / (select greatest(count(*), 1)::float8 from sample)
+    from unnest(v_lexemes) l
+    left join (select f, count(*) from (select unnest(s.lexemes) from sample s) found (f) group by f) seen on seen.f = l;
 end $$;
 
--- Ranks, by BM25, the passages that each probe finds up to its limit. A score is a share of the most that one could get.
+-- Ranks, by BM25, the passages that each probe finds up to its limit; a null one takes a sample.
+-- A score is a share of the most that one could get.
 create or replace function lvng_private.rank_passages(
   p_base_ids uuid[], p_lexemes text[], p_shares float8[], p_probes tsquery[], p_probe_limits integer[], p_limit integer
 ) returns table (knowledge_base_id uuid, id uuid, score float8)
@@ -5741,10 +5753,15 @@ begin
 
   return query
     with candidates as materialized (
-      select distinct on (p.id) p.* from unnest(p_probes, p_probe_limits) probes (probe, size), lateral (
-        select p.knowledge_base_id, p.id, length(p.terms) as length,
-          ts_filter(setweight(p.terms, 'A', p_lexemes), '{a}') as terms
-        from lvng.knowledge_passages p where p.terms @@ (probes.probe && v_bases) limit probes.size
+      select distinct on (p.id) p.knowledge_base_id, p.id, length(p.terms) as length,
+        ts_filter(setweight(p.terms, 'A', p_lexemes), '{a}') as terms
+      from unnest(p_probes, p_probe_limits) probes (probe, size), lateral (
+        (
+          select p.knowledge_base_id, p.id, p.terms from lvng.knowledge_passages p
+          where probes.probe is not null and p.terms @@ (probes.probe && v_bases) limit probes.size
+        )
+        union all
+        select * from lvng_private.sample_passages(p_base_ids, probes.size) where probes.probe is null
       ) p
     ), hits as materialized (
       select c.knowledge_base_id, c.id, c.length, t.lexeme, cardinality(t.positions) as count from candidates c, unnest(c.terms) t

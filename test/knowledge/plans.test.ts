@@ -23,7 +23,7 @@ await large.add('large.txt', passages.join('\n\n'));
 await small.add('small.txt', passages.slice(0, 3).join('\n\n'));
 
 /** What Postgres did to the passages for a search, as the request role. EXPLAIN does not look into functions. */
-async function traced({ owner, base }: typeof large, query: string) {
+async function traced({ owner, base }: typeof large, query: string, { isByTerms = true } = {}) {
   const counts = sql`
     select pg_stat_get_xact_numscans(t) as table_scans, pg_stat_get_xact_numscans(i) as index_scans,
       pg_stat_get_xact_tuples_fetched(t) + (select sum(pg_stat_get_xact_tuples_fetched(indexrelid)) from pg_index where indrelid = t)::bigint as rows
@@ -37,7 +37,7 @@ async function traced({ owner, base }: typeof large, query: string) {
     const [after] = await db.query<Record<string, number>>(counts);
     const grown = (name: string) => after[name] - before[name];
     expect(grown('table_scans')).toBe(0);
-    expect(grown('index_scans')).toBeGreaterThan(0);
+    expect(grown('index_scans') > 0).toBe(isByTerms);
     return { results, rows: grown('rows') };
   });
 }
@@ -76,4 +76,12 @@ test('the definer functions give nothing of a base that the caller cannot see', 
         ${[large.base.id]}, ${[wordOf(1)]}, '{1}', ${[wordOf(1)]}, '{10}', 10)`),
   );
   expect(found).toEqual([]);
+});
+
+test('words that are everywhere rank a sample', async () => {
+  const everywhere = await newLibrary(server);
+  await everywhere.add('tea.txt', `# Tea\n\n${'hot '.repeat(80)}\n`.repeat(PASSAGES + 1000));
+  const { results, rows } = await traced(everywhere, 'hot tea', { isByTerms: false });
+  expect(results).toHaveLength(5);
+  expect(rows).toBeLessThan(1600);
 });
