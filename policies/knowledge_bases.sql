@@ -7,7 +7,7 @@ using (
 );
 
 create policy "members read knowledge bases" on lvng.knowledge_bases for select to lvng_request
-using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_knowledge()));
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('knowledge')));
 
 create policy "members add, change and delete knowledge bases" on lvng.knowledge_bases to lvng_request
 using (

@@ -1,12 +1,3 @@
--- An agent or an action that was allowed to start may search, and saving an agent must learn which
--- of its bases exist.
-create or replace function lvng_private.may_see_knowledge() returns boolean
-language sql stable parallel safe
-return lvng_private.may_see('knowledge') or (
-  current_setting('transaction_read_only') = 'off'
-  and (lvng_private.may('agents', 'execute') or lvng_private.may('agents', 'write') or lvng_private.may('actions', 'execute'))
-);
-
 -- For the definer functions: those of these bases that the policies would show.
 create or replace function lvng_private.visible_bases(p_ids uuid[]) returns setof lvng.knowledge_bases
 language plpgsql stable set search_path = '' as $$
@@ -14,7 +5,7 @@ begin
   return query
     select * from lvng.knowledge_bases b
     where b.id = any (p_ids) and b.customer_id = lvng_private.customer_id()
-      and lvng_private.is_in_reach(b.workspace_id, null) and lvng_private.may_see_knowledge();
+      and lvng_private.is_in_reach(b.workspace_id, null) and lvng_private.may_see('knowledge');
 end $$;
 
 -- For the definer functions that fill a file: its locked row, or the answer that the policies would give.
@@ -36,8 +27,8 @@ end $$;
 -- It needs no scope on workspaces.
 create or replace function lvng_private.is_knowledge_workspace(p_id uuid) returns boolean
 language sql stable security definer set search_path = '' as $$
-  select lvng_private.may_see_knowledge() and lvng_private.is_in_reach(p_id, null)
+  select lvng_private.may_see('knowledge') and lvng_private.is_in_reach(p_id, null)
     and exists (select from lvng.workspaces w where w.id = p_id and w.customer_id = lvng_private.customer_id())
 $$;
 
-grant execute on function lvng_private.may_see_knowledge, lvng_private.is_knowledge_workspace to lvng_request;
+grant execute on function lvng_private.is_knowledge_workspace to lvng_request;

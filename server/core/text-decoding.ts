@@ -20,12 +20,12 @@ function utf16Of(bytes: Uint8Array): string | undefined {
 const count = (text: string, pattern: RegExp): number =>
   text.length - text.replace(pattern, '').length;
 
-/** A few damaged bytes among many good sequences leave it UTF-8. */
+/** Damaged bytes among more good sequences leave it UTF-8. */
 function asUtf8(bytes: Uint8Array): string | undefined {
   const text = new TextDecoder().decode(bytes);
   if (!text.includes('\uFFFD')) return text;
   const hasMark = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
-  const isMostlyGood = count(text, /[\x80-\uFFFC]+/g) > 2 * count(text, /\uFFFD+/g);
+  const isMostlyGood = count(text, /[\x80-\uFFFC]+/g) > count(text, /\uFFFD+/g);
   return hasMark || isMostlyGood || isUtf8(bytes) ? text : undefined;
 }
 

@@ -5347,15 +5347,6 @@ to lvng_request;
 
 -- functions/B-knowledge/access.sql
 
--- An agent or an action that was allowed to start may search, and saving an agent must learn which
--- of its bases exist.
-create or replace function lvng_private.may_see_knowledge() returns boolean
-language sql stable parallel safe
-return lvng_private.may_see('knowledge') or (
-  current_setting('transaction_read_only') = 'off'
-  and (lvng_private.may('agents', 'execute') or lvng_private.may('agents', 'write') or lvng_private.may('actions', 'execute'))
-);
-
 -- For the definer functions: those of these bases that the policies would show.
 create or replace function lvng_private.visible_bases(p_ids uuid[]) returns setof lvng.knowledge_bases
 language plpgsql stable set search_path = '' as $$
@@ -5363,7 +5354,7 @@ begin
   return query
     select * from lvng.knowledge_bases b
     where b.id = any (p_ids) and b.customer_id = lvng_private.customer_id()
-      and lvng_private.is_in_reach(b.workspace_id, null) and lvng_private.may_see_knowledge();
+      and lvng_private.is_in_reach(b.workspace_id, null) and lvng_private.may_see('knowledge');
 end $$;
 
 -- For the definer functions that fill a file: its locked row, or the answer that the policies would give.
@@ -5385,11 +5376,11 @@ end $$;
 -- It needs no scope on workspaces.
 create or replace function lvng_private.is_knowledge_workspace(p_id uuid) returns boolean
 language sql stable security definer set search_path = '' as $$
-  select lvng_private.may_see_knowledge() and lvng_private.is_in_reach(p_id, null)
+  select lvng_private.may_see('knowledge') and lvng_private.is_in_reach(p_id, null)
     and exists (select from lvng.workspaces w where w.id = p_id and w.customer_id = lvng_private.customer_id())
 $$;
 
-grant execute on function lvng_private.may_see_knowledge, lvng_private.is_knowledge_workspace to lvng_request;
+grant execute on function lvng_private.is_knowledge_workspace to lvng_request;
 
 -- functions/B-knowledge/bases.sql
 
@@ -6965,7 +6956,7 @@ using (
 );
 
 create policy "members read knowledge bases" on lvng.knowledge_bases for select to lvng_request
-using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_knowledge()));
+using (customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('knowledge')));
 
 create policy "members add, change and delete knowledge bases" on lvng.knowledge_bases to lvng_request
 using (

@@ -42,13 +42,26 @@ test.for([
   [
     'russian.txt',
     Buffer.from(
-      'c2eee7e2f0e0f220e4e5ede5e320e7e0ede8ece0e5f220efff f2fc20f0e0e1eef7e8f520e4ede5e9'.replace(
-        ' ',
-        '',
-      ),
+      'c2eee7e2f0e0f220e4e5ede5e320e7e0ede8ece0e5f220effff2fc20f0e0e1eef7e8f520e4ede5e9',
       'hex',
     ),
     'Возврат денег занимает пять рабочих дней',
+  ],
+  [
+    'gbk.txt',
+    Buffer.from(
+      '526566756e6420706f6c696379206f66207468652073686f703a20ced2c3c7b5c4cdcbbfeed5feb2dfcac7c8fdcaaeccecc4dac8abb6eecdcbbfeea3acc7ebc1aacfb5bfcdb7fea1a3',
+      'hex',
+    ),
+    'Refund policy of the shop: 我们的退款政策是三十天内全额退款，请联系客服。',
+  ],
+  [
+    'shift-jis.txt',
+    Buffer.from(
+      '938c8b9e834983748342835882cc89638bc68e9e8ad482cd8be38e9e82a982e78cdc8e9e82dc82c582c582b78142',
+      'hex',
+    ),
+    '東京オフィスの営業時間は九時から五時までです。',
   ],
   ['terms.pdf', await pdfOf(['First page', 'Café page']), 'First page\n\nCafé page'],
   ['no-printing.pdf', await pdfOf(['Open to read'], { ownerPassword: 'owner' }), 'Open to read'],

@@ -12,12 +12,14 @@ function isKnown(encoding: string): boolean {
   }
 }
 
-/** Western text is mostly ASCII, and too easily taken for something else. Other scripts are told by their statistics. */
+/** In Western text, bytes past ASCII stand alone or in pairs. Other scripts are told apart by their statistics. */
 function guessEncoding(sample: Uint8Array): string | undefined {
-  const inRuns = sample.filter(
-    (byte, index) => byte > 0x7f && (sample[index + 1] ?? 0) > 0x7f,
-  ).length;
-  return inRuns > sample.length / 8 ? (detect(sample) ?? undefined) : undefined;
+  const bytes = Buffer.from(sample).toString('latin1');
+  const countOf = (pattern: RegExp): number => (bytes.match(pattern) ?? []).join('').length;
+  if (countOf(/[\x80-\xff]{4,}/g) < Math.max(8, countOf(/[\x80-\xff]+/g) / 4)) return undefined;
+  // Without the markup and the English around it, which would outvote it.
+  const foreign = bytes.match(/[\x80-\xff](?:[^]?[\x80-\xff])*[^]?/g) ?? [];
+  return detect(Buffer.from(foreign.join(' '), 'latin1')) ?? undefined;
 }
 
 /** `declared` counts only for a file that is neither UTF-8 nor UTF-16. */
