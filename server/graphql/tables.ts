@@ -134,7 +134,12 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   agents: { access: agents },
   agent_sessions: {
     access: agents,
-    hide: ['turn_id', 'turn_until', 'agent_sessions_message_id_fkey'],
+    hide: [
+      'turn_id',
+      'turn_until',
+      'agent_sessions_message_id_fkey',
+      'agent_sessions_workspace_id_fkey',
+    ],
   },
   agent_messages: { access: agents, hide: ['provider_data'], order: 'NUMBER_ASC', isNested: true },
   agent_tasks: { access: agents, hide: ['actor_workspace_id', 'origin'] },

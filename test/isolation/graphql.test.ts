@@ -55,7 +55,9 @@ function sampleId(field: Field, { ids }: Tenant) {
 function queryOf(field: Field, tenant: Tenant, hops: number) {
   const required = field.args.filter(({ type }) => String(type).endsWith('!'));
   const args = required.map(({ name }) => `${name}: "${sampleId(field, tenant)}"`).join();
-  return `{ found: ${field.name}${args && `(${args})`} { ${selectionOf(field, hops)} } }`;
+  // A full page with every relation is over the cost limit. `totalCount` shows that this one is all.
+  const given = field.args.some(({ name }) => name === 'first') ? 'first: 50' : args;
+  return `{ found: ${field.name}${given && `(${given})`} { ${selectionOf(field, hops)} } }`;
 }
 
 describe.each(fieldsOf(schema.getQueryType()))('Query.$name', (field) => {
