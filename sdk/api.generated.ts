@@ -4644,6 +4644,48 @@ export interface Operations {
     };
   };
   /**
+   * Export models, tools, MCP servers, knowledge bases, policies, agents, workflows and schedules as YAML.
+   */
+  config_export: {
+    input: Record<string, never>;
+    output: string;
+  };
+  /**
+   * Create and update what a YAML configuration lists, all of it or nothing.
+   */
+  config_import: {
+    input: {
+      dry_run?: boolean;
+      /**
+       * By REST, the document may be the whole body.
+       */
+      yaml: string;
+    };
+    output: {
+      success: true;
+      data: {
+        changes: {
+          action: 'create' | 'update' | 'delete';
+          /**
+           * Its section, or `schedules`.
+           */
+          kind: string;
+          name: string;
+          /**
+           * Those that an update changes.
+           */
+          fields: string[];
+        }[];
+        unchanged: number;
+        /**
+         * What is named and not there, and secrets that have no value.
+         */
+        warnings: string[];
+        dry_run: boolean;
+      };
+    };
+  };
+  /**
    * Whether the server and its database answer.
    */
   health_get: {
@@ -5879,6 +5921,8 @@ export const routes: Record<keyof Operations, Route> = {
   end_users_update: {"method":"PATCH","path":"/api/v2/end-users/{id}"},
   end_users_list: {"method":"GET","path":"/api/v2/end-users","query":["limit","offset","external_id","email","phone"]},
   end_users_create: {"method":"POST","path":"/api/v2/end-users"},
+  config_export: {"method":"GET","path":"/api/v2/config/export"},
+  config_import: {"method":"POST","path":"/api/v2/config/import","query":["dry_run"]},
   health_get: {"method":"GET","path":"/health"},
   health_version: {"method":"GET","path":"/version"},
   health_workflows: {"method":"GET","path":"/api/v2/workflows/health"},

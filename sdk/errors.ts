@@ -6,6 +6,8 @@ export type ErrorCode = KnownErrorCode | 'CONNECTION_FAILED' | 'GRAPHQL_ERROR' |
 export interface FieldProblem {
   field: string;
   message: string;
+  /** In a configuration. */
+  line?: number;
 }
 
 export interface ErrorBody {

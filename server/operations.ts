@@ -1,6 +1,7 @@
 import { actionOperations } from './actions/index.ts';
 import { agentOperations } from './agents/index.ts';
 import { artifactOperations } from './artifacts/index.ts';
+import { configurationOperations } from './configuration/index.ts';
 import { conversationOperations } from './conversations/index.ts';
 import type { Operation } from './core/operations/define.ts';
 import { discoveryOperations } from './discovery/index.ts';
@@ -31,5 +32,6 @@ export const operations: readonly Operation[] = [
   ...modelOperations,
   ...knowledgeOperations,
   ...agentOperations,
+  ...configurationOperations,
   ...discoveryOperations,
 ];

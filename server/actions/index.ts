@@ -16,6 +16,8 @@ export { matchesGlob } from './governance.ts';
 export { headerFields } from './http/request.ts';
 export { type Call, type Outcome, performAction } from './perform.ts';
 export { actionsOfMcpServers, unknownMcpServers } from './mcp-servers/action.ts';
+export { loadConnection } from './mcp-servers/connection.ts';
+export { loadCredentials } from './tools/credentials.ts';
 
 export const actionOperations: Operation[] = [catalog, run, history, policies, tools, mcps].flatMap(
   (module) => Object.values<Operation>(module),

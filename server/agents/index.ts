@@ -9,6 +9,7 @@ import * as sessions from './routes/sessions.ts';
 import * as tasks from './routes/tasks.ts';
 import { workOnTask } from './work.ts';
 
+export { loadRemote } from './remote-headers.ts';
 export { surveyAgentNodes } from './warnings.ts';
 export { runAgentNode } from './workflow-node.ts';
 

@@ -24,6 +24,7 @@ const forUsers: Commands = {
     'List and run workflows, and follow their runs',
     () => import('./commands/workflows.ts'),
   ],
+  config: ['Export and apply configuration as YAML', () => import('./commands/config.ts')],
   mcp: ['Serve MCP on standard input and output', () => import('./commands/mcp.ts')],
 };
 const commands = new Map(Object.entries({ ...forOperators, ...forUsers }));

@@ -1,6 +1,8 @@
 export interface FieldProblem {
   field: string;
   message: string;
+  /** In a document that was sent as text. */
+  line?: number;
 }
 
 const STATUS_OF_CODE = {

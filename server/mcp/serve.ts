@@ -24,6 +24,7 @@ export interface Sender {
 }
 
 function resultOf(body: unknown, isError: boolean): CallToolResult {
+  if (typeof body === 'string') return { content: [{ type: 'text', text: body }], isError };
   const text = JSON.stringify(body);
   return {
     content: [{ type: 'text', text }],

@@ -20,6 +20,7 @@ export {
 } from './chat.ts';
 export { type Embedder, findEmbedder } from './embedding.ts';
 export { ModelFailure } from './failures.ts';
+export { loadModelKey } from './sources.ts';
 export { type Spender, type Tokens, recordUsage } from './usage.ts';
 
 export const modelOperations: Operation[] = [models, verify, registry, usage].flatMap((module) =>

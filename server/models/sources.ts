@@ -109,3 +109,10 @@ export function fromRequest(
     endpoint: { provider, model, baseUrl, apiVersion, apiKey: brought.key, isTrusted: isOperators },
   };
 }
+
+export async function loadModelKey(db: Db, vault: Vault, id: string): Promise<string | undefined> {
+  const stored = await findStored(db, { name: id });
+  return stored?.sealed_key
+    ? vault.open(placeOfKey(stored.customer_id, id), stored.sealed_key)
+    : undefined;
+}

@@ -1,7 +1,7 @@
 import type { IRouter, Request, RequestHandler, Response } from 'express';
 import { admit } from '../core/credentials/admit.ts';
 import { ApiError } from '../core/errors.ts';
-import { readBody, readJsonBody } from '../core/http/json-body.ts';
+import { readBody } from '../core/http/json-body.ts';
 import { sendJson } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
 import {
@@ -18,19 +18,12 @@ import { perform, performPublic } from '../core/operations/perform.ts';
 import type { RawInput } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
 import { createTurns } from '../core/turns.ts';
+import { readAnyBody } from './bodies.ts';
 import { sendEventStream } from './event-stream.ts';
 import { sendLiveStream } from './live-stream.ts';
-import { readMultipart } from './multipart.ts';
 
 // An upload is held in memory until it is stored, so a customer's take turns.
 const takeTurn = createTurns();
-
-function readAnyBody(operation: Operation, request: Request, response: Response): Promise<unknown> {
-  const { maxFileMegabytes, maxBodyMegabytes } = operation;
-  return maxFileMegabytes && request.is('multipart/form-data')
-    ? readMultipart(request, maxFileMegabytes)
-    : readJsonBody(request, response, maxBodyMegabytes);
-}
 
 async function readRawInput(
   operation: Operation,
@@ -104,7 +97,9 @@ function servePath(services: Services, operations: Operation[]): RequestHandler 
     if (reply instanceof EventStream) return sendEventStream(services, reply, request, response);
     if (reply instanceof LiveStream) return sendLiveStream(services, reply, response);
     if (reply instanceof Replay) response.setHeader('Idempotent-Replayed', 'true');
-    sendJson(response, reply.status, reply.body);
+    if (operation.text && typeof reply.body === 'string')
+      response.type(operation.text.type).send(reply.body);
+    else sendJson(response, reply.status, reply.body);
   };
 }
 

@@ -47,6 +47,7 @@ const NEEDS_AN_ENDED_RUN = /_(retry|events)$/;
 /** A body that works, with every id that the operation takes. One that needs none needs no entry. */
 const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   me_update: ({ ids }) => ({ display_name: 'Changed', default_customer_id: ids.customers }),
+  config_import: () => ({ yaml: 'agents: [{name: Imported}]' }),
   workspaces_create: () => ({ name: 'New' }),
   workspaces_update: () => ({ name: 'Changed' }),
   members_update: () => ({ role: 'admin' }),

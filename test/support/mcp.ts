@@ -17,8 +17,8 @@ export async function connectMcp({ url, headers }: Caller) {
 
 /** The REST answer that a tool's result holds. */
 export async function callTool(client, name: string, args: object = {}) {
-  const { content, isError } = await client.callTool({ name, arguments: args });
-  return { isError, ...JSON.parse(content[0].text) };
+  const { content, structuredContent, isError } = await client.callTool({ name, arguments: args });
+  return { isError, ...(structuredContent ? JSON.parse(content[0].text) : content[0]) };
 }
 
 export const toolNames = async (client) => (await client.listTools()).tools.map(({ name }) => name);

@@ -10,7 +10,9 @@ export const errorBody = z
     error: z.string().describe('The phrase of the HTTP status.'),
     code: z.string().meta({ description: 'Stable, for programs.', examples: ERROR_CODES }),
     message: z.string(),
-    details: z.array(z.object({ field: z.string(), message: z.string() })).optional(),
+    details: z
+      .array(z.object({ field: z.string(), message: z.string(), line: z.int().optional() }))
+      .optional(),
     retryAfter: z.int().optional().describe('Seconds.'),
     request_id: z.string(),
   })

@@ -109,6 +109,10 @@ interface Route<Path, Query, Body, Output> {
   streams?: boolean;
   /** 1 when left out. */
   maxBodyMegabytes?: number;
+  /** It answers with a `LiveStream` when the body asks for one. */
+  mayStream?: boolean;
+  /** With `field`, its body may be a document of this type, which becomes that field. Without, its answer is one. */
+  text?: { type: string; field?: string };
   /** It takes multipart/form-data too, with one `UploadedFile` of up to this size. */
   maxFileMegabytes?: number;
   /** The statuses of success, the usual one first. 200 when left out. */

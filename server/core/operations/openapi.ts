@@ -43,8 +43,22 @@ function toJsonSchema(schema: z.ZodType, components: Components): JsonSchema {
 
 const content = (schema: JsonSchema): object => ({ 'application/json': { schema } });
 
-function bodyContent({ maxFileMegabytes }: Operation, schema: JsonSchema): object {
-  return { ...(maxFileMegabytes && { 'multipart/form-data': { schema } }), ...content(schema) };
+const TEXT = { schema: { type: 'string' } };
+
+function bodyContent({ maxFileMegabytes, text }: Operation, schema: JsonSchema): object {
+  return {
+    ...(maxFileMegabytes && { 'multipart/form-data': { schema } }),
+    ...content(schema),
+    ...(text?.field && { [text.type]: TEXT }),
+  };
+}
+
+function answerContent({ streams, mayStream, text }: Operation, schema: JsonSchema): object {
+  if (text && !text.field) return { [text.type]: TEXT };
+  return {
+    ...(!streams && content(schema)),
+    ...((streams || mayStream) && { 'text/event-stream': TEXT }),
+  };
 }
 
 function parametersOf(operation: Operation, components: Components): object[] {
@@ -91,8 +105,7 @@ export function resourceOf(operation: Operation): string {
 
 function describeOperation(operation: Operation, components: Components): object {
   const { name, summary, body, output, statuses = [200] } = operation;
-  const schema = toJsonSchema(output, components);
-  const success = operation.streams ? { 'text/event-stream': { schema } } : content(schema);
+  const success = answerContent(operation, toJsonSchema(output, components));
   return {
     operationId: name,
     summary,

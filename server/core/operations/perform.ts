@@ -4,6 +4,7 @@ import type { Db, InScope } from '../database/database.ts';
 import type { Services } from '../services.ts';
 import { authorize } from './access.ts';
 import {
+  isPublic,
   Reply,
   type Context,
   type GuardedOperation,
@@ -119,4 +120,22 @@ export async function performPublic(
   context: PublicContext,
 ): Promise<Reply> {
   return asReply(operation, await operation.handler({ ...parseInput(operation, raw), ...context }));
+}
+
+export function operationNamed({ operations }: Services, name: string): GuardedOperation {
+  const operation = operations.find((each) => each.name === name);
+  if (!operation || isPublic(operation)) throw new Error(`There is no operation ${name}`);
+  return operation;
+}
+
+/** One operation as a part of another, in its transaction. The caller runs its `check` beforehand. */
+export async function performWithin(
+  context: Context,
+  name: string,
+  raw: RawInput,
+): Promise<unknown> {
+  const operation = operationNamed(context.services, name);
+  authorize(context.caller, operation.access, { writes: operation.method !== 'GET' });
+  return asReply(operation, await operation.handler({ ...context, ...parseInput(operation, raw) }))
+    .body;
 }
