@@ -348,7 +348,7 @@ export interface Operations {
       data: {
         id: string;
         name: string;
-        kind: 'user' | 'service';
+        kind: 'user' | 'service' | 'device';
         environment: 'live' | 'test';
         key_prefix: string;
         scopes: string[];
@@ -501,7 +501,7 @@ export interface Operations {
       data: {
         id: string;
         name: string;
-        kind: 'user' | 'service';
+        kind: 'user' | 'service' | 'device';
         environment: 'live' | 'test';
         key_prefix: string;
         scopes: string[];
@@ -556,6 +556,225 @@ export interface Operations {
          * Requests on each UTC day, from `from` to `to`.
          */
         sparkline: number[];
+      };
+    };
+  };
+  /**
+   * Sign one GET, which then needs no other credential for up to 5 minutes.
+   */
+  auth_signed_url: {
+    input: {
+      path: string;
+      /**
+       * Default: `300`.
+       */
+      expires_in?: number | null;
+    };
+    output: {
+      success: true;
+      data: {
+        /**
+         * Seconds.
+         */
+        expires_in: number;
+        expires_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        url: string | null;
+      };
+    };
+  };
+  /**
+   * Trade a key for a token that lasts 15 minutes, with the same scopes or fewer.
+   */
+  auth_token: {
+    input: {
+      scopes?:
+        | (
+            | 'admin'
+            | 'read'
+            | 'write'
+            | 'execute'
+            | 'actions:read'
+            | 'actions:write'
+            | 'actions:execute'
+            | 'agents:read'
+            | 'agents:write'
+            | 'agents:execute'
+            | 'artifacts:read'
+            | 'artifacts:write'
+            | 'artifacts:execute'
+            | 'conversations:read'
+            | 'conversations:write'
+            | 'conversations:execute'
+            | 'integrations:read'
+            | 'integrations:write'
+            | 'integrations:execute'
+            | 'knowledge:read'
+            | 'knowledge:write'
+            | 'knowledge:execute'
+            | 'members:read'
+            | 'members:write'
+            | 'members:execute'
+            | 'models:read'
+            | 'models:write'
+            | 'models:execute'
+            | 'webhooks:read'
+            | 'webhooks:write'
+            | 'webhooks:execute'
+            | 'workflows:read'
+            | 'workflows:write'
+            | 'workflows:execute'
+            | 'workspaces:read'
+            | 'workspaces:write'
+            | 'workspaces:execute'
+          )[]
+        | null;
+    };
+    output: {
+      success: true;
+      data: {
+        /**
+         * Seconds.
+         */
+        expires_in: number;
+        expires_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        access_token: string | null;
+        token_type: 'Bearer';
+        scopes: string[];
+      };
+    };
+  };
+  /**
+   * Check a credential, and tell what it stands for; a bad one gets 401.
+   */
+  auth_verify: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        valid: true;
+        auth_method: 'jwt' | 'per_user_api_key' | 'service_api_key';
+        user_id: string;
+        email: string | null;
+        customer_id: string | null;
+        role: ('owner' | 'admin' | 'member') | null;
+        key_id: string | null;
+        /**
+         * Null for a JWT, which only its role binds.
+         */
+        scopes: string[] | null;
+        /**
+         * The one that a key is confined to.
+         */
+        workspace_id: string | null;
+        expires_at: string | null;
+      };
+    };
+  };
+  /**
+   * Make the token that a device enrols with, by a heartbeat within 15 minutes.
+   */
+  devices_create: {
+    input: {
+      name: string;
+      /**
+       * @minItems 1
+       * @maxItems 100
+       */
+      scopes?: (
+        | 'admin'
+        | 'read'
+        | 'write'
+        | 'execute'
+        | 'actions:read'
+        | 'actions:write'
+        | 'actions:execute'
+        | 'agents:read'
+        | 'agents:write'
+        | 'agents:execute'
+        | 'artifacts:read'
+        | 'artifacts:write'
+        | 'artifacts:execute'
+        | 'conversations:read'
+        | 'conversations:write'
+        | 'conversations:execute'
+        | 'integrations:read'
+        | 'integrations:write'
+        | 'integrations:execute'
+        | 'knowledge:read'
+        | 'knowledge:write'
+        | 'knowledge:execute'
+        | 'members:read'
+        | 'members:write'
+        | 'members:execute'
+        | 'models:read'
+        | 'models:write'
+        | 'models:execute'
+        | 'webhooks:read'
+        | 'webhooks:write'
+        | 'webhooks:execute'
+        | 'workflows:read'
+        | 'workflows:write'
+        | 'workflows:execute'
+        | 'workspaces:read'
+        | 'workspaces:write'
+        | 'workspaces:execute'
+      )[];
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        name: string;
+        kind: 'user' | 'service' | 'device';
+        environment: 'live' | 'test';
+        key_prefix: string;
+        scopes: string[];
+        /**
+         * Who the key acts as. For a service key, its own id.
+         */
+        user_id: string;
+        created_by: string;
+        workspace_id: string | null;
+        allowed_ips: string[];
+        allowed_origins: string[];
+        rate_limit_per_minute: number | null;
+        allowed_agent_ids: string[];
+        identity_mode: 'anonymous' | 'identified' | 'required';
+        end_user_limit_per_minute: number | null;
+        version: number;
+        expires_at: string | null;
+        revoked_at: string | null;
+        last_used_at: string | null;
+        created_at: string;
+        updated_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        token: string | null;
+      };
+    };
+  };
+  /**
+   * Get a device's next token, which lasts 30 days.
+   */
+  devices_heartbeat: {
+    input: Record<string, never>;
+    output: {
+      success: true;
+      data: {
+        id: string;
+        version: number;
+        expires_at: string;
+        /**
+         * Shown once: null in an idempotent replay.
+         */
+        token: string | null;
       };
     };
   };
@@ -4087,6 +4306,7 @@ export interface Operations {
       success: true;
       data: AgentAnswer;
     };
+    streams: true;
   };
   /**
    * Approve or reject a tool call that waits for confirmation, and get the rest of the turn.
@@ -4126,6 +4346,7 @@ export interface Operations {
       success: true;
       data: AgentAnswer;
     };
+    streams: true;
   };
   /**
    * Chat with the default model, or with the agent named as its personality.
@@ -4925,7 +5146,7 @@ export interface AuditEntry {
 export interface ApiKey {
   id: string;
   name: string;
-  kind: 'user' | 'service';
+  kind: 'user' | 'service' | 'device';
   environment: 'live' | 'test';
   key_prefix: string;
   scopes: string[];
@@ -5762,6 +5983,11 @@ export const routes: Record<keyof Operations, Route> = {
   api_keys_update: {"method":"PATCH","path":"/api/v2/api-keys/{id}"},
   api_keys_rotate: {"method":"POST","path":"/api/v2/api-keys/{id}/rotate"},
   api_keys_usage: {"method":"GET","path":"/api/v2/developer/api-keys/{id}/usage","query":["days","from","to"]},
+  auth_signed_url: {"method":"POST","path":"/api/v2/auth/signed-url"},
+  auth_token: {"method":"POST","path":"/api/v2/auth/token"},
+  auth_verify: {"method":"GET","path":"/api/v2/auth/verify"},
+  devices_create: {"method":"POST","path":"/api/v2/devices"},
+  devices_heartbeat: {"method":"POST","path":"/api/v2/devices/heartbeat"},
   conversations_create: {"method":"POST","path":"/api/v2/conversations"},
   conversations_list: {"method":"GET","path":"/api/v2/conversations","query":["type","unread","archived","limit","offset"]},
   conversations_delete: {"method":"DELETE","path":"/api/v2/conversations/{id}"},

@@ -19,7 +19,9 @@ create or replace function lvng_private.enter(
   p_is_default_customer boolean,
   p_key_hash bytea,
   p_key_updated_at timestamptz,
-  p_request_id text
+  p_request_id text,
+  -- Of a traded token or a signed URL, which is never a session and never has more than its parent.
+  p_pass_scopes text[] default null
 ) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -54,12 +56,18 @@ begin
     raise exception 'The credential is no longer what it was' using errcode = 'LV401';
   end if;
 
+  if p_pass_scopes is not null then
+    v_scopes := array(
+      select scope from unnest(p_pass_scopes) scope where v_scopes::text[] && array['admin', scope, split_part(scope, ':', 2)]
+    )::text;
+  end if;
+
   -- An assignment is evaluated directly, where PERFORM would start the executor.
   v_ignored := set_config('lvng.customer_id', coalesce(p_customer_id::text, ''), true)
     || set_config('lvng.user_id', p_user_id::text, true)
     || set_config('lvng.role', coalesce(p_role, ''), true)
     || set_config('lvng.scopes', v_scopes, true)
-    || set_config('lvng.is_session', (p_key_hash is null)::text, true)
+    || set_config('lvng.is_session', (p_key_hash is null and p_pass_scopes is null)::text, true)
     || set_config('lvng.api_key_id', v_key_id, true)
     || set_config('lvng.workspace_id', v_workspace_id, true)
     || set_config('lvng.agent_ids', v_agent_ids, true)

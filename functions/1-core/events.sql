@@ -82,7 +82,7 @@ language plpgsql set search_path = '' as $$
 begin
   perform lvng_private.enter(
     (p_reader ->> 0)::uuid, (p_reader ->> 1)::uuid, p_reader ->> 2, false,
-    decode(p_reader ->> 3, 'hex'), (p_reader ->> 4)::timestamptz, null
+    decode(p_reader ->> 3, 'hex'), (p_reader ->> 4)::timestamptz, null, string_to_array(p_reader ->> 5, ',')
   );
   return true;
 exception when sqlstate 'LV401' then

@@ -22,6 +22,8 @@ begin
 
   if new.kind = 'user' and v_active >= 10 then
     perform lvng_private.refuse(409, 'A user has at most 10 active keys: revoke one first');
+  elsif new.kind = 'device' and v_active >= 100 then
+    perform lvng_private.refuse(409, 'A user has at most 100 active devices: revoke one first');
   elsif new.kind = 'service' then
     if not lvng_private.is_admin() then
       perform lvng_private.refuse(403, 'Only an admin makes a service key', 'kind');
@@ -55,6 +57,8 @@ begin
         perform lvng_private.refuse(403, 'Another user''s key can be revoked, but not changed or rotated');
       elsif old.revoked_at is not null or old.expires_at <= now() then
         perform lvng_private.refuse(409, 'A revoked or expired key cannot be changed: make a new one');
+      elsif old.kind = 'device' and (new.version, new.expires_at) is distinct from (old.version, old.expires_at) then
+        perform lvng_private.refuse(409, 'A device''s token is rotated and renewed by its heartbeat');
       end if;
     end if;
   end if;
@@ -120,15 +124,16 @@ end $$;
 create or replace trigger audit_insert after insert on lvng.api_keys
 for each row execute function lvng_private.audit('api_key.created', 'id', 'name', 'kind', 'scopes', 'workspace_id');
 
+-- Heartbeats would drown the rest.
 create or replace trigger audit_update after update on lvng.api_keys
-for each row execute function lvng_private.audit(
+for each row when (new.kind <> 'device' or new.version = old.version) execute function lvng_private.audit(
   'api_key.updated', 'id',
   'name', 'scopes', 'workspace_id', 'allowed_ips', 'allowed_origins', 'rate_limit_per_minute', '~expires_at',
   'allowed_agent_ids', 'identity_mode', 'end_user_limit_per_minute'
 );
 
 create or replace trigger audit_rotate after update of version on lvng.api_keys
-for each row execute function lvng_private.audit('api_key.rotated', 'id', 'version');
+for each row when (new.kind <> 'device' or old.version = 1) execute function lvng_private.audit('api_key.rotated', 'id', 'version');
 
 create or replace trigger audit_revoke after update of revoked_at on lvng.api_keys
 for each row execute function lvng_private.audit('api_key.revoked', 'id', '~revoked_at');

@@ -17,6 +17,8 @@ export interface Entry {
   kind: Kind;
   /** As they were written. */
   fields: JsonObject;
+  /** The same in their usual spelling. */
+  usual: JsonObject;
   /** The fields that say which one it is, in their usual spelling. */
   identity: JsonObject;
   /** Of a workflow that lists them. */
@@ -45,17 +47,18 @@ async function entryOf(
   if (problems.length > 0) throw yaml.refusal(problems);
 
   const { schedules, ...fields } = written;
-  const { identity, listed } = await yaml.blaming(at, async () => {
+  const { usual, identity, listed } = await yaml.blaming(at, async () => {
     const { body: schema = z.unknown(), check } = operationNamed(
       services,
       `${kind.resource}_update`,
     );
     const body = parse(schema, fields) as JsonObject;
     await check?.({ params: {}, query: undefined, body }, services);
-    const usual = kind === SCHEDULES ? { timezone: 'UTC', ...body } : body;
+    const usual: JsonObject = kind === SCHEDULES ? { timezone: 'UTC', ...body } : body;
     return {
+      usual,
       identity: Object.fromEntries(
-        kind.identify(body).map((field) => [field, (usual as JsonObject)[field] ?? null]),
+        kind.identify(body).map((field) => [field, usual[field] ?? null]),
       ),
       listed: parse(z.object({ schedules: list }), { schedules }).schedules,
     };
@@ -64,7 +67,7 @@ async function entryOf(
     schedules === undefined
       ? undefined
       : await entriesOf(yaml, services, `${at}.schedules`, SCHEDULES, listed);
-  return { at, kind, fields, identity, schedules: own };
+  return { at, kind, fields, usual, identity, schedules: own };
 }
 
 async function entriesOf(

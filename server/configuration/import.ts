@@ -96,7 +96,7 @@ class Import {
     const candidates = [...group.unmatched].filter((row) => isSame(entry, row));
     // Of several by one name, the one that is as written, so that their order does not matter.
     const isAsWritten = (row: Row): boolean =>
-      differences(entry.fields, this.#inventory.entryOf(entry.kind, row)).length === 0;
+      differences(entry.usual, this.#inventory.entryOf(entry.kind, row)).length === 0;
     const match = candidates.find(isAsWritten) ?? candidates[0];
     if (match) group.unmatched.delete(match);
     return this.#yaml.blaming(entry.at, async () =>

@@ -67,8 +67,10 @@ const importConfiguration = defineOperation({
         return { result: await applyEntries(inner, yaml, sections, { isDryRun: dry_run }), tasks };
       });
       // At once: each may wait for a server that does not answer.
-      if (!dry_run)
-        context.afterCommit(async () => void (await Promise.all(tasks.map((task) => task()))));
+      const runTasks = async (): Promise<void> => {
+        await Promise.all(tasks.map((task) => task()));
+      };
+      if (!dry_run) context.afterCommit(runTasks);
       return { success: true, data: { ...result, dry_run } };
     }),
 });

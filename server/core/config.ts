@@ -66,6 +66,9 @@ const settings = z.object({
     .string()
     .min(32, 'must have at least 32 characters; make one with: openssl rand -hex 32')
     .optional(),
+  LVNG_JWKS_URL: url(['http', 'https'], 'https://id.example.com/.well-known/jwks.json').optional(),
+  LVNG_JWT_ISSUER: z.string().optional(),
+  LVNG_JWT_AUDIENCE: z.string().optional(),
   LVNG_ENCRYPTION_KEY: z
     .string()
     .transform(commaList)
@@ -186,11 +189,18 @@ function requireWholeModel(config: Config): Config {
   );
 }
 
+function requireWholeIssuer(config: Config): Config {
+  const names = ['LVNG_JWKS_URL', 'LVNG_JWT_ISSUER', 'LVNG_JWT_AUDIENCE'] as const;
+  const missing = names.filter((name) => !config[name]);
+  if (missing.length === 0 || missing.length === names.length) return config;
+  throw new StartupError(`For another identity provider, also set ${missing.join(' and ')}.`);
+}
+
 /** Reports every wrong setting at once, and never a value: it may be a secret. */
 export function parseConfig(environment: Environment): Config {
   const given = settingNames.map((name) => [name, environment[name]?.trim() || undefined]);
   const result = settings.safeParse(Object.fromEntries(given));
-  if (result.success) return requireWholeModel(result.data);
+  if (result.success) return requireWholeModel(requireWholeIssuer(result.data));
   throw new StartupError(
     result.error.issues.map((issue) => `${String(issue.path[0])} ${issue.message}`).join('\n'),
   );
@@ -201,7 +211,8 @@ export function requireServingSecrets(config: Config): void {
   const missing = [
     !config.SUPABASE_URL &&
       !config.JWT_SECRET &&
-      'With DATABASE_URL, set SUPABASE_URL (your Supabase project) or JWT_SECRET (an HS256 secret) so that tokens can be verified.',
+      !config.LVNG_JWKS_URL &&
+      'With DATABASE_URL, set SUPABASE_URL (your Supabase project) or JWT_SECRET (an HS256 secret), or LVNG_JWKS_URL (another identity provider), so that tokens can be verified.',
     !config.LVNG_ENCRYPTION_KEY &&
       'With DATABASE_URL, set LVNG_ENCRYPTION_KEY to 64 hex digits; make one with: openssl rand -hex 32',
   ].filter(Boolean);

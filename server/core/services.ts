@@ -37,13 +37,14 @@ export interface Services extends Foundations {
 export function createServices(foundations: Foundations): Services {
   const { config, database, logger } = foundations;
   const keyUsage = new KeyUsage(database, logger);
+  const vault = new Vault(config.LVNG_ENCRYPTION_KEY ?? []);
   return {
     ...foundations,
     keyUsage,
     events: new EventHub(database, foundations.notifications, logger),
     outbound: new Outbound(config.LVNG_OUTBOUND_ALLOW),
-    vault: new Vault(config.LVNG_ENCRYPTION_KEY ?? []),
-    identify: createIdentifier(config, database, keyUsage),
+    vault,
+    identify: createIdentifier(config, database, keyUsage, vault),
     limits: new RateLimits(config.LVNG_RATE_LIMIT_SCALE, keyUsage),
     sendMail: createMailer(config),
   };

@@ -1,41 +1,16 @@
 import { z } from 'zod';
-import { hashSecret, newSecret } from '../core/credentials/secrets.ts';
-import type { Db } from '../core/database/database.ts';
 import { finishWithPage } from '../core/database/page.ts';
-import { assignments, sql, where, type Sql } from '../core/database/sql.ts';
+import { assignments, sql, where } from '../core/database/sql.ts';
 import { found } from '../core/errors.ts';
 import { defineOperation } from '../core/operations/define.ts';
 import { many, one, shownOnce, succeeded } from '../core/operations/envelopes.ts';
 import { paging, queryFlag, withDefault } from '../core/operations/fields.ts';
 import { apiKey, keyChanges, keyColumnChanges, newKey, type ApiKey } from './schemas.ts';
+import { columns, finishWithSecret } from './store.ts';
 
 const MAX_GRACE_SECONDS = 30 * 24 * 3600;
 
-const columns = sql`
-  id, name, kind, environment, key_prefix, scopes, user_id, created_by, workspace_id, allowed_ips,
-  allowed_origins, rate_limit_per_minute, allowed_agent_ids, identity_mode, end_user_limit_per_minute,
-  version, expires_at, revoked_at,
-  lvng.api_keys_last_used_at(api_keys) as last_used_at, created_at, updated_at`;
-
 const keyWithSecret = one(apiKey.extend({ key: shownOnce }));
-
-/** Makes a secret, saves the key's row with its prefix by `save`, and stores its hash. */
-async function finishWithSecret(
-  db: Db,
-  { environment, graceSeconds }: { environment: string; graceSeconds: number },
-  save: (keyPrefix: string) => Sql,
-): Promise<ApiKey & { key: string }> {
-  const start = `lvng_sk_${environment}_`;
-  const key = newSecret(start, 16);
-  const rows = await db.query<ApiKey>(
-    sql`${save(key.slice(0, start.length + 8))} returning ${columns}`,
-  );
-  const saved = found(rows, 'API key');
-  await db.finish(
-    sql`select lvng_private.store_key_secret(${saved.id}, ${hashSecret(key)}, ${graceSeconds})`,
-  );
-  return { ...saved, key };
-}
 
 export const createKey = defineOperation({
   name: 'api_keys_create',
@@ -50,7 +25,7 @@ export const createKey = defineOperation({
   async handler({ db, body }) {
     const data = await finishWithSecret(
       db,
-      { environment: body.environment, graceSeconds: 0 },
+      { label: `sk_${body.environment}`, graceSeconds: 0 },
       (prefix) => sql`
       insert into lvng.api_keys (
         key_prefix, name, kind, environment, scopes, workspace_id, allowed_ips, allowed_origins,
@@ -151,7 +126,7 @@ export const rotateKey = defineOperation({
     );
     const data = await finishWithSecret(
       db,
-      { environment, graceSeconds: body.grace_seconds },
+      { label: `sk_${environment}`, graceSeconds: body.grace_seconds },
       (prefix) => sql`
       update lvng.api_keys set key_prefix = ${prefix}, version = version + 1 where id = ${params.id}`,
     );

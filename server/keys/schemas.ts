@@ -20,7 +20,7 @@ export const apiKey = z
   .object({
     id: uuid,
     name: z.string(),
-    kind: z.enum(KINDS),
+    kind: z.enum([...KINDS, 'device']),
     environment: z.enum(ENVIRONMENTS),
     key_prefix: z.string(),
     scopes: z.array(z.string()),
@@ -60,7 +60,7 @@ const address = parsedText(
   'must be an IP address, or a range such as 203.0.113.0/24',
 );
 const origin = parsedText(parseOrigin, 'must be an origin such as https://app.example.com');
-const scopes = z.array(choice(KEY_SCOPES)).min(1).max(100).transform(distinct);
+export const scopes = z.array(choice(KEY_SCOPES)).min(1).max(100).transform(distinct);
 
 /** Null lifts a restriction. */
 const restrictions = {

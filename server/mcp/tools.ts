@@ -12,9 +12,9 @@ export interface Tool {
   inputOf: (args: JsonObject) => RawInput;
 }
 
-/** Deciding is left to people, and a stream has no place in a tool's one result. */
+/** Deciding is left to people, and its own credential to the client. A stream has no place in a result. */
 function isTool(operation: Operation): operation is GuardedOperation {
-  if (isPublic(operation)) return false;
+  if (isPublic(operation) || operation.access.scope === 'none') return false;
   return !operation.decides && !operation.streams && !operation.outsideTenant;
 }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { AUTH_METHODS, ROLES, type Caller } from '../core/credentials/caller.ts';
+import { AUTH_METHODS, ROLES, scopesOf, type Caller } from '../core/credentials/caller.ts';
 import type { Db } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import { found } from '../core/errors.ts';
@@ -48,7 +48,8 @@ async function finishWithMe(db: Db, caller: Caller): Promise<z.infer<typeof me>>
     email: caller.email,
     auth_method: caller.authMethod,
   };
-  if (caller.key) return { ...common, scopes: caller.key.scopes };
+  const scopes = scopesOf(caller);
+  if (scopes) return { ...common, scopes };
   const home = customers.find((candidate) => candidate.is_default);
   return { ...common, customers, default_customer_id: home?.id ?? null };
 }

@@ -1409,6 +1409,15 @@ create index on lvng.conversation_members (customer_id, conversation_id) where m
 alter table lvng.workflow_runs add column usage jsonb;
 comment on column lvng.workflow_runs.usage is 'The tokens of its agent nodes.';
 
+-- db/0019-devices.sql
+
+alter table lvng.api_keys
+  drop constraint api_keys_kind_check,
+  add constraint api_keys_kind_check check (kind in ('user', 'service', 'device'));
+
+-- The SHA-256 of a device's X-Device-Fingerprint, from its first heartbeat on.
+alter table lvng_private.api_key_secrets add column fingerprint bytea;
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -1585,7 +1594,9 @@ create or replace function lvng_private.enter(
   p_is_default_customer boolean,
   p_key_hash bytea,
   p_key_updated_at timestamptz,
-  p_request_id text
+  p_request_id text,
+  -- Of a traded token or a signed URL, which is never a session and never has more than its parent.
+  p_pass_scopes text[] default null
 ) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -1620,12 +1631,18 @@ begin
     raise exception 'The credential is no longer what it was' using errcode = 'LV401';
   end if;
 
+  if p_pass_scopes is not null then
+    v_scopes := array(
+      select scope from unnest(p_pass_scopes) scope where v_scopes::text[] && array['admin', scope, split_part(scope, ':', 2)]
+    )::text;
+  end if;
+
   -- An assignment is evaluated directly, where PERFORM would start the executor.
   v_ignored := set_config('lvng.customer_id', coalesce(p_customer_id::text, ''), true)
     || set_config('lvng.user_id', p_user_id::text, true)
     || set_config('lvng.role', coalesce(p_role, ''), true)
     || set_config('lvng.scopes', v_scopes, true)
-    || set_config('lvng.is_session', (p_key_hash is null)::text, true)
+    || set_config('lvng.is_session', (p_key_hash is null and p_pass_scopes is null)::text, true)
     || set_config('lvng.api_key_id', v_key_id, true)
     || set_config('lvng.workspace_id', v_workspace_id, true)
     || set_config('lvng.agent_ids', v_agent_ids, true)
@@ -1807,7 +1824,7 @@ language plpgsql set search_path = '' as $$
 begin
   perform lvng_private.enter(
     (p_reader ->> 0)::uuid, (p_reader ->> 1)::uuid, p_reader ->> 2, false,
-    decode(p_reader ->> 3, 'hex'), (p_reader ->> 4)::timestamptz, null
+    decode(p_reader ->> 3, 'hex'), (p_reader ->> 4)::timestamptz, null, string_to_array(p_reader ->> 5, ',')
   );
   return true;
 exception when sqlstate 'LV401' then
@@ -2279,6 +2296,36 @@ for each row execute function lvng_private.audit('workspace.deleted', 'id', 'nam
 
 grant execute on function lvng_private.slugify to lvng_request;
 
+-- functions/3-keys/devices.sql
+
+-- Gives the calling device its next token. The one that it called with lasts until that is first
+-- used (see `resolve_key`), so a device that never got the answer can simply call again.
+create or replace function lvng_private.renew_device(p_hash bytea, p_fingerprint bytea, p_new_hash bytea, p_new_prefix text)
+returns table (id uuid, version integer, expires_at timestamptz)
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_key lvng.api_keys;
+begin
+  select * into v_key from lvng.api_keys k
+  where k.id = lvng_private.api_key_id() and k.kind = 'device' and k.revoked_at is null for no key update;
+
+  -- Of two machines that race with one enrolment token, the second finds it bound.
+  update lvng_private.api_key_secrets s set fingerprint = p_fingerprint, valid_until = least(s.valid_until, v_key.expires_at)
+  where s.hash = p_hash and s.api_key_id = v_key.id and coalesce(s.fingerprint, p_fingerprint) = p_fingerprint;
+  if not found then
+    raise exception 'The credential is no longer what it was' using errcode = 'LV401';
+  end if;
+
+  delete from lvng_private.api_key_secrets s where s.api_key_id = v_key.id and s.hash <> p_hash;
+  insert into lvng_private.api_key_secrets (hash, customer_id, api_key_id, version, fingerprint)
+  values (p_new_hash, v_key.customer_id, v_key.id, v_key.version + 1, p_fingerprint);
+  return query
+    update lvng.api_keys k set version = k.version + 1, key_prefix = p_new_prefix, expires_at = now() + interval '30 days'
+    where k.id = v_key.id returning k.id, k.version, k.expires_at;
+end $$;
+
+grant execute on function lvng_private.renew_device to lvng_request;
+
 -- functions/3-keys/lifecycle.sql
 
 -- A user changes their own keys, and admins the customer's service keys.
@@ -2305,6 +2352,8 @@ begin
 
   if new.kind = 'user' and v_active >= 10 then
     perform lvng_private.refuse(409, 'A user has at most 10 active keys: revoke one first');
+  elsif new.kind = 'device' and v_active >= 100 then
+    perform lvng_private.refuse(409, 'A user has at most 100 active devices: revoke one first');
   elsif new.kind = 'service' then
     if not lvng_private.is_admin() then
       perform lvng_private.refuse(403, 'Only an admin makes a service key', 'kind');
@@ -2338,6 +2387,8 @@ begin
         perform lvng_private.refuse(403, 'Another user''s key can be revoked, but not changed or rotated');
       elsif old.revoked_at is not null or old.expires_at <= now() then
         perform lvng_private.refuse(409, 'A revoked or expired key cannot be changed: make a new one');
+      elsif old.kind = 'device' and (new.version, new.expires_at) is distinct from (old.version, old.expires_at) then
+        perform lvng_private.refuse(409, 'A device''s token is rotated and renewed by its heartbeat');
       end if;
     end if;
   end if;
@@ -2403,15 +2454,16 @@ end $$;
 create or replace trigger audit_insert after insert on lvng.api_keys
 for each row execute function lvng_private.audit('api_key.created', 'id', 'name', 'kind', 'scopes', 'workspace_id');
 
+-- Heartbeats would drown the rest.
 create or replace trigger audit_update after update on lvng.api_keys
-for each row execute function lvng_private.audit(
+for each row when (new.kind <> 'device' or new.version = old.version) execute function lvng_private.audit(
   'api_key.updated', 'id',
   'name', 'scopes', 'workspace_id', 'allowed_ips', 'allowed_origins', 'rate_limit_per_minute', '~expires_at',
   'allowed_agent_ids', 'identity_mode', 'end_user_limit_per_minute'
 );
 
 create or replace trigger audit_rotate after update of version on lvng.api_keys
-for each row execute function lvng_private.audit('api_key.rotated', 'id', 'version');
+for each row when (new.kind <> 'device' or old.version = 1) execute function lvng_private.audit('api_key.rotated', 'id', 'version');
 
 create or replace trigger audit_revoke after update of revoked_at on lvng.api_keys
 for each row execute function lvng_private.audit('api_key.revoked', 'id', '~revoked_at');
@@ -2424,28 +2476,35 @@ grant execute on function lvng_private.may_change_key, lvng_private.store_key_se
 -- functions/3-keys/resolve.sql
 
 -- Runs before there is a scope. `outcome` is for the log: the caller is never told which it was.
-create or replace function lvng_private.resolve_key(p_hash bytea)
+create or replace function lvng_private.resolve_key(p_hash bytea, p_fingerprint bytea)
 returns table (
   outcome text, id uuid, customer_id uuid, user_id uuid, kind text, role text, email text,
   scopes text[], workspace_id uuid, allowed_ips text[], allowed_origins text[], version integer,
-  updated_at text, rate_limit_per_minute integer,
+  updated_at text, expires_at timestamptz, fingerprint bytea, rate_limit_per_minute integer,
   allowed_agent_ids uuid[], identity_mode text, end_user_limit_per_minute integer,
   plan_per_minute integer, plan_per_hour integer, plan_per_day integer,
   used_this_hour bigint, used_today bigint
 )
-language plpgsql stable security definer set search_path = '' as $$
+language plpgsql security definer set search_path = '' as $$
 begin
+  -- The first use of a device's token is always looked up, and ends the one before it.
+  if p_fingerprint is not null then
+    delete from lvng_private.api_key_secrets older using lvng_private.api_key_secrets s
+    where s.hash = p_hash and s.fingerprint = p_fingerprint and older.api_key_id = s.api_key_id and older.version < s.version;
+  end if;
+
   return query
     select
       case
         when k.revoked_at is not null or m.role is null then 'revoked'
         when k.expires_at <= now() then 'expired'
         when s.valid_until <= now() then 'rotated'
+        when s.fingerprint is distinct from p_fingerprint and s.fingerprint is not null then 'another device'
         else 'valid'
       end,
       k.id, k.customer_id, k.user_id, k.kind, m.role, m.email,
       lvng_private.scopes_in_force(k.scopes, k.allowed_agent_ids), k.workspace_id, k.allowed_ips, k.allowed_origins, s.version,
-      k.updated_at::text, k.rate_limit_per_minute,
+      k.updated_at::text, k.expires_at, s.fingerprint, k.rate_limit_per_minute,
       k.allowed_agent_ids, k.identity_mode, k.end_user_limit_per_minute,
       p.per_minute, p.per_hour, p.per_day,
       used.this_hour, used.today

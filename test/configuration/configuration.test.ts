@@ -33,11 +33,12 @@ policies:
 agents:
   - name: Router
     can_spawn: [worker]
-    tools: null
+    tools: [orders.lookup]
+    memory: null
     system_prompt: |
       Say “grüezi”.
       Be brief.
-  - { slug: worker, name: Worker, workspace: shop, model: Local, knowledge_bases: [Manuals], tools: [orders.lookup] }
+  - { slug: worker, name: Worker, workspace: shop, model: Local, knowledge_bases: [Manuals] }
   - { name: Remote, remote_url: '${url}/agent', remote_headers: { x-key: remote-header-secret } }
 workflows:
   - name: Nightly
@@ -55,8 +56,12 @@ const apply = (caller, yaml, query = '') => caller.create(`/config/import${query
 const exported = async (caller) => (await caller.get('/config/export')).text;
 const refusing = () => listenForTest((_request, response) => response.writeHead(401).end());
 
+const giveSecret = (owner) =>
+  owner.create(`/workspaces/${owner.workspaceId}/secrets`, { name: 'SHOP', value: 'named-secret' });
+
 async function configured() {
   const owner = await newOwner(server);
+  await giveSecret(owner);
   const yaml = everything((await refusing()).url);
   return { owner, yaml, outcome: await apply(owner, yaml) };
 }
@@ -89,6 +94,7 @@ test('an export has no secret and no id, and gives another customer the same but
   expect(text).not.toMatch(/-secret|[\da-f]{8}-[\da-f]{4}/);
 
   const other = await newOwner(server);
+  await giveSecret(other);
   const { warnings } = await apply(other, text);
   expect(warnings.map((warning) => /^Line \d+: (\S+) has no stored/.exec(warning)[1])).toEqual([
     'headers.x-key',

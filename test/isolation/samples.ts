@@ -1,7 +1,7 @@
 import { isPublic, type GuardedOperation } from '../../server/core/operations/define.ts';
 import { operations } from '../../server/operations.ts';
 import type { Client } from '../support/client.ts';
-import { newUser } from '../support/people.ts';
+import { bearer, newKey, newUser } from '../support/people.ts';
 import type { Tenant } from './world.ts';
 
 export interface Sample {
@@ -48,6 +48,8 @@ const NEEDS_AN_ENDED_RUN = /_(retry|events)$/;
 const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   me_update: ({ ids }) => ({ display_name: 'Changed', default_customer_id: ids.customers }),
   config_import: () => ({ yaml: 'agents: [{name: Imported}]' }),
+  auth_signed_url: () => ({ path: '/api/v2/me' }),
+  devices_create: () => ({ name: 'New' }),
   workspaces_create: () => ({ name: 'New' }),
   workspaces_update: () => ({ name: 'Changed' }),
   members_update: () => ({ role: 'admin' }),
@@ -164,6 +166,13 @@ export const call = (caller: Client, operation: GuardedOperation, { path, body }
 
 /** The call as someone who may make it. */
 export async function callRightfully(operation: GuardedOperation, tenant: Tenant) {
+  if (operation.name === 'auth_token') return (await newKey(tenant.owner)).post('/auth/token');
+  if (operation.name === 'devices_heartbeat') {
+    const { token } = await tenant.owner.create('/devices', { name: 'New' });
+    return bearer(tenant.owner, token)
+      .with({ 'x-device-fingerprint': 'one' })
+      .post('/devices/heartbeat');
+  }
   if (operation.name !== 'invitations_accept')
     return call(tenant.owner, operation, sampleOf(operation, tenant));
   const invited = await newUser(tenant.owner, { email: tenant.invitation.email });

@@ -7,10 +7,12 @@ import { serverForSamples, buildTenant } from './world.ts';
 
 const server = await serverForSamples();
 
-const SESSIONS_ONLY = /api-keys|\/accept$/;
+const SESSIONS_ONLY = /api-keys|\/accept$|^\/devices$/;
+/** test/keys/ has what these take in place of a scope. */
+const NEEDS_NO_SCOPE = /^\/auth\/|\/heartbeat$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =
-  /^(GET \/audit-log|PUT \/usage|(POST|PATCH|DELETE) \/(models(?!.*verify)|members|invitations|action-policies|tools|mcps|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
+  /^(GET \/audit-log|\w+ \/config|PUT \/usage|(POST|PATCH|DELETE) \/(models(?!.*verify)|members|invitations|action-policies|tools|mcps|.*\/secrets)|(PATCH|DELETE) \/workspaces)/;
 const NEEDS_ADMIN_ROLE =
   /^GET \/(invitations|actions\/runs|usage)|\/verify$|^POST \/sessions.*(messages|resume)$|\/webhooks|\/platform-integrations/;
 const OPEN_TO_CONFINED_KEYS =
@@ -78,6 +80,7 @@ describe.each(guardedOperations)('$name', (operation) => {
     const sample = sampleOf(operation, tenant);
     const sufficient: string[] = scopesThatSuffice();
     expect((await call(server.anonymous, operation, sample)).status).toBe(401);
+    if (NEEDS_NO_SCOPE.test(path)) return;
 
     const allOthers = await newKey(owner, {
       scopes: KEY_SCOPES.filter((scope) => !sufficient.includes(scope)),

@@ -57,6 +57,7 @@ export const messageAgent = defineOperation({
   path: '/api/v2/agents/:agent/message',
   access: talking('execute'),
   callsOut: true,
+  mayStream: true,
   body: said.extend({ stream }),
   output: one(answer),
   async handler(context) {
@@ -116,6 +117,7 @@ export const respondInSession = defineOperation({
   access: talking('execute'),
   callsOut: true,
   decides: true,
+  mayStream: true,
   body: z.object({
     call_id: nonBlank(200),
     answers: z.array(decision).min(1).max(1).describe('`["approve"]` or `["reject: <reason>"]`.'),

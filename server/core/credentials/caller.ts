@@ -13,6 +13,10 @@ export interface KeyFacts {
   /** As Postgres wrote it, to the microsecond: `enter` compares it. */
   updatedAt: string;
   version: number;
+  expiresAt: number | undefined;
+  isDevice: boolean;
+  /** The hash of the one that a device is bound to. */
+  fingerprint: Buffer | null;
   scopes: string[];
   workspaceId: string | null;
   allowedIps: string[];
@@ -36,6 +40,8 @@ export interface Identity {
   /** Nothing named the customer, so the identity lapses when the user's default changes. */
   isDefaultCustomer: boolean;
   key?: KeyFacts;
+  /** Of a traded token or a signed URL. They stand in for the key's. */
+  passScopes?: string[];
   resolvedAt: number;
   /** Of a token. Postgres knows when a key ends. */
   expiresAt?: number;
@@ -49,9 +55,13 @@ export interface Caller extends Identity {
   isReadOnly: boolean;
 }
 
+/** Undefined for a signed-in user, whom only their role binds. */
+export const scopesOf = ({ passScopes, key }: Identity): string[] | undefined =>
+  passScopes ?? key?.scopes;
+
 export function callerOf(identity: Identity, requestId: string, isReadOnly: boolean): Caller {
-  const { customerId, userId, role, isDefaultCustomer, key } = identity;
+  const { customerId, userId, role, isDefaultCustomer, key, passScopes } = identity;
   const enter = sql`select lvng_private.enter(
-    ${customerId}, ${userId}, ${role}, ${isDefaultCustomer}, ${key?.hash}, ${key?.updatedAt}, ${requestId})`;
+    ${customerId}, ${userId}, ${role}, ${isDefaultCustomer}, ${key?.hash}, ${key?.updatedAt}, ${requestId}, ${passScopes})`;
   return { ...identity, requestId, isReadOnly, scope: { enter, isConfirmed: false } };
 }

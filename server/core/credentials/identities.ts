@@ -1,14 +1,18 @@
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../config.ts';
 import type { Database } from '../database/database.ts';
-import { invalidCredentials } from '../errors.ts';
+import type { Vault } from '../encryption/vault.ts';
+import { ApiError, invalidCredentials } from '../errors.ts';
 import type { Visit } from '../http/visit.ts';
 import { parseId } from '../ids.ts';
 import type { KeyUsage } from '../limits/key-usage.ts';
 import type { Identity } from './caller.ts';
+import type { Claims } from './claims.ts';
+import { narrowedBy, openPass } from './passes.ts';
 import type { Presented } from './presented.ts';
 import { KEY_FORMAT, resolveKey } from './resolve-key.ts';
 import { notAMember, recogniseUser, resolveUser } from './resolve-user.ts';
+import { fingerprintIn } from './restrictions.ts';
 import { hashSecret } from './secrets.ts';
 import { createTokenVerifier } from './tokens.ts';
 
@@ -37,7 +41,12 @@ function chosenCustomer({ headers }: Visit): string | null {
  * What it remembers is only a guess, which `lvng_private.enter` confirms in every transaction.
  * The time limit is for what `enter` does not compare: the plan and the user's address.
  */
-export function createIdentifier(config: Config, database: Database, usage: KeyUsage): Identify {
+export function createIdentifier(
+  config: Config,
+  database: Database,
+  usage: KeyUsage,
+  vault: Vault,
+): Identify {
   const verifyToken = createTokenVerifier(config);
   const known = new LRUCache<string, Promise<Identity>>({ max: 50_000, ttl: 30_000 });
 
@@ -54,24 +63,63 @@ export function createIdentifier(config: Config, database: Database, usage: KeyU
     return identity;
   }
 
-  return async ({ kind, secret }, visit, { fresh, outsideTenant }) => {
+  function ofKey(hash: Buffer, visit: Visit, fresh: boolean): Promise<Identity> {
+    const fingerprint = fingerprintIn(visit.headers['x-device-fingerprint']);
+    return remembered(hash.toString('base64'), fresh, () =>
+      resolveKey(database, usage, hash, fingerprint),
+    );
+  }
+
+  function ofUser(
+    claims: Claims,
+    chosen: string | null,
+    { requestId }: Visit,
+    fresh: boolean,
+  ): Promise<Identity> {
+    const name = `${claims.userId} ${chosen} ${claims.customerId} ${claims.email}`;
+    return remembered(name, fresh, () =>
+      resolveUser(database, claims, { chosen, plan: config.LVNG_DEFAULT_PLAN, requestId }),
+    );
+  }
+
+  async function ofKeyOrPass(
+    { kind, secret, target }: Presented,
+    visit: Visit,
+    fresh: boolean,
+  ): Promise<Identity> {
     if (kind === 'key') {
       if (!KEY_FORMAT.test(secret)) throw invalidCredentials('malformed key');
-      const hash = hashSecret(secret);
-      const identity = await remembered(hash.toString('base64'), fresh, () =>
-        resolveKey(database, usage, hash),
-      );
+      return ofKey(hashSecret(secret), visit, fresh);
+    }
+    const pass = openPass(vault, secret, target);
+    const { parent, expiresAt } = pass;
+    if ('keyHash' in parent)
+      return narrowedBy(pass, await ofKey(Buffer.from(parent.keyHash, 'base64'), visit, fresh));
+    const user = await ofUser(
+      { ...parent, customerId: null, expiresAt },
+      parent.customerId,
+      visit,
+      fresh,
+    ).catch((error: unknown) => {
+      throw error instanceof ApiError && error.status === 403
+        ? invalidCredentials('removed')
+        : error;
+    });
+    return narrowedBy(pass, user);
+  }
+
+  return async (presented, visit, { fresh, outsideTenant }) => {
+    if (presented.kind !== 'token') {
+      const identity = await ofKeyOrPass(presented, visit, fresh);
       const chosen = chosenCustomer(visit);
       if (chosen && chosen !== identity.customerId) throw notAMember();
       return identity;
     }
-
-    const claims = await verifyToken(secret);
+    const claims = await verifyToken(presented.secret);
     if (outsideTenant) return recogniseUser(database, claims);
-    const chosen = chosenCustomer(visit);
-    const choice = { chosen, plan: config.LVNG_DEFAULT_PLAN, requestId: visit.requestId };
-    const name = `${claims.userId} ${chosen} ${claims.customerId} ${claims.email}`;
-    const identity = await remembered(name, fresh, () => resolveUser(database, claims, choice));
-    return { ...identity, expiresAt: claims.expiresAt };
+    return {
+      ...(await ofUser(claims, chosenCustomer(visit), visit, fresh)),
+      expiresAt: claims.expiresAt,
+    };
   };
 }

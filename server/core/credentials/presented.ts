@@ -2,10 +2,13 @@ import type { Config } from '../config.ts';
 import { invalidCredentials } from '../errors.ts';
 import type { Visit } from '../http/visit.ts';
 import { tokenFromCookies } from './cookie.ts';
+import { PASS_PREFIXES, SIGNATURE_PARAMETER, targetOf } from './passes.ts';
 
 export interface Presented {
-  kind: 'key' | 'token';
+  kind: 'key' | 'token' | 'pass';
   secret: string;
+  /** What a signed URL's pass is presented for. */
+  target?: string;
   /** A cookie that came without an origin that we trust. */
   isAmbient: boolean;
 }
@@ -20,19 +23,36 @@ function isTrustedOrigin({ headers }: Visit, config: Config, publicUrl: string):
   );
 }
 
+function signatureIn({ method, url }: NonNullable<Visit['signed']>): Presented | undefined {
+  const parsed = URL.parse(`http://server${url}`);
+  const [secret, ...others] = parsed?.searchParams.getAll(SIGNATURE_PARAMETER) ?? [];
+  if (!parsed || secret === undefined) return undefined;
+  if (others.length > 0 || (method !== 'GET' && method !== 'HEAD'))
+    throw invalidCredentials('not the request that was signed');
+  return { kind: 'pass', secret, target: targetOf(parsed), isAmbient: false };
+}
+
 /** The one credential that counts. A key wins over a session, and a bad one never falls back. */
 export function presentedCredential(
   visit: Visit,
   config: Config,
   publicUrl: string,
 ): Presented | undefined {
+  const signature = visit.signed && signatureIn(visit.signed);
+  if (signature) return signature;
+
   const { authorization = '', cookie, 'x-api-key': headerKey } = visit.headers;
   const bearer = /^bearer(?:\s+|$)(.*)$/i.exec(authorization)?.[1];
 
   const key = bearer?.startsWith('lvng_') ? bearer : headerKey || visit.queryKey;
   if (key) {
     if (typeof key !== 'string') throw invalidCredentials('more than one key');
-    return { kind: 'key', secret: key.trim(), isAmbient: false };
+    const secret = key.trim();
+    return {
+      kind: secret.startsWith(PASS_PREFIXES.token) ? 'pass' : 'key',
+      secret,
+      isAmbient: false,
+    };
   }
   if (bearer !== undefined) return { kind: 'token', secret: bearer, isAmbient: false };
 

@@ -4,14 +4,14 @@ import { invalidCredentials } from '../errors.ts';
 import type { KeyUsage } from '../limits/key-usage.ts';
 import type { Identity, KeyFacts, Role } from './caller.ts';
 
-export const KEY_FORMAT: RegExp = /^lvng_sk_(?:live|test)_[0-9a-f]{32}$/;
+export const KEY_FORMAT: RegExp = /^lvng_(?:sk_live|sk_test|dev)_[0-9a-f]{32}$/;
 
 interface KeyRow {
-  outcome: 'valid' | 'revoked' | 'expired' | 'rotated';
+  outcome: 'valid' | 'revoked' | 'expired' | 'rotated' | 'another device';
   id: string;
   customer_id: string;
   user_id: string;
-  kind: 'user' | 'service';
+  kind: 'user' | 'service' | 'device';
   role: Role;
   email: string | null;
   scopes: string[];
@@ -23,6 +23,8 @@ interface KeyRow {
   end_user_limit_per_minute: number | null;
   version: number;
   updated_at: string;
+  expires_at: string | null;
+  fingerprint: Buffer | null;
   rate_limit_per_minute: number | null;
   plan_per_minute: number | null;
   plan_per_hour: number | null;
@@ -35,10 +37,11 @@ export async function resolveKey(
   database: Database,
   usage: KeyUsage,
   hash: Buffer,
+  fingerprint: Buffer | undefined,
 ): Promise<Identity> {
   const resolvedAt = Date.now();
   const [row] = await database.unscoped<KeyRow>(
-    sql`select * from lvng_private.resolve_key(${hash})`,
+    sql`select * from lvng_private.resolve_key(${hash}, ${fingerprint})`,
   );
   if (row?.outcome !== 'valid') throw invalidCredentials(row?.outcome ?? 'unknown key');
   usage.learn(row, resolvedAt);
@@ -56,6 +59,9 @@ export async function resolveKey(
       hash,
       updatedAt: row.updated_at,
       version: row.version,
+      expiresAt: row.expires_at ? Date.parse(row.expires_at) : undefined,
+      isDevice: row.kind === 'device',
+      fingerprint: row.fingerprint,
       scopes: row.scopes,
       workspaceId: row.workspace_id,
       allowedIps: row.allowed_ips,

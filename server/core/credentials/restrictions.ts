@@ -1,7 +1,13 @@
 import ipaddr from 'ipaddr.js';
-import { forbidden } from '../errors.ts';
+import { forbidden, invalidCredentials } from '../errors.ts';
 import type { Visit } from '../http/visit.ts';
 import type { KeyFacts } from './caller.ts';
+import { hashSecret } from './secrets.ts';
+
+export const FINGERPRINT_HEADER = 'X-Device-Fingerprint';
+
+export const fingerprintIn = (header: unknown): Buffer | undefined =>
+  typeof header === 'string' && header.trim() ? hashSecret(header.trim()) : undefined;
 
 type Range = [ipaddr.IPv4 | ipaddr.IPv6, number];
 
@@ -20,7 +26,12 @@ function isWithin(text: string, ranges: string[]): boolean {
     .some(([start, bits]) => start.kind() === address.kind() && address.match(start, bits));
 }
 
-export function requireAllowedPlace({ allowedIps, allowedOrigins }: KeyFacts, visit: Visit): void {
+export function requireAllowedPlace(
+  { allowedIps, allowedOrigins, fingerprint }: KeyFacts,
+  visit: Visit,
+): void {
+  if (fingerprint && !fingerprintIn(visit.headers['x-device-fingerprint'])?.equals(fingerprint))
+    throw invalidCredentials('another device');
   if (allowedIps.length > 0 && !isWithin(visit.address, allowedIps)) {
     throw forbidden('This key may not be used from this address');
   }

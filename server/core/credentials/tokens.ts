@@ -1,13 +1,16 @@
-import { errors, jwtVerify, type JWTVerifyGetKey } from 'jose';
+import { decodeJwt, errors, jwtVerify, type JWTPayload, type JWTVerifyGetKey } from 'jose';
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../config.ts';
 import { ApiError, invalidCredentials } from '../errors.ts';
 import { CLOCK_TOLERANCE_SECONDS, readClaims, type Claims } from './claims.ts';
 import { remoteKeySet } from './key-set.ts';
+import { otherIssuerVerifier } from './other-issuer.ts';
 
 export type VerifyToken = (token: string) => Promise<Claims>;
 
-export function createTokenVerifier({ JWT_SECRET, SUPABASE_URL }: Config): VerifyToken {
+export function createTokenVerifier(config: Config): VerifyToken {
+  const { JWT_SECRET, SUPABASE_URL, LVNG_JWT_ISSUER } = config;
+  const verifyOther = otherIssuerVerifier(config);
   const secret = JWT_SECRET && new TextEncoder().encode(JWT_SECRET);
   const keySet = SUPABASE_URL && remoteKeySet(`${SUPABASE_URL}/auth/v1/.well-known/jwks.json`);
   const verified = new LRUCache<string, Claims>({
@@ -23,12 +26,18 @@ export function createTokenVerifier({ JWT_SECRET, SUPABASE_URL }: Config): Verif
     throw invalidCredentials(`no key is configured for ${header.alg}`);
   };
 
-  async function verify(token: string): Promise<Claims> {
+  async function payloadOf(token: string): Promise<JWTPayload> {
+    if (verifyOther && decodeJwt(token).iss === LVNG_JWT_ISSUER) return verifyOther(token);
     const { payload } = await jwtVerify(token, findKey, {
       algorithms: ['HS256', 'ES256', 'RS256'],
       requiredClaims: ['exp'],
       clockTolerance: CLOCK_TOLERANCE_SECONDS,
-    }).catch((error: unknown) => {
+    });
+    return payload;
+  }
+
+  async function verify(token: string): Promise<Claims> {
+    const payload = await payloadOf(token).catch((error: unknown) => {
       if (error instanceof ApiError) throw error;
       throw invalidCredentials(error instanceof errors.JOSEError ? error.code : 'malformed token');
     });

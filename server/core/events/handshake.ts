@@ -26,6 +26,8 @@ export function handshakeVisit(request: IncomingMessage, greeting: unknown, conf
   if (token !== undefined) headers.authorization = `Bearer ${token.replace(/^bearer\s+/i, '')}`;
   headers['x-api-key'] = said.get('apikey') ?? headers['x-api-key'];
   headers['x-customer-id'] = said.get('customerid') ?? headers['x-customer-id'];
+  headers['x-device-fingerprint'] =
+    said.get('devicefingerprint') ?? headers['x-device-fingerprint'];
   return {
     requestId: randomUUID(),
     address: addressOf(request, config.LVNG_TRUST_PROXY),

@@ -80,8 +80,15 @@ export class Reader {
 
   /** As `lvng_private.try_enter` takes it. */
   get identity(): unknown[] {
-    const { customerId, userId, role, key } = this.#caller;
-    return [customerId, userId, role, key?.hash.toString('hex'), key?.updatedAt];
+    const { customerId, userId, role, key, passScopes } = this.#caller;
+    return [
+      customerId,
+      userId,
+      role,
+      key?.hash.toString('hex'),
+      key?.updatedAt,
+      passScopes?.join(),
+    ];
   }
 
   /** Whether it may be given something now. Asking is also what finds a client that does not read. */

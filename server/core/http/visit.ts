@@ -11,6 +11,8 @@ export interface Visit {
   readonly headers: IncomingHttpHeaders;
   /** `?api_key=`. */
   readonly queryKey: unknown;
+  /** The request, when its query may hold a signature. */
+  readonly signed?: { method: string; url: string };
   setHeader: (name: string, value: string) => void;
   removeHeader: (name: string) => void;
   /** These two are filled in along the way, for the log. */
@@ -29,6 +31,9 @@ export function beginVisit(request: Request, response: Response, requestId: stri
     address: withoutPort(request.ip ?? ''),
     headers: request.headers,
     queryKey: request.url.includes('api_key') ? request.query.api_key : undefined,
+    signed: request.url.includes('signature=')
+      ? { method: request.method, url: request.url }
+      : undefined,
     setHeader: (name, value) => response.setHeader(name, value),
     removeHeader: (name) => response.removeHeader(name),
   };

@@ -1,11 +1,11 @@
-import type { Caller } from '../credentials/caller.ts';
+import { scopesOf, type Caller } from '../credentials/caller.ts';
 import { includesScope, type KeyScope } from '../credentials/scopes.ts';
 import { ApiError, forbidden, invalidCredentials } from '../errors.ts';
 
 /** Who may call an operation. The policies hold the same rules; these give the clearer refusal. */
 export interface Access {
-  /** What a key needs. `session` refuses every key, and `any` takes any scope that reads. */
-  scope: KeyScope | 'session' | 'any';
+  /** What a key needs. `session` refuses every key, `any` takes any scope that reads, and `none` any key. */
+  scope: KeyScope | 'session' | 'any' | 'none';
   /** For admins and owners. The scope `admin` implies it. */
   adminsOnly?: boolean;
   /** Open to a key that is confined to a workspace. */
@@ -28,13 +28,14 @@ function requireScope(held: string[], needed: KeyScope | 'any'): void {
 export function authorize(caller: Caller, access: Access, { writes }: { writes: boolean }): void {
   if (writes && caller.isReadOnly) throw invalidCredentials('cookie from an untrusted origin');
 
-  if (caller.key) {
+  const scopes = scopesOf(caller);
+  if (scopes) {
     if (access.scope === 'session') throw forbidden('This takes a signed-in user, not an API key');
-    if (caller.key.allowedAgentIds.length > 0 && !access.forAgentKeys && access.scope !== 'any') {
+    if (caller.key?.allowedAgentIds.length && !access.forAgentKeys && access.scope !== 'any') {
       throw forbidden('This key only talks to the agents in its allowed_agent_ids');
     }
-    requireScope(caller.key.scopes, access.scope);
-    if (caller.key.workspaceId && !access.inWorkspace) {
+    if (access.scope !== 'none') requireScope(scopes, access.scope);
+    if (caller.key?.workspaceId && !access.inWorkspace) {
       throw forbidden('This key is confined to a workspace, and this is outside it');
     }
   }

@@ -87,6 +87,7 @@ function parametersOf(operation: Operation, components: Components): object[] {
 
 function describeAccess({ scope, adminsOnly }: Access): string {
   const role = adminsOnly || scope === 'admin' ? 'For admins. ' : '';
+  if (scope === 'none') return 'A key needs no scope.';
   if (scope === 'session') return `${role}Takes a JWT, not a key.`;
   return `${role}A key needs ${scope === 'any' ? 'any scope that reads' : `the scope \`${scope}\``}.`;
 }

@@ -61,7 +61,10 @@ function KeysPage(): ReactNode {
           Name: (key) => (
             <>
               <Link href={`/keys/${key.id}`}>{key.name}</Link>
-              <small>{key.kind === 'service' ? 'Service key' : key.user?.displayName}</small>
+              <small>
+                {key.kind === 'service' ? 'Service key' : key.user?.displayName}
+                {key.kind === 'device' && ' · device'}
+              </small>
             </>
           ),
           Key: (key) => <code>{key.keyPrefix}…</code>,

@@ -113,7 +113,7 @@ export function KeyPage(): ReactNode {
     <Loaded query={useGraphql(KEY, { id })}>
       {({ apiKey: key }) => {
         if (!key) return <NotFound />;
-        const mayRotate = key.kind === 'service' || key.userId === me.id;
+        const mayRotate = key.kind === 'service' || (key.kind === 'user' && key.userId === me.id);
         const places = [...key.allowedIps, ...key.allowedOrigins];
         const actions = key.revokedAt ? (
           <Status value="revoked" />
