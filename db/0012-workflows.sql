@@ -5,8 +5,10 @@ update lvng_private.plans set runs_per_month = case name when 'free' then 1000 w
 create table lvng_private.run_counts (
   customer_id uuid not null references lvng.customers on delete cascade,
   month date not null,
+  -- See `count_run`.
+  part integer not null,
   runs bigint not null,
-  primary key (customer_id, month)
+  primary key (customer_id, month, part)
 ) with (fillfactor = 50);
 
 create table lvng.workflows (
@@ -88,7 +90,8 @@ create table lvng.workflow_runs (
   constraint workflow_runs_workflow_id_fkey foreign key (customer_id, workflow_id)
     references lvng.workflows (customer_id, id) on delete cascade
 ) with (fillfactor = 70);
-create index on lvng.workflow_runs (customer_id, workflow_id, started_at, id);
+-- Led by customer_id, it would pass for the way to one run while the table is small, and plans are kept.
+create index on lvng.workflow_runs (workflow_id, started_at, id);
 create unique index workflow_runs_once on lvng.workflow_runs (source_id, source_key) where source_key is not null;
 create index on lvng.workflow_runs (customer_id, workflow_id, session_id, started_at) where session_id is not null;
 create index on lvng.workflow_runs (customer_id) where job_id is not null;

@@ -1,52 +1,45 @@
 -- A run gets a job only while its customer has fewer than 50 runs at work. The rest wait in their
 -- own table, so one customer's backlog is never in the queue ahead of another's run.
-create or replace function lvng_private.free_run_slots(p_customer_id uuid) returns integer
-language plpgsql stable set search_path = '' as $$
-begin
-  return greatest(50 - (select count(*) from lvng.workflow_runs r where r.customer_id = p_customer_id and r.job_id is not null), 0);
-end $$;
-
-create or replace function lvng_private.enqueue_run(p_run lvng.workflow_runs) returns bigint
-language plpgsql set search_path = '' as $$
-begin
-  return lvng_private.enqueue(
-    'workflows.run',
-    jsonb_build_object(
-      'run_id', p_run.id,
-      'origin', jsonb_build_object('depth', p_run.depth, 'private_to', p_run.private_to, 'key_id', p_run.key_id)
-    ),
-    p_run.customer_id, p_run.started_by, case when p_run.is_confined then p_run.workspace_id end
-  );
-end $$;
-
+--
 -- It takes no lock on the customer, so racing calls may go a little over. The clock calls it too,
--- which mends a call that found nothing a moment too early.
+-- which mends a call that found nothing a moment too early. Unlike a bitmap scan, an index scan
+-- marks the dead entries that it passes, and these indexes are mostly dead entries.
 create or replace function lvng_private.dispatch_runs(p_customer_id uuid) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set enable_seqscan = off set enable_bitmapscan = off
+set enable_hashjoin = off set enable_mergejoin = off as $$
 declare
-  v_run lvng.workflow_runs;
-begin
-  if not exists (
-    select from lvng.workflow_runs r where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()
-  ) then
-    return;
-  end if;
-  for v_run in
-    select * from lvng.workflow_runs r
+  v_jobs json[] := array(
+    select lvng_private.job_payload(
+      jsonb_build_object('run_id', r.id, 'origin', jsonb_build_object('depth', r.depth, 'private_to', r.private_to, 'key_id', r.key_id)),
+      r.customer_id, r.started_by, case when r.is_confined then r.workspace_id end
+    )
+    from lvng.workflow_runs r
     where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()
-    order by r.due_at limit lvng_private.free_run_slots(p_customer_id) for no key update skip locked
-  loop
-    update lvng.workflow_runs r set job_id = lvng_private.enqueue_run(v_run), due_at = null where r.id = v_run.id;
-  end loop;
+    order by r.due_at
+    limit greatest(50 - (select count(*) from lvng.workflow_runs w where w.customer_id = p_customer_id and w.job_id is not null), 0)
+    for no key update skip locked
+  );
+begin
+  if cardinality(v_jobs) > 0 then
+    update lvng.workflow_runs r set job_id = job.id, due_at = null
+    from graphile_worker.add_jobs(array(
+      select ('workflows.run', payload, null, null, null, null, null, null)::graphile_worker.job_spec from unnest(v_jobs) payload
+    )) job
+    where r.id = (job.payload #>> '{input,run_id}')::uuid;
+  end if;
 end $$;
 
--- Of the servers that call it at once, one does the work.
-create or replace function lvng_private.dispatch_due_runs() returns void
+-- For one customer, or for all that have due runs. Of the servers that call it at once, one does the work.
+create or replace function lvng_private.dispatch_due_runs(p_customer_id uuid default null) returns void
 language plpgsql security definer set search_path = '' as $$
 begin
-  if pg_try_advisory_xact_lock(hashtextextended('lvng.dispatch', 0)) then
+  if p_customer_id is not null then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.dispatch' || p_customer_id, 0));
+    perform lvng_private.dispatch_runs(p_customer_id);
+  elsif pg_try_advisory_xact_lock(hashtextextended('lvng.dispatch', 0)) then
     perform lvng_private.dispatch_runs(due.customer_id)
-    from (select distinct r.customer_id from lvng.workflow_runs r where r.job_id is null and r.due_at <= now()) due;
+    from (select distinct r.customer_id from lvng.workflow_runs r where r.job_id is null and r.due_at <= now() offset 0) due
+    where pg_try_advisory_xact_lock(hashtextextended('lvng.dispatch' || due.customer_id, 0));
   end if;
 end $$;
 

@@ -1,31 +1,3 @@
-create or replace function lvng_private.run_quota(p_scale numeric) returns table (quota bigint, used bigint, resets_at timestamptz)
-language plpgsql stable security definer set search_path = '' as $$
-begin
-  return query
-    select round(p.runs_per_month * p_scale)::bigint, coalesce(n.runs, 0), date_trunc('month', now(), 'UTC') + interval '1 month'
-    from lvng.customers c
-    join lvng_private.plans p on p.name = c.plan
-    left join lvng_private.run_counts n on n.customer_id = c.id and n.month = date_trunc('month', now(), 'UTC')::date
-    where c.id = lvng_private.customer_id();
-end $$;
-
--- Exact under a race: the count's row is locked until the commit.
-create or replace function lvng_private.count_run(p_scale numeric) returns void
-language plpgsql set search_path = '' as $$
-declare
-  v_quota record;
-  v_runs bigint;
-begin
-  select * into v_quota from lvng_private.run_quota(p_scale);
-  insert into lvng_private.run_counts as n (customer_id, month, runs)
-  values (lvng_private.customer_id(), date_trunc('month', now(), 'UTC')::date, 1)
-  on conflict (customer_id, month) do update set runs = n.runs + 1
-  returning n.runs into v_runs;
-  if v_runs > v_quota.quota then
-    raise exception 'The plan''s % runs a month are used up', v_quota.quota using errcode = 'LVQUO';
-  end if;
-end $$;
-
 create or replace function lvng_private.require_runnable(p_workflow_id uuid) returns lvng.workflows
 language plpgsql set search_path = '' as $$
 declare
@@ -52,29 +24,18 @@ begin
   return exists (select from lvng.workspaces w where w.id = p_workspace_id and w.customer_id = lvng_private.customer_id() and w.enabled);
 end $$;
 
--- Starts a run as the caller, and returns its id. `p_scale` is LVNG_RATE_LIMIT_SCALE. A source that
--- has started a run under `p_source_key` before gets that run's id again. The inputs of a run whose
--- source is not `api` are checked against the schema when it begins.
-create or replace function lvng_private.start_run(
-  p_workflow_id uuid, p_inputs jsonb, p_scale numeric, p_source text,
-  p_source_id uuid default null, p_source_key text default null,
-  p_revision integer default null, p_session_id text default null, p_after_run_id uuid default null
-) returns uuid
-language plpgsql security definer set search_path = '' as $$
+-- The run is due, and is neither counted nor dispatched. The inputs of one whose source is not `api`
+-- are checked against the schema when it begins.
+create or replace function lvng_private.insert_run(
+  p_workflow_id uuid, p_inputs jsonb, p_source text, p_source_id uuid, p_source_key text,
+  p_revision integer, p_session_id text, p_after_run_id uuid
+) returns lvng.workflow_runs
+language plpgsql set search_path = '' as $$
 declare
   v_workflow lvng.workflows;
   v_run lvng.workflow_runs;
   v_node_count integer;
 begin
-  if p_source_key is not null then
-    perform pg_advisory_xact_lock(hashtextextended('lvng.run' || p_source_id || p_source_key, 0));
-    select r.id into v_run.id from lvng.workflow_runs r
-    where r.source_id = p_source_id and r.source_key = p_source_key and r.customer_id = lvng_private.customer_id();
-    if found then
-      return v_run.id;
-    end if;
-  end if;
-
   v_workflow := lvng_private.require_runnable(p_workflow_id);
   select r.number, r.node_count into v_run.revision, v_node_count from lvng.workflow_revisions r
   where r.customer_id = v_workflow.customer_id and r.workflow_id = v_workflow.id and r.number = coalesce(p_revision, v_workflow.revision);
@@ -96,72 +57,65 @@ begin
   v_run.depth := lvng_private.work_depth() + 1;
 
   -- The lock keeps that run from ending unseen between this look and the commit.
-  select r.id into v_run.waits_for_run_id from lvng.workflow_runs r
-  where r.id = p_after_run_id and r.customer_id = v_run.customer_id and r.finished_at is null for share;
-  if found then
-    v_run.due_at := now() + interval '90 days';
-  elsif lvng_private.free_run_slots(v_run.customer_id) > 0 then
-    v_run.job_id := lvng_private.enqueue_run(v_run);
-  else
-    v_run.due_at := now();
+  if p_after_run_id is not null then
+    select r.id into v_run.waits_for_run_id from lvng.workflow_runs r
+    where r.id = p_after_run_id and r.customer_id = v_run.customer_id and r.finished_at is null for share;
   end if;
+  v_run.due_at := case when v_run.waits_for_run_id is null then now() else now() + interval '90 days' end;
 
   insert into lvng.workflow_runs (
     id, customer_id, workflow_id, workspace_id, revision, inputs, session_id, source, source_id, source_key,
-    started_by, is_confined, key_id, private_to, depth, job_id, due_at, waits_for_run_id, last_event_number
+    started_by, is_confined, key_id, private_to, depth, due_at, waits_for_run_id, last_event_number
   ) values (
     v_run.id, v_run.customer_id, v_workflow.id, v_run.workspace_id, v_run.revision, p_inputs, p_session_id,
     p_source, p_source_id, p_source_key, v_run.started_by, v_run.is_confined, v_run.key_id, v_run.private_to,
-    v_run.depth, v_run.job_id, v_run.due_at, v_run.waits_for_run_id, 2
+    v_run.depth, v_run.due_at, v_run.waits_for_run_id, 2
   ) returning * into v_run;
-  perform lvng_private.insert_run_events(v_run, 0, jsonb_build_array(
+  v_run.last_event_number := 0;
+  perform lvng_private.insert_run_events(array[v_run], array[jsonb_build_array(
     jsonb_build_object('name', 'run:start', 'data', jsonb_build_object('total_nodes', v_node_count)),
     jsonb_build_object('name', 'workflow.started', 'data', lvng_private.run_summary(v_run))
-  ));
-  -- Last, so that the customer's other runs wait for this lock as briefly as they can.
-  perform lvng_private.count_run(p_scale);
-  return v_run.id;
+  )]);
+  return v_run;
 end $$;
 
--- The caller holds the run's lock, and has set `status`, `outputs`, `error` and `failed_node_id` in
--- `p_run`. `p_events` are logged before those of the ending.
-create or replace function lvng_private.end_run(p_run lvng.workflow_runs, p_events jsonb default '[]') returns void
-language plpgsql set search_path = '' as $$
+-- Starts a run as the caller, and returns its id. `p_scale` is LVNG_RATE_LIMIT_SCALE. A source that
+-- has started a run under `p_source_key` before gets that run's id again.
+create or replace function lvng_private.start_run(
+  p_workflow_id uuid, p_inputs jsonb, p_scale numeric, p_source text,
+  p_source_id uuid default null, p_source_key text default null,
+  p_revision integer default null, p_session_id text default null, p_after_run_id uuid default null
+) returns uuid
+language plpgsql security definer set search_path = '' as $$
 declare
-  v_duration integer;
+  v_id uuid;
 begin
-  p_run.finished_at := clock_timestamp();
-  v_duration := least(extract(epoch from p_run.finished_at - p_run.started_at) * 1000, 2147483647);
-  if p_run.status <> 'terminated' then
-    p_events := p_events || jsonb_build_object('name', 'workflow.' || p_run.status, 'data', lvng_private.run_summary(p_run));
+  if p_source_key is not null then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.run' || p_source_id || p_source_key, 0));
+    select r.id into v_id from lvng.workflow_runs r
+    where r.source_id = p_source_id and r.source_key = p_source_key and r.customer_id = lvng_private.customer_id();
+    if found then
+      return v_id;
+    end if;
   end if;
-  p_events := p_events || jsonb_build_array(
-    jsonb_build_object('name', 'run:complete', 'data', jsonb_build_object(
-      'status', p_run.status, 'duration_ms', v_duration, 'error', p_run.error
-    )),
-    jsonb_build_object('name', 'run:result', 'data', jsonb_build_object(
-      'id', p_run.id, 'status', p_run.status, 'output', p_run.outputs, 'error', p_run.error
-    ))
-  );
+  v_id := (lvng_private.insert_run(
+    p_workflow_id, p_inputs, p_source, p_source_id, p_source_key, p_revision, p_session_id, p_after_run_id
+  )).id;
+  perform lvng_private.dispatch_runs(lvng_private.customer_id());
+  -- Last, so that the customer's other runs wait for this lock as briefly as they can.
+  perform lvng_private.count_run(p_scale, false);
+  return v_id;
+end $$;
 
-  update lvng.workflow_runs r set
-    status = p_run.status, outputs = p_run.outputs, error = p_run.error, failed_node_id = p_run.failed_node_id,
-    finished_at = p_run.finished_at, job_id = null, due_at = null,
-    last_event_number = p_run.last_event_number + jsonb_array_length(p_events)
-  where r.id = p_run.id;
-  perform lvng_private.insert_run_events(p_run, p_run.last_event_number, p_events);
-
-  if p_run.status <> 'completed' then
-    update lvng.workflow_steps s set status = 'cancelled', finished_at = p_run.finished_at
-    where s.customer_id = p_run.customer_id and s.run_id = p_run.id and s.status in ('running', 'waiting');
-    update lvng.approvals a set status = 'cancelled'
-    where a.customer_id = p_run.customer_id and a.run_id = p_run.id and a.status = 'pending';
-  end if;
-  if p_run.source = 'schedule' then
-    update lvng.workflow_runs r set waits_for_run_id = null, due_at = now()
-    where r.waits_for_run_id = p_run.id and r.finished_at is null;
-  end if;
-  perform lvng_private.dispatch_runs(p_run.customer_id);
+-- The same for the API, whose runs are dispatched just after their commit, many at a time.
+create or replace function lvng_private.execute_workflow(
+  p_workflow_id uuid, p_inputs jsonb, p_scale numeric, p_revision integer, p_session_id text,
+  out run lvng.workflow_runs, out quota json
+)
+language plpgsql security definer set search_path = '' as $$
+begin
+  run := lvng_private.insert_run(p_workflow_id, p_inputs, 'api', null, null, p_revision, p_session_id, null);
+  quota := lvng_private.count_run(p_scale, true);
 end $$;
 
 -- Its job loses it here, and can save nothing more.
@@ -201,6 +155,7 @@ begin
 end $$;
 
 grant execute on function
-  lvng_private.run_quota, lvng_private.is_workspace_enabled, lvng_private.start_run, lvng_private.terminate_run,
+  lvng_private.is_workspace_enabled, lvng_private.start_run, lvng_private.execute_workflow,
+  lvng_private.terminate_run,
   lvng_private.retry_run
 to lvng_request;

@@ -1,3 +1,4 @@
+import { createBatcher } from '../core/batcher.ts';
 import { sql } from '../core/database/sql.ts';
 import type { Services } from '../core/services.ts';
 
@@ -14,4 +15,14 @@ export function startRunClock({ database }: Services): () => Promise<void> {
       .finally(() => (tick = undefined));
   }, TICK_MS);
   return () => Promise.resolve(clearInterval(timer));
+}
+
+const dispatchTogether = createBatcher<{ services: Services; customerId: string }, unknown>(
+  ([{ services, customerId }]) =>
+    services.database.unscoped(sql`select lvng_private.dispatch_due_runs(${customerId})`),
+);
+
+/** For a run that has just been started, so that it need not wait for the next tick. If this fails, it does. */
+export function dispatchSoon(services: Services, customerId: string): void {
+  dispatchTogether(customerId, { services, customerId }).catch(() => {});
 }

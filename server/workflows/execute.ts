@@ -10,6 +10,7 @@ import {
 } from '../core/operations/define.ts';
 import { anyObject, nonBlank, queryFlag } from '../core/operations/fields.ts';
 import type { Services } from '../core/services.ts';
+import { dispatchSoon } from './clock.ts';
 import {
   finishWithRun,
   justStarted,
@@ -19,7 +20,6 @@ import {
   runColumns,
   type RunSummary,
 } from './run-queries.ts';
-import { rememberedId, rememberingId, startRun } from './start.ts';
 import { inputsFor } from './workflow-queries.ts';
 
 const LONGEST_WAIT_MS = 60_000;
@@ -35,6 +35,11 @@ function describeQuota(setHeader: Context['setHeader'], { quota, used, resets_at
   setHeader('X-Quota-Limit', String(quota ?? 'unlimited'));
   setHeader('X-Quota-Remaining', String(quota === null ? 'unlimited' : Math.max(quota - used, 0)));
   setHeader('X-Quota-Reset', resets_at);
+}
+
+/** The refusal has ended the transaction, so its cause carries the figures. */
+function quotaNamedIn({ cause }: ApiError): Quota {
+  return JSON.parse((cause as { detail: string }).detail) as Quota;
 }
 
 /** No connection is held between two looks. */
@@ -72,31 +77,25 @@ export const executeWorkflow: GuardedOperation = defineOperation({
   }),
   statuses: [201, 200, 202],
   output: repeatedRun,
-  async handler({ db, params, body, services, setHeader }) {
-    const quotaQuery = sql`select * from lvng_private.run_quota(${services.config.LVNG_RATE_LIMIT_SCALE})`;
-    const [chosen, [before]] = await Promise.all([
-      inputsFor(db, params.id, body.inputs ?? {}, body.revision),
-      db.query<Quota>(quotaQuery),
-    ]);
-    const start = startRun(services, {
-      workflowId: params.id,
-      ...chosen,
-      source: 'api',
-      sessionId: body.session_id,
-    });
-    const [, [quota], rows] = await Promise.all([
-      db.query(rememberingId(start)),
-      db.query<Quota>(quotaQuery),
-      db.finish<RunSummary>(
-        sql`select ${runColumns} from lvng.workflow_runs where id = ${rememberedId}`,
-      ),
-    ]).catch((error: unknown) => {
-      if (before && error instanceof ApiError && error.code === 'QUOTA_EXCEEDED')
-        describeQuota(setHeader, { ...before, used: Infinity });
-      throw error;
-    });
-    if (quota) describeQuota(setHeader, quota);
-    return repeated(justStarted(found(rows, 'Run')));
+  async handler({ db, params, body, caller, services, setHeader, afterCommit }) {
+    const { inputs, revision } = await inputsFor(db, params.id, body.inputs ?? {}, body.revision);
+    const rows = await db
+      .finish<RunSummary & { quota: Quota }>(
+        sql`
+        select ${runColumns}, quota from (
+          select (run).*, quota from lvng_private.execute_workflow(
+            ${params.id}, ${inputs}, ${services.config.LVNG_RATE_LIMIT_SCALE}, ${revision}, ${body.session_id})
+        ) started`,
+      )
+      .catch((error: unknown) => {
+        if (error instanceof ApiError && error.code === 'QUOTA_EXCEEDED')
+          describeQuota(setHeader, quotaNamedIn(error));
+        throw error;
+      });
+    const { quota, ...run } = found(rows, 'Run');
+    describeQuota(setHeader, quota);
+    afterCommit(() => Promise.resolve(dispatchSoon(services, caller.customerId ?? '')));
+    return repeated(justStarted(run));
   },
   async conclude(reply, { params, query, services, inScope }) {
     if (!query.wait) return reply;

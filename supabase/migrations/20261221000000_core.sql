@@ -659,8 +659,10 @@ update lvng_private.plans set runs_per_month = case name when 'free' then 1000 w
 create table lvng_private.run_counts (
   customer_id uuid not null references lvng.customers on delete cascade,
   month date not null,
+  -- See `count_run`.
+  part integer not null,
   runs bigint not null,
-  primary key (customer_id, month)
+  primary key (customer_id, month, part)
 ) with (fillfactor = 50);
 
 create table lvng.workflows (
@@ -742,7 +744,8 @@ create table lvng.workflow_runs (
   constraint workflow_runs_workflow_id_fkey foreign key (customer_id, workflow_id)
     references lvng.workflows (customer_id, id) on delete cascade
 ) with (fillfactor = 70);
-create index on lvng.workflow_runs (customer_id, workflow_id, started_at, id);
+-- Led by customer_id, it would pass for the way to one run while the table is small, and plans are kept.
+create index on lvng.workflow_runs (workflow_id, started_at, id);
 create unique index workflow_runs_once on lvng.workflow_runs (source_id, source_key) where source_key is not null;
 create index on lvng.workflow_runs (customer_id, workflow_id, session_id, started_at) where session_id is not null;
 create index on lvng.workflow_runs (customer_id) where job_id is not null;
@@ -1720,6 +1723,12 @@ end $$;
 
 -- functions/1-core/enqueue.sql
 
+create or replace function lvng_private.job_payload(input jsonb, customer_id uuid, user_id uuid, workspace_id uuid) returns json
+language sql stable parallel safe
+return json_build_object(
+  'input', input, 'actor', json_build_object('customer_id', customer_id, 'user_id', user_id, 'workspace_id', workspace_id)
+);
+
 -- Queues a job in this transaction. Requests cannot call it: they choose neither task nor actor.
 -- PL/pgSQL, because the queue's schema does not exist yet when migrations run.
 create or replace function lvng_private.enqueue(
@@ -1729,12 +1738,7 @@ create or replace function lvng_private.enqueue(
 language plpgsql set search_path = '' as $$
 begin
   return (graphile_worker.add_job(
-    p_task,
-    json_build_object(
-      'input', p_input,
-      'actor', json_build_object('customer_id', p_customer_id, 'user_id', p_user_id, 'workspace_id', p_workspace_id)
-    ),
-    run_at => p_run_at
+    p_task, lvng_private.job_payload(p_input, p_customer_id, p_user_id, p_workspace_id), run_at => p_run_at
   )).id;
 end $$;
 
@@ -4119,58 +4123,83 @@ grant execute on function lvng_private.request_approval, lvng_private.decide_app
 
 -- functions/8-workflows/checkpoints.sql
 
--- Saves steps and events, and returns false, saving nothing, when the run is no longer this job's.
+-- Saves a checkpoint for each of several runs that act as this job does, and returns the ids of those
+-- that were saved. One that is left out is no longer its job's, or that job no longer its worker's.
 --
--- `p_rest` is null while the worker goes on. Otherwise the job gives the run up: {status, outputs,
--- error, failed_node_id} ends it, and {status, wake_at} leaves it to wait.
-create or replace function lvng_private.checkpoint_run(p_run_id uuid, p_steps jsonb, p_events jsonb, p_rest jsonb)
-returns boolean
-language plpgsql security definer set search_path = '' as $$
+-- A checkpoint is {run_id, lease, steps, events, rest}. `rest` is null while the worker goes on.
+-- Otherwise the job gives the run up: {status, outputs, error, failed_node_id} ends it, and
+-- {status, wake_at} leaves it to wait.
+create or replace function lvng_private.checkpoint_runs(p_checkpoints jsonb) returns uuid[]
+language plpgsql security definer set search_path = '' set enable_seqscan = off as $$
 declare
+  v_given record;
   v_run lvng.workflow_runs;
+  v_events jsonb;
+  v_ids uuid[] := '{}';
+  v_runs lvng.workflow_runs[] := '{}';
+  v_logs jsonb[] := '{}';
 begin
-  select * into v_run from lvng.workflow_runs r where r.id = p_run_id and r.job_id = lvng_private.job_id() for no key update;
-  if not found then
-    return false;
-  end if;
+  for v_given in
+    select given.events, given.rest, locked.run
+    from jsonb_to_recordset(p_checkpoints) given (run_id uuid, lease jsonb, events jsonb, rest jsonb),
+      -- As in `hold_job`.
+      lateral (
+        select j.id from graphile_worker._private_jobs j
+        where j.id = (lease ->> 'id')::bigint and (j.locked_by, j.attempts) is not distinct from (lease ->> 'locked_by', (lease ->> 'attempts')::smallint)
+        for key share
+      ) job,
+      lateral (
+        select r as run from lvng.workflow_runs r
+        where r.id = given.run_id and r.job_id is not distinct from job.id for no key update
+      ) locked
+  loop
+    v_run := v_given.run;
+    continue when lvng_private.job_id() is null
+      or (v_run.customer_id, v_run.started_by) is distinct from (lvng_private.customer_id(), lvng_private.user_id());
+    v_events := v_given.events;
+    if v_given.rest ->> 'status' in ('completed', 'failed') then
+      v_run.status := v_given.rest ->> 'status';
+      v_run.outputs := v_given.rest -> 'outputs';
+      v_run.error := v_given.rest ->> 'error';
+      v_run.failed_node_id := v_given.rest ->> 'failed_node_id';
+      v_run := lvng_private.as_ended(v_run);
+      v_events := v_events || lvng_private.ending_events(v_run);
+    else
+      -- A due_at that is set is news that came while the job was at work, such as a decision. A worker
+      -- that goes on reads it in this transaction. One that rests leaves it, and so is followed by another.
+      v_run.status := case when v_run.due_at is null then coalesce(v_given.rest ->> 'status', 'running') else 'running' end;
+      if v_run.status = 'pending_approval' then
+        v_events := v_events || jsonb_build_object('name', 'run:paused', 'data', jsonb_build_object(
+          'paused_at_node_id', v_given.rest -> 'node_id', 'duration_ms', round(extract(epoch from now() - v_run.started_at) * 1000)
+        ));
+      end if;
+      v_run.job_id := case when v_given.rest is null then v_run.job_id end;
+      v_run.due_at := case
+        when v_given.rest is not null then least(v_run.due_at, (v_given.rest ->> 'wake_at')::timestamptz, v_run.deadline_at)
+      end;
+    end if;
+    -- They may be large, and are not saved again.
+    v_run.inputs := null;
+    v_ids := v_ids || v_run.id;
+    v_runs := v_runs || v_run;
+    v_logs := array_append(v_logs, v_events);
+  end loop;
 
-  insert into lvng.workflow_steps as s
-  select step.* from jsonb_array_elements(p_steps) given,
-    jsonb_populate_record(null::lvng.workflow_steps, given || jsonb_build_object('customer_id', v_run.customer_id, 'run_id', v_run.id)) step
+  insert into lvng.workflow_steps as s (
+    customer_id, run_id, number, node_id, occurrence, status, attempts, earlier_attempts, output, error, branch,
+    variables, completion_number, wake_at, approval_id, started_at, finished_at
+  )
+  select lvng_private.customer_id(), given.run_id, number, node_id, occurrence, status, attempts, earlier_attempts, output, error, branch,
+    variables, completion_number, wake_at, approval_id, started_at, finished_at
+  from jsonb_to_recordset(p_checkpoints) given (run_id uuid, steps jsonb),
+    jsonb_populate_recordset(null::lvng.workflow_steps, given.steps)
+  where given.run_id = any (v_ids)
   on conflict (customer_id, run_id, number) do update set
     status = excluded.status, attempts = excluded.attempts, output = excluded.output, error = excluded.error,
     branch = excluded.branch, variables = excluded.variables, completion_number = excluded.completion_number,
     wake_at = excluded.wake_at, approval_id = excluded.approval_id, finished_at = excluded.finished_at;
-
-  if p_rest ->> 'status' in ('completed', 'failed') then
-    v_run.status := p_rest ->> 'status';
-    v_run.outputs := p_rest -> 'outputs';
-    v_run.error := p_rest ->> 'error';
-    v_run.failed_node_id := p_rest ->> 'failed_node_id';
-    perform lvng_private.end_run(v_run, p_events);
-    return true;
-  end if;
-
-  -- A due_at that is set is news that came while the job was at work, such as a decision. A worker
-  -- that goes on reads it in this transaction. One that rests leaves it, and so is followed by another.
-  if p_rest ->> 'status' = 'pending_approval' and v_run.due_at is null then
-    v_run.status := 'pending_approval';
-    p_events := p_events || jsonb_build_object('name', 'run:paused', 'data', jsonb_build_object(
-      'paused_at_node_id', p_rest -> 'node_id', 'duration_ms', round(extract(epoch from now() - v_run.started_at) * 1000)
-    ));
-  else
-    v_run.status := 'running';
-  end if;
-  update lvng.workflow_runs r set
-    status = v_run.status, last_event_number = r.last_event_number + jsonb_array_length(p_events),
-    job_id = case when p_rest is null then r.job_id end,
-    due_at = case when p_rest is not null then least(r.due_at, (p_rest ->> 'wake_at')::timestamptz, r.deadline_at) end
-  where r.id = v_run.id;
-  perform lvng_private.insert_run_events(v_run, v_run.last_event_number, p_events);
-  if p_rest is not null then
-    perform lvng_private.dispatch_runs(v_run.customer_id);
-  end if;
-  return true;
+  perform lvng_private.save_runs(v_runs, v_logs);
+  return v_ids;
 end $$;
 
 create or replace function lvng_private.abandon_run() returns void
@@ -4211,59 +4240,52 @@ begin
   );
 end $$;
 
-grant execute on function lvng_private.checkpoint_run, lvng_private.abandon_run to lvng_request;
+grant execute on function lvng_private.checkpoint_runs, lvng_private.abandon_run to lvng_request;
 
 -- functions/8-workflows/dispatch.sql
 
 -- A run gets a job only while its customer has fewer than 50 runs at work. The rest wait in their
 -- own table, so one customer's backlog is never in the queue ahead of another's run.
-create or replace function lvng_private.free_run_slots(p_customer_id uuid) returns integer
-language plpgsql stable set search_path = '' as $$
-begin
-  return greatest(50 - (select count(*) from lvng.workflow_runs r where r.customer_id = p_customer_id and r.job_id is not null), 0);
-end $$;
-
-create or replace function lvng_private.enqueue_run(p_run lvng.workflow_runs) returns bigint
-language plpgsql set search_path = '' as $$
-begin
-  return lvng_private.enqueue(
-    'workflows.run',
-    jsonb_build_object(
-      'run_id', p_run.id,
-      'origin', jsonb_build_object('depth', p_run.depth, 'private_to', p_run.private_to, 'key_id', p_run.key_id)
-    ),
-    p_run.customer_id, p_run.started_by, case when p_run.is_confined then p_run.workspace_id end
-  );
-end $$;
-
+--
 -- It takes no lock on the customer, so racing calls may go a little over. The clock calls it too,
--- which mends a call that found nothing a moment too early.
+-- which mends a call that found nothing a moment too early. Unlike a bitmap scan, an index scan
+-- marks the dead entries that it passes, and these indexes are mostly dead entries.
 create or replace function lvng_private.dispatch_runs(p_customer_id uuid) returns void
-language plpgsql set search_path = '' as $$
+language plpgsql set search_path = '' set enable_seqscan = off set enable_bitmapscan = off
+set enable_hashjoin = off set enable_mergejoin = off as $$
 declare
-  v_run lvng.workflow_runs;
-begin
-  if not exists (
-    select from lvng.workflow_runs r where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()
-  ) then
-    return;
-  end if;
-  for v_run in
-    select * from lvng.workflow_runs r
+  v_jobs json[] := array(
+    select lvng_private.job_payload(
+      jsonb_build_object('run_id', r.id, 'origin', jsonb_build_object('depth', r.depth, 'private_to', r.private_to, 'key_id', r.key_id)),
+      r.customer_id, r.started_by, case when r.is_confined then r.workspace_id end
+    )
+    from lvng.workflow_runs r
     where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()
-    order by r.due_at limit lvng_private.free_run_slots(p_customer_id) for no key update skip locked
-  loop
-    update lvng.workflow_runs r set job_id = lvng_private.enqueue_run(v_run), due_at = null where r.id = v_run.id;
-  end loop;
+    order by r.due_at
+    limit greatest(50 - (select count(*) from lvng.workflow_runs w where w.customer_id = p_customer_id and w.job_id is not null), 0)
+    for no key update skip locked
+  );
+begin
+  if cardinality(v_jobs) > 0 then
+    update lvng.workflow_runs r set job_id = job.id, due_at = null
+    from graphile_worker.add_jobs(array(
+      select ('workflows.run', payload, null, null, null, null, null, null)::graphile_worker.job_spec from unnest(v_jobs) payload
+    )) job
+    where r.id = (job.payload #>> '{input,run_id}')::uuid;
+  end if;
 end $$;
 
--- Of the servers that call it at once, one does the work.
-create or replace function lvng_private.dispatch_due_runs() returns void
+-- For one customer, or for all that have due runs. Of the servers that call it at once, one does the work.
+create or replace function lvng_private.dispatch_due_runs(p_customer_id uuid default null) returns void
 language plpgsql security definer set search_path = '' as $$
 begin
-  if pg_try_advisory_xact_lock(hashtextextended('lvng.dispatch', 0)) then
+  if p_customer_id is not null then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.dispatch' || p_customer_id, 0));
+    perform lvng_private.dispatch_runs(p_customer_id);
+  elsif pg_try_advisory_xact_lock(hashtextextended('lvng.dispatch', 0)) then
     perform lvng_private.dispatch_runs(due.customer_id)
-    from (select distinct r.customer_id from lvng.workflow_runs r where r.job_id is null and r.due_at <= now()) due;
+    from (select distinct r.customer_id from lvng.workflow_runs r where r.job_id is null and r.due_at <= now() offset 0) due
+    where pg_try_advisory_xact_lock(hashtextextended('lvng.dispatch' || due.customer_id, 0));
   end if;
 end $$;
 
@@ -4279,16 +4301,15 @@ grant execute on function lvng_private.dispatch_due_runs to lvng_request;
 
 -- functions/8-workflows/events.sql
 
--- `p_events` lists {name, data}, to be numbered from `p_after` + 1. The caller holds the run's lock
--- and moves its last_event_number.
-create or replace function lvng_private.insert_run_events(p_run lvng.workflow_runs, p_after integer, p_events jsonb)
-returns void
+-- Each run's events list {name, data}, and are numbered on from its last_event_number. The caller
+-- holds the runs' locks, and moves that number.
+create or replace function lvng_private.insert_run_events(p_runs lvng.workflow_runs[], p_events jsonb[]) returns void
 language plpgsql set search_path = '' as $$
 begin
   insert into lvng.events (customer_id, stream_id, number, run_id, feature, private_to, name, data)
-  select p_run.customer_id, p_run.id, p_after + place, p_run.id, 'workflows', p_run.private_to, event ->> 'name',
-    jsonb_build_object('run_id', p_run.id, 'workflow_id', p_run.workflow_id) || (event -> 'data')
-  from jsonb_array_elements(p_events) with ordinality listed (event, place);
+  select r.customer_id, r.id, r.last_event_number + place, r.id, 'workflows', r.private_to, event ->> 'name',
+    jsonb_build_object('run_id', r.id, 'workflow_id', r.workflow_id) || (event -> 'data')
+  from unnest(p_runs) with ordinality r, jsonb_array_elements(p_events[r.ordinality]) with ordinality listed (event, place);
 end $$;
 
 create or replace function lvng_private.log_run_event(p_run_id uuid, p_name text, p_data jsonb) returns void
@@ -4297,9 +4318,8 @@ declare
   v_run lvng.workflow_runs;
 begin
   update lvng.workflow_runs r set last_event_number = r.last_event_number + 1 where r.id = p_run_id returning * into v_run;
-  perform lvng_private.insert_run_events(
-    v_run, v_run.last_event_number - 1, jsonb_build_array(jsonb_build_object('name', p_name, 'data', p_data))
-  );
+  v_run.last_event_number := v_run.last_event_number - 1;
+  perform lvng_private.insert_run_events(array[v_run], array[jsonb_build_array(jsonb_build_object('name', p_name, 'data', p_data))]);
 end $$;
 
 -- The payload of workflow.started, workflow.completed and workflow.failed.
@@ -4313,6 +4333,25 @@ begin
   );
 end $$;
 
+create or replace function lvng_private.ending_events(p_run lvng.workflow_runs) returns jsonb
+language plpgsql stable set search_path = '' as $$
+declare
+  v_duration integer := least(extract(epoch from p_run.finished_at - p_run.started_at) * 1000, 2147483647);
+  v_events jsonb := jsonb_build_array(
+    jsonb_build_object('name', 'run:complete', 'data', jsonb_build_object(
+      'status', p_run.status, 'duration_ms', v_duration, 'error', p_run.error
+    )),
+    jsonb_build_object('name', 'run:result', 'data', jsonb_build_object(
+      'id', p_run.id, 'status', p_run.status, 'output', p_run.outputs, 'error', p_run.error
+    ))
+  );
+begin
+  if p_run.status = 'terminated' then
+    return v_events;
+  end if;
+  return jsonb_build_object('name', 'workflow.' || p_run.status, 'data', lvng_private.run_summary(p_run)) || v_events;
+end $$;
+
 create or replace function lvng_private.forget_run_events() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
@@ -4323,35 +4362,55 @@ end $$;
 create or replace trigger forget_events after delete on lvng.workflow_runs
 referencing old table as deleted for each statement execute function lvng_private.forget_run_events();
 
--- functions/8-workflows/runs.sql
+-- functions/8-workflows/quota.sql
 
-create or replace function lvng_private.run_quota(p_scale numeric) returns table (quota bigint, used bigint, resets_at timestamptz)
-language plpgsql stable security definer set search_path = '' as $$
+create or replace function lvng_private.runs_this_month() returns bigint
+language plpgsql set search_path = '' as $$
 begin
-  return query
-    select round(p.runs_per_month * p_scale)::bigint, coalesce(n.runs, 0), date_trunc('month', now(), 'UTC') + interval '1 month'
-    from lvng.customers c
-    join lvng_private.plans p on p.name = c.plan
-    left join lvng_private.run_counts n on n.customer_id = c.id and n.month = date_trunc('month', now(), 'UTC')::date
-    where c.id = lvng_private.customer_id();
+  return (
+    select coalesce(sum(n.runs), 0) from lvng_private.run_counts n
+    where n.customer_id = lvng_private.customer_id() and n.month = date_trunc('month', now(), 'UTC')::date
+  );
 end $$;
 
--- Exact under a race: the count's row is locked until the commit.
-create or replace function lvng_private.count_run(p_scale numeric) returns void
+-- Counts one run, and gives {quota, used, resets_at}, which are also the detail of a refusal.
+--
+-- It is exact under a race. The count is 16 rows, each locked until the commit, so that a customer's
+-- starts need not wait for each other. One that holds a single row cannot see the 15 others that may
+-- be under way, so near the quota, and in a transaction that may start several runs, it takes them all.
+create or replace function lvng_private.count_run(p_scale numeric, p_is_only_run boolean) returns json
 language plpgsql set search_path = '' as $$
 declare
-  v_quota record;
-  v_runs bigint;
+  v_month timestamptz := date_trunc('month', now(), 'UTC');
+  v_quota bigint := (
+    select round(p.runs_per_month * p_scale) from lvng.customers c join lvng_private.plans p on p.name = c.plan
+    where c.id = lvng_private.customer_id()
+  );
+  v_used bigint;
+  v_standing json;
 begin
-  select * into v_quota from lvng_private.run_quota(p_scale);
-  insert into lvng_private.run_counts as n (customer_id, month, runs)
-  values (lvng_private.customer_id(), date_trunc('month', now(), 'UTC')::date, 1)
-  on conflict (customer_id, month) do update set runs = n.runs + 1
-  returning n.runs into v_runs;
-  if v_runs > v_quota.quota then
-    raise exception 'The plan''s % runs a month are used up', v_quota.quota using errcode = 'LVQUO';
+  if p_is_only_run and (v_quota is null or v_quota - lvng_private.runs_this_month() > 100) then
+    insert into lvng_private.run_counts as n (customer_id, month, part, runs)
+    values (lvng_private.customer_id(), v_month::date, pg_backend_pid() % 16, 1)
+    on conflict (customer_id, month, part) do update set runs = n.runs + 1;
+    v_used := lvng_private.runs_this_month();
   end if;
+  if v_used is null or v_quota - v_used < 15 then
+    insert into lvng_private.run_counts as n (customer_id, month, part, runs)
+    select lvng_private.customer_id(), v_month::date, each_part, (each_part = 0 and v_used is null)::integer
+    from generate_series(0, 15) each_part
+    on conflict (customer_id, month, part) do update set runs = n.runs + excluded.runs where excluded.runs > 0;
+    v_used := lvng_private.runs_this_month();
+  end if;
+
+  v_standing := json_build_object('quota', v_quota, 'used', v_used, 'resets_at', lvng_private.iso_time(v_month + interval '1 month'));
+  if v_used > v_quota then
+    raise exception 'The plan''s % runs a month are used up', v_quota using errcode = 'LVQUO', detail = v_standing;
+  end if;
+  return v_standing;
 end $$;
+
+-- functions/8-workflows/runs.sql
 
 create or replace function lvng_private.require_runnable(p_workflow_id uuid) returns lvng.workflows
 language plpgsql set search_path = '' as $$
@@ -4379,29 +4438,18 @@ begin
   return exists (select from lvng.workspaces w where w.id = p_workspace_id and w.customer_id = lvng_private.customer_id() and w.enabled);
 end $$;
 
--- Starts a run as the caller, and returns its id. `p_scale` is LVNG_RATE_LIMIT_SCALE. A source that
--- has started a run under `p_source_key` before gets that run's id again. The inputs of a run whose
--- source is not `api` are checked against the schema when it begins.
-create or replace function lvng_private.start_run(
-  p_workflow_id uuid, p_inputs jsonb, p_scale numeric, p_source text,
-  p_source_id uuid default null, p_source_key text default null,
-  p_revision integer default null, p_session_id text default null, p_after_run_id uuid default null
-) returns uuid
-language plpgsql security definer set search_path = '' as $$
+-- The run is due, and is neither counted nor dispatched. The inputs of one whose source is not `api`
+-- are checked against the schema when it begins.
+create or replace function lvng_private.insert_run(
+  p_workflow_id uuid, p_inputs jsonb, p_source text, p_source_id uuid, p_source_key text,
+  p_revision integer, p_session_id text, p_after_run_id uuid
+) returns lvng.workflow_runs
+language plpgsql set search_path = '' as $$
 declare
   v_workflow lvng.workflows;
   v_run lvng.workflow_runs;
   v_node_count integer;
 begin
-  if p_source_key is not null then
-    perform pg_advisory_xact_lock(hashtextextended('lvng.run' || p_source_id || p_source_key, 0));
-    select r.id into v_run.id from lvng.workflow_runs r
-    where r.source_id = p_source_id and r.source_key = p_source_key and r.customer_id = lvng_private.customer_id();
-    if found then
-      return v_run.id;
-    end if;
-  end if;
-
   v_workflow := lvng_private.require_runnable(p_workflow_id);
   select r.number, r.node_count into v_run.revision, v_node_count from lvng.workflow_revisions r
   where r.customer_id = v_workflow.customer_id and r.workflow_id = v_workflow.id and r.number = coalesce(p_revision, v_workflow.revision);
@@ -4423,72 +4471,65 @@ begin
   v_run.depth := lvng_private.work_depth() + 1;
 
   -- The lock keeps that run from ending unseen between this look and the commit.
-  select r.id into v_run.waits_for_run_id from lvng.workflow_runs r
-  where r.id = p_after_run_id and r.customer_id = v_run.customer_id and r.finished_at is null for share;
-  if found then
-    v_run.due_at := now() + interval '90 days';
-  elsif lvng_private.free_run_slots(v_run.customer_id) > 0 then
-    v_run.job_id := lvng_private.enqueue_run(v_run);
-  else
-    v_run.due_at := now();
+  if p_after_run_id is not null then
+    select r.id into v_run.waits_for_run_id from lvng.workflow_runs r
+    where r.id = p_after_run_id and r.customer_id = v_run.customer_id and r.finished_at is null for share;
   end if;
+  v_run.due_at := case when v_run.waits_for_run_id is null then now() else now() + interval '90 days' end;
 
   insert into lvng.workflow_runs (
     id, customer_id, workflow_id, workspace_id, revision, inputs, session_id, source, source_id, source_key,
-    started_by, is_confined, key_id, private_to, depth, job_id, due_at, waits_for_run_id, last_event_number
+    started_by, is_confined, key_id, private_to, depth, due_at, waits_for_run_id, last_event_number
   ) values (
     v_run.id, v_run.customer_id, v_workflow.id, v_run.workspace_id, v_run.revision, p_inputs, p_session_id,
     p_source, p_source_id, p_source_key, v_run.started_by, v_run.is_confined, v_run.key_id, v_run.private_to,
-    v_run.depth, v_run.job_id, v_run.due_at, v_run.waits_for_run_id, 2
+    v_run.depth, v_run.due_at, v_run.waits_for_run_id, 2
   ) returning * into v_run;
-  perform lvng_private.insert_run_events(v_run, 0, jsonb_build_array(
+  v_run.last_event_number := 0;
+  perform lvng_private.insert_run_events(array[v_run], array[jsonb_build_array(
     jsonb_build_object('name', 'run:start', 'data', jsonb_build_object('total_nodes', v_node_count)),
     jsonb_build_object('name', 'workflow.started', 'data', lvng_private.run_summary(v_run))
-  ));
-  -- Last, so that the customer's other runs wait for this lock as briefly as they can.
-  perform lvng_private.count_run(p_scale);
-  return v_run.id;
+  )]);
+  return v_run;
 end $$;
 
--- The caller holds the run's lock, and has set `status`, `outputs`, `error` and `failed_node_id` in
--- `p_run`. `p_events` are logged before those of the ending.
-create or replace function lvng_private.end_run(p_run lvng.workflow_runs, p_events jsonb default '[]') returns void
-language plpgsql set search_path = '' as $$
+-- Starts a run as the caller, and returns its id. `p_scale` is LVNG_RATE_LIMIT_SCALE. A source that
+-- has started a run under `p_source_key` before gets that run's id again.
+create or replace function lvng_private.start_run(
+  p_workflow_id uuid, p_inputs jsonb, p_scale numeric, p_source text,
+  p_source_id uuid default null, p_source_key text default null,
+  p_revision integer default null, p_session_id text default null, p_after_run_id uuid default null
+) returns uuid
+language plpgsql security definer set search_path = '' as $$
 declare
-  v_duration integer;
+  v_id uuid;
 begin
-  p_run.finished_at := clock_timestamp();
-  v_duration := least(extract(epoch from p_run.finished_at - p_run.started_at) * 1000, 2147483647);
-  if p_run.status <> 'terminated' then
-    p_events := p_events || jsonb_build_object('name', 'workflow.' || p_run.status, 'data', lvng_private.run_summary(p_run));
+  if p_source_key is not null then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.run' || p_source_id || p_source_key, 0));
+    select r.id into v_id from lvng.workflow_runs r
+    where r.source_id = p_source_id and r.source_key = p_source_key and r.customer_id = lvng_private.customer_id();
+    if found then
+      return v_id;
+    end if;
   end if;
-  p_events := p_events || jsonb_build_array(
-    jsonb_build_object('name', 'run:complete', 'data', jsonb_build_object(
-      'status', p_run.status, 'duration_ms', v_duration, 'error', p_run.error
-    )),
-    jsonb_build_object('name', 'run:result', 'data', jsonb_build_object(
-      'id', p_run.id, 'status', p_run.status, 'output', p_run.outputs, 'error', p_run.error
-    ))
-  );
+  v_id := (lvng_private.insert_run(
+    p_workflow_id, p_inputs, p_source, p_source_id, p_source_key, p_revision, p_session_id, p_after_run_id
+  )).id;
+  perform lvng_private.dispatch_runs(lvng_private.customer_id());
+  -- Last, so that the customer's other runs wait for this lock as briefly as they can.
+  perform lvng_private.count_run(p_scale, false);
+  return v_id;
+end $$;
 
-  update lvng.workflow_runs r set
-    status = p_run.status, outputs = p_run.outputs, error = p_run.error, failed_node_id = p_run.failed_node_id,
-    finished_at = p_run.finished_at, job_id = null, due_at = null,
-    last_event_number = p_run.last_event_number + jsonb_array_length(p_events)
-  where r.id = p_run.id;
-  perform lvng_private.insert_run_events(p_run, p_run.last_event_number, p_events);
-
-  if p_run.status <> 'completed' then
-    update lvng.workflow_steps s set status = 'cancelled', finished_at = p_run.finished_at
-    where s.customer_id = p_run.customer_id and s.run_id = p_run.id and s.status in ('running', 'waiting');
-    update lvng.approvals a set status = 'cancelled'
-    where a.customer_id = p_run.customer_id and a.run_id = p_run.id and a.status = 'pending';
-  end if;
-  if p_run.source = 'schedule' then
-    update lvng.workflow_runs r set waits_for_run_id = null, due_at = now()
-    where r.waits_for_run_id = p_run.id and r.finished_at is null;
-  end if;
-  perform lvng_private.dispatch_runs(p_run.customer_id);
+-- The same for the API, whose runs are dispatched just after their commit, many at a time.
+create or replace function lvng_private.execute_workflow(
+  p_workflow_id uuid, p_inputs jsonb, p_scale numeric, p_revision integer, p_session_id text,
+  out run lvng.workflow_runs, out quota json
+)
+language plpgsql security definer set search_path = '' as $$
+begin
+  run := lvng_private.insert_run(p_workflow_id, p_inputs, 'api', null, null, p_revision, p_session_id, null);
+  quota := lvng_private.count_run(p_scale, true);
 end $$;
 
 -- Its job loses it here, and can save nothing more.
@@ -4528,9 +4569,64 @@ begin
 end $$;
 
 grant execute on function
-  lvng_private.run_quota, lvng_private.is_workspace_enabled, lvng_private.start_run, lvng_private.terminate_run,
+  lvng_private.is_workspace_enabled, lvng_private.start_run, lvng_private.execute_workflow,
+  lvng_private.terminate_run,
   lvng_private.retry_run
 to lvng_request;
+
+-- functions/8-workflows/saving.sql
+
+-- Saves the status, result, job and due time of runs, and logs each one's events, which list
+-- {name, data}. The runs are one customer's, and the caller holds their locks.
+--
+-- A plan is made once and kept, perhaps while the table was still small, so scans are ruled out.
+create or replace function lvng_private.save_runs(p_runs lvng.workflow_runs[], p_events jsonb[]) returns void
+language plpgsql set search_path = '' set enable_seqscan = off set enable_hashjoin = off set enable_mergejoin = off as $$
+declare
+  v_run lvng.workflow_runs;
+  v_has_freed_job boolean := false;
+begin
+  update lvng.workflow_runs r set
+    status = saved.status, outputs = saved.outputs, error = saved.error, failed_node_id = saved.failed_node_id,
+    finished_at = saved.finished_at, job_id = saved.job_id, due_at = saved.due_at,
+    last_event_number = saved.last_event_number + jsonb_array_length(p_events[saved.ordinality])
+  from unnest(p_runs) with ordinality saved where r.id = saved.id;
+  perform lvng_private.insert_run_events(p_runs, p_events);
+
+  foreach v_run in array p_runs loop
+    v_has_freed_job := v_has_freed_job or v_run.job_id is null;
+    if v_run.status in ('failed', 'terminated') then
+      update lvng.workflow_steps s set status = 'cancelled', finished_at = v_run.finished_at
+      where s.customer_id = v_run.customer_id and s.run_id = v_run.id and s.status in ('running', 'waiting');
+      update lvng.approvals a set status = 'cancelled'
+      where a.customer_id = v_run.customer_id and a.run_id = v_run.id and a.status = 'pending';
+    end if;
+    if v_run.finished_at is not null and v_run.source = 'schedule' then
+      update lvng.workflow_runs r set waits_for_run_id = null, due_at = now()
+      where r.waits_for_run_id = v_run.id and r.finished_at is null;
+    end if;
+  end loop;
+  if v_has_freed_job then
+    perform lvng_private.dispatch_runs(v_run.customer_id);
+  end if;
+end $$;
+
+create or replace function lvng_private.as_ended(p_run lvng.workflow_runs) returns lvng.workflow_runs
+language plpgsql set search_path = '' as $$
+begin
+  p_run.finished_at := clock_timestamp();
+  p_run.job_id := null;
+  p_run.due_at := null;
+  return p_run;
+end $$;
+
+-- The caller holds the run's lock, and has set `status` and `error` in `p_run`.
+create or replace function lvng_private.end_run(p_run lvng.workflow_runs) returns void
+language plpgsql set search_path = '' as $$
+begin
+  p_run := lvng_private.as_ended(p_run);
+  perform lvng_private.save_runs(array[p_run], array[lvng_private.ending_events(p_run)]);
+end $$;
 
 -- functions/8-workflows/schedules.sql
 

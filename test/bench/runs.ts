@@ -59,7 +59,8 @@ export async function benchRuns(stage: Stage) {
       name: 'LVNG',
       url: `${lvng.url}/api/v2/workflows/${workflow.id}/execute`,
       headers: { authorization: `Bearer ${key}` },
-      unfinished: `select from lvng.workflow_runs where status = 'running' limit 1`,
+      unfinished: `select from lvng.workflow_runs where job_id is not null
+        union all select from lvng.workflow_runs where job_id is null and due_at is not null limit 1`,
       tally: `select count(*)::int as runs, (select count(*)::int from lvng.workflow_steps) as steps
         from lvng.workflow_runs where status = 'completed' and outputs = '{"n": 19}'`,
       rates: [],

@@ -57,9 +57,10 @@ test('killed at each point, a run ends with the right output, and no finished st
   const cluster = await newCluster({ LVNG_POOL_SIZE: '30' });
   const first = await cluster.start();
   const gate = await gateCheckpoints(cluster.database);
-  const starter = await newOwner(first);
   const runs = [];
   for (const point of POINTS) {
+    // One user's runs share transactions, so one at a point would hold the others before theirs.
+    const starter = await newOwner(first);
     const receiver = await newReceiver(({ url, response }) => response.end(`did ${url}`));
     const { start } = await newWorkflow(starter, [
       http('charge', receiver.url),
@@ -69,10 +70,13 @@ test('killed at each point, a run ends with the right output, and no finished st
       http('ship', receiver.url),
       transform('result', { charged: 'charged', shipped: 'body' }),
     ]);
-    runs.push({ point, receiver, path: await start({ point }) });
+    runs.push({ point, starter, receiver, path: await start({ point }) });
   }
-  await awaitRun(starter, runs.at(-1).path, { status: 'pending_approval' });
-  await starter.create(`${runs.at(-1).path}/approve`);
+  const approve = async ({ starter, path }, server) => {
+    await awaitRun(starter.on(server), path, { status: 'pending_approval' });
+    await starter.on(server).create(`${path}/approve`);
+  };
+  await approve(runs.at(-1), first);
 
   await gate.awaitHeld(POINTS.length);
   // Frozen, it cannot act on what Postgres now saves or loses.
@@ -81,13 +85,10 @@ test('killed at each point, a run ends with the right output, and no finished st
   await first.stop('SIGKILL');
   await gate.remove();
 
-  const owner = starter.on(await cluster.start());
-  for (const { path } of runs.slice(0, -1)) {
-    await awaitRun(owner, path, { status: 'pending_approval' });
-    await owner.create(`${path}/approve`);
-  }
-  for (const { point, receiver, path } of runs) {
-    const run = await awaitRun(owner, path);
+  const second = await cluster.start();
+  for (const run of runs.slice(0, -1)) await approve(run, second);
+  for (const { point, starter, receiver, path } of runs) {
+    const run = await awaitRun(starter.on(second), path);
     expect(run.outputs, point.name).toEqual({ charged: 'did /charge', shipped: 'did /ship' });
     expect(run.node_trace, point.name).toHaveLength(6);
     expect(

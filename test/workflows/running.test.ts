@@ -278,15 +278,16 @@ describe('starting', () => {
       ['limit', 'remaining'].map((name) => headers.get(`x-quota-${name}`));
     expect(quotaOf(await user.post(`${path}/execute`))).toEqual(['1000', '999']);
 
-    await first.database.query('update lvng_private.run_counts set runs = 990');
-    const answers = await atOnce(30, (index) =>
+    // Far enough from the quota that the first of them do not wait for each other.
+    await first.database.query('update lvng_private.run_counts set runs = 880');
+    const answers = await atOnce(140, (index) =>
       user.on(servers[index % 2]).post(`${path}/execute`),
     );
-    expect(statusesOf(answers)).toEqual([...Array(10).fill(201), ...Array(20).fill(429)]);
+    expect(statusesOf(answers)).toEqual([...Array(120).fill(201), ...Array(20).fill(429)]);
     const refused = answers.find(({ status }) => status === 429);
     expect([refused.body.code, quotaOf(refused)]).toEqual(['QUOTA_EXCEEDED', ['1000', '0']]);
     expect(refused.headers.get('x-quota-reset')).toMatch(/-01T00:00:00.000Z$/);
-    expect((await user.read(`${path}/runs`)).count).toBe(11);
+    expect((await user.read(`${path}/runs`)).count).toBe(121);
 
     await first.database.query(
       `update lvng_private.run_counts set month = month - interval '1 month'`,

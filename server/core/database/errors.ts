@@ -53,7 +53,10 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
     case 'LVSCO':
       return new ApiError('INSUFFICIENT_SCOPE', error.message);
     case 'LVQUO':
-      return new ApiError('QUOTA_EXCEEDED', error.message, { retryAfter: secondsToNextMonth() });
+      return new ApiError('QUOTA_EXCEEDED', error.message, {
+        retryAfter: secondsToNextMonth(),
+        cause: error,
+      });
     case '40001':
     case '40P01':
       return new Deadlock(error);

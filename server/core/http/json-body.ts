@@ -38,13 +38,18 @@ function whyUnreadable(error: unknown, megabytes: number): ApiError {
   }
 }
 
+const readers = new Map<number, (request: Request, response: Response) => Promise<unknown>>();
+
 /** Of any content type: `curl -d` labels JSON as a form. The limit counts after decompression. It can be read once. */
 export async function readBody(
   request: Request,
   response: Response,
   megabytes = 1,
 ): Promise<Buffer> {
-  const read = promisify(express.raw({ type: () => true, limit: megabytes * 1024 * 1024 }));
+  const read =
+    readers.get(megabytes) ??
+    promisify(express.raw({ type: () => true, limit: megabytes * 1024 * 1024 }));
+  readers.set(megabytes, read);
   await read(request, response).catch((error: unknown) => {
     throw whyUnreadable(error, megabytes);
   });

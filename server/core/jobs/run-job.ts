@@ -1,16 +1,15 @@
 import type { Database, InScope } from '../database/database.ts';
 import { JobTakenOver, StaleCredential } from '../database/errors.ts';
 import { sql, type Sql } from '../database/sql.ts';
-import type { Lease } from './leases.ts';
 import type { Job, Task } from './task.ts';
 
 /** Resolves when the job is done with. Rejects to have it tried again, later. */
 export async function runJob(
   database: Database,
   task: Task,
-  { id, locked_by, attempts }: Lease,
   job: Omit<Job<unknown>, 'inScope'>,
 ): Promise<void> {
+  const { id, locked_by, attempts } = job.lease;
   const scopedBy =
     (enter: Sql): InScope =>
     (work) =>

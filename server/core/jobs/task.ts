@@ -1,10 +1,14 @@
 import type { z } from 'zod';
 import type { Db, InScope } from '../database/database.ts';
 import type { Services } from '../services.ts';
+import type { Lease } from './leases.ts';
 
 export interface Job<Input> {
   input: Input;
   services: Services;
+  lease: Lease;
+  /** The same for jobs that act as the same one, and so may share a transaction. */
+  actor: string;
   /**
    * One transaction as the job's actor. It throws, and writes nothing, once another worker has the
    * job. Keep outside calls between transactions: one that idles for 5 seconds is ended.

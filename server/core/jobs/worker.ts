@@ -141,10 +141,13 @@ export class Worker {
     { job: { id, locked_by, attempts } }: JobHelpers,
   ): Promise<void> {
     const lease = { id, locked_by, attempts };
+    const { input, actor } = payload as { input: unknown; actor: unknown };
     this.#running.add(lease);
     try {
-      await runJob(this.#database, task, lease, {
-        input: (payload as { input: unknown }).input,
+      await runJob(this.#database, task, {
+        input,
+        lease,
+        actor: JSON.stringify(actor),
         services: this.#services,
         stopping: this.#stopping.signal,
         signal: this.#givingUp.signal,

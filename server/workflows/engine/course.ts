@@ -5,7 +5,8 @@ import type { JsonObject } from '../../core/operations/fields.ts';
 import type { Graph } from '../definition/graph.ts';
 import type { WorkflowNode } from '../definition/schema.ts';
 import { StepFailure } from './failure.ts';
-import type { Journal, StepRow } from './journal.ts';
+import type { Journal } from './journal.ts';
+import type { StepRow } from './storage.ts';
 import {
   beginning,
   complete,

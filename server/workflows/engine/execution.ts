@@ -6,7 +6,8 @@ import { act, type Acted } from './act.ts';
 import { compute, endOfWait, promptOf } from './compute.ts';
 import type { Course, Turn } from './course.ts';
 import { StepFailure } from './failure.ts';
-import type { Decision, Journal, Rest, StepRow } from './journal.ts';
+import type { Journal, Rest } from './journal.ts';
+import type { Decision, StepRow } from './storage.ts';
 import type { Step } from './progress.ts';
 
 const MAX_ACTIONS_AT_ONCE = 25;
@@ -52,7 +53,7 @@ export class Execution {
         if (!this.#hasWork()) await this.#pause();
       }
     } finally {
-      this.#ending.abort();
+      if (this.#acting.size > 0) this.#ending.abort();
     }
   }
 

@@ -2,42 +2,15 @@
 import type { Db } from '../../core/database/database.ts';
 import { sql } from '../../core/database/sql.ts';
 import type { Job } from '../../core/jobs/task.ts';
-import type { JsonObject } from '../../core/operations/fields.ts';
-
-export interface StoredRun {
-  id: string;
-  workflow_id: string;
-  workspace_id: string;
-  revision: number;
-  inputs: JsonObject;
-  source: string;
-  session_id: string | null;
-  deadline_at: string;
-  is_workspace_enabled: boolean;
-}
-
-export interface StepRow {
-  number: number;
-  node_id: string;
-  occurrence: number;
-  status: 'running' | 'waiting' | 'completed' | 'failed';
-  attempts: number;
-  earlier_attempts: number;
-  output?: unknown;
-  error?: string | null;
-  branch?: string | null;
-  variables?: JsonObject | null;
-  completion_number?: number | null;
-  wake_at?: string | null;
-  approval_id?: string | null;
-  started_at: string;
-  finished_at?: string | null;
-}
-
-export interface Decision {
-  status: 'pending' | 'approved' | 'rejected' | 'cancelled';
-  comment: string | null;
-}
+import {
+  loadRun,
+  saveCheckpoint,
+  saveCheckpoints,
+  type Checkpoint,
+  type Decision,
+  type StepRow,
+  type StoredRun,
+} from './storage.ts';
 
 /** How a job leaves its run. */
 export type Rest =
@@ -60,23 +33,11 @@ export class Journal {
   #questions: { step: StepRow; prompt: string }[] = [];
 
   /** Undefined when the run is no longer this job's. */
-  static open(job: Job<unknown>, runId: string): Promise<Journal | undefined> {
-    return job.inScope(async (db) => {
-      const [[run], steps, decisions] = await Promise.all([
-        db.query<StoredRun>(sql`
-          select id, workflow_id, workspace_id, revision, inputs, source, session_id, deadline_at,
-            lvng_private.is_workspace_enabled(workspace_id) as is_workspace_enabled
-          from lvng.workflow_runs where id = ${runId} and job_id = (select lvng_private.job_id())`),
-        db.query<StepRow>(sql`
-          select number, node_id, occurrence, status, attempts, earlier_attempts, output, error, branch, variables,
-            completion_number, wake_at, approval_id, started_at, finished_at
-          from lvng.workflow_steps where run_id = ${runId} order by number`),
-        db.finish<Decision & { id: string }>(
-          sql`select id, status, comment from lvng.approvals where run_id = ${runId}`,
-        ),
-      ]);
-      return run && new Journal(job, run, steps, decisions);
-    });
+  static async open(job: Job<unknown>, runId: string): Promise<Journal | undefined> {
+    const stored = await loadRun(job, runId);
+    if (!stored) return undefined;
+    const { steps, decisions, ...run } = stored;
+    return new Journal(job, run, steps, decisions);
   }
 
   private constructor(
@@ -125,31 +86,49 @@ export class Journal {
   /** With `rest`, it is this job's last. Nothing else may change the journal until it resolves. */
   async checkpoint(rest?: Rest): Promise<void> {
     const { id } = this.run;
-    const isSaved = await this.#job.inScope(async (db) => {
-      await this.#askQuestions(db);
-      const steps = JSON.stringify([...this.#changed]);
-      const save = sql`select lvng_private.checkpoint_run(${id}, ${steps}, ${JSON.stringify(this.#events)}, ${rest}) as is_saved`;
-      const open = this.steps.flatMap(
-        ({ status, approval_id }) => (status === 'waiting' && approval_id) || [],
-      );
-      if (rest || open.length === 0)
-        return (await db.finish<{ is_saved: boolean }>(save))[0]?.is_saved;
-
-      const [[saved], decisions] = await Promise.all([
-        db.query<{ is_saved: boolean }>(save),
-        db.finish<Decision & { id: string }>(
-          sql`select id, status, comment from lvng.approvals where id = any (${open})`,
-        ),
-      ]);
-      for (const { id: approvalId, ...decision } of decisions)
-        this.decisions.set(approvalId, decision);
-      return saved?.is_saved;
-    });
+    const hasApprovals = this.#questions.length > 0 || this.#awaitedApprovals().length > 0;
+    const isSaved = hasApprovals
+      ? await this.#job.inScope((db) => this.#saveWithApprovals(db, rest))
+      : await saveCheckpoint(this.#job, this.#checkpointOf(rest));
     if (!isSaved) throw new RunLost();
     if (rest || this.#events.length > 0) this.#job.services.events.announce(id);
     this.#changed.clear();
     this.#events = [];
     this.#questions = [];
+  }
+
+  #checkpointOf(rest: Rest | undefined): Checkpoint {
+    const { lease } = this.#job;
+    const runId = this.run.id;
+    return {
+      runId,
+      json: JSON.stringify({
+        run_id: runId,
+        lease,
+        steps: [...this.#changed],
+        events: this.#events,
+        rest,
+      }),
+    };
+  }
+
+  #awaitedApprovals(): string[] {
+    return this.steps.flatMap(
+      ({ status, approval_id }) => (status === 'waiting' && approval_id) || [],
+    );
+  }
+
+  /** Questions are asked and decisions read in the checkpoint's own transaction, so that none is missed. */
+  async #saveWithApprovals(db: Db, rest: Rest | undefined): Promise<boolean> {
+    await this.#askQuestions(db);
+    const [[isSaved = false], decisions] = await Promise.all([
+      saveCheckpoints(db.query, [this.#checkpointOf(rest)]),
+      db.finish<Decision & { id: string }>(
+        sql`select id, status, comment from lvng.approvals where id = any (${this.#awaitedApprovals()})`,
+      ),
+    ]);
+    for (const { id, ...decision } of decisions) this.decisions.set(id, decision);
+    return isSaved;
   }
 
   async #askQuestions(db: Db): Promise<void> {

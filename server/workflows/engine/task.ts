@@ -9,7 +9,8 @@ import { readDefinition } from '../definition/check.ts';
 import { compileGraph, type Graph } from '../definition/graph.ts';
 import { Course } from './course.ts';
 import { Execution } from './execution.ts';
-import { Journal, RunLost, type StoredRun } from './journal.ts';
+import { Journal, RunLost } from './journal.ts';
+import type { StoredRun } from './storage.ts';
 
 const HISTORY_RUNS = 20;
 

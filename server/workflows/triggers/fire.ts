@@ -6,7 +6,7 @@ import { ExpressionError } from '../../core/expressions/index.ts';
 import { defineTask, type Task } from '../../core/jobs/task.ts';
 import { storableText } from '../../core/json.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
-import { startRun } from '../start.ts';
+import { startRun } from './start.ts';
 import { holds } from './condition.ts';
 
 interface Firing {
@@ -45,14 +45,11 @@ export const fireTrigger: Task = defineTask({
       const start = {
         workflowId: firing.workflow_id,
         inputs,
-        sourceId: input.trigger_id,
+        triggerId: input.trigger_id,
         sourceKey: firing.event_id,
       };
       await inScope((db) =>
-        Promise.all([
-          db.query(note(null)),
-          db.finish(sql`select ${startRun(services, { ...start, source: 'trigger' })}`),
-        ]),
+        Promise.all([db.query(note(null)), db.finish(sql`select ${startRun(services, start)}`)]),
       );
     } catch (error) {
       if (!isRefusal(error)) throw error;

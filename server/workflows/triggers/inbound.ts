@@ -9,7 +9,7 @@ import { parseForeignJson, requireStorable } from '../../core/json.ts';
 import { definePublicOperation, type PublicOperation } from '../../core/operations/define.ts';
 import { one, uuid } from '../../core/operations/envelopes.ts';
 import { anyObject, type JsonObject } from '../../core/operations/fields.ts';
-import { rememberedId, rememberingId, startRun } from '../start.ts';
+import { rememberedId, rememberingId, startRun } from './start.ts';
 import { inputsFor } from '../workflow-queries.ts';
 import { holds } from './condition.ts';
 
@@ -66,8 +66,7 @@ export const postToTrigger: PublicOperation = definePublicOperation({
             startRun(services, {
               workflowId: workflow_id,
               inputs: given,
-              source: 'trigger',
-              sourceId: id,
+              triggerId: id,
               sourceKey,
             }),
           ),
