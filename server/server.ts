@@ -2,6 +2,7 @@ import type { RequestHandler } from 'express';
 import { createApp } from './app.ts';
 import type { Config } from './core/config.ts';
 import { Database } from './core/database/database.ts';
+import { requireIsolation } from './core/database/isolation.ts';
 import { migrate } from './core/database/migrate.ts';
 import { Notifications } from './core/database/notifications.ts';
 import { asOwner } from './core/database/owner.ts';
@@ -64,6 +65,7 @@ export async function startServer({
 
   try {
     for (const migration of await migrate(databaseUrl)) logger.info({ migration }, 'Migrated');
+    await requireIsolation(databaseUrl);
     await installQueue(databaseUrl);
     await requirePlan(databaseUrl, config.LVNG_DEFAULT_PLAN);
 

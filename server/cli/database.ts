@@ -1,8 +1,10 @@
 import { existsSync } from 'node:fs';
+import path from 'node:path';
 import type pg from 'pg';
 import type { Config } from '../core/config.ts';
 import { asOwner } from '../core/database/owner.ts';
 import type { Logger } from '../core/logger.ts';
+import type { Embedded } from '../embedded/postgres.ts';
 import { Failure } from './command.ts';
 
 export interface Database {
@@ -10,6 +12,16 @@ export interface Database {
   config: Config & { DATABASE_URL: string };
   /** Resolves, with the reason, only when an embedded Postgres is gone for good. */
   lost: Promise<unknown>;
+}
+
+function withEmbedded(config: Config, { ownerUrl, secrets }: Embedded): Database['config'] {
+  return {
+    ...config,
+    DATABASE_URL: ownerUrl,
+    JWT_SECRET: config.JWT_SECRET ?? secrets.JWT_SECRET,
+    // The generated key stays in the list, so that what it encrypted still opens.
+    LVNG_ENCRYPTION_KEY: [...(config.LVNG_ENCRYPTION_KEY ?? []), secrets.LVNG_ENCRYPTION_KEY],
+  };
 }
 
 /** Runs `work` on the operator's database, or on the embedded one, which runs for just that long. */
@@ -24,36 +36,35 @@ export async function withDatabase<Result>(
 
   const { startEmbeddedPostgres } = await import('../embedded/postgres.ts');
   const postgres = await startEmbeddedPostgres({ dataDir: config.LVNG_DATA_DIR, logger });
-  const { JWT_SECRET, LVNG_ENCRYPTION_KEY } = postgres.secrets;
   try {
-    return await work({
-      config: {
-        ...config,
-        DATABASE_URL: postgres.ownerUrl,
-        JWT_SECRET: config.JWT_SECRET ?? JWT_SECRET,
-        // The generated key stays in the list, so that what it encrypted still opens.
-        LVNG_ENCRYPTION_KEY: [...(config.LVNG_ENCRYPTION_KEY ?? []), LVNG_ENCRYPTION_KEY],
-      },
-      lost: postgres.lost,
-    });
+    return await work({ config: withEmbedded(config, postgres), lost: postgres.lost });
   } finally {
     await postgres.stop();
   }
 }
 
-/** As the owner of a database that exists, whether or not a server is running on it. */
-export async function onExistingDatabase<Result>(
+/** On a database that exists, whether or not a server is running on it. */
+export async function withExistingDatabase<Result>(
+  config: Config,
+  work: (config: Database['config']) => Promise<Result>,
+): Promise<Result> {
+  if (!config.DATABASE_URL) {
+    if (!existsSync(path.join(config.LVNG_DATA_DIR, 'postgres'))) {
+      throw new Failure(
+        `There is no database in ${config.LVNG_DATA_DIR}. Run this where the server runs, or set LVNG_DATA_DIR or DATABASE_URL.`,
+      );
+    }
+    const { runningPostgres } = await import('../embedded/postgres.ts');
+    const running = await runningPostgres(config.LVNG_DATA_DIR);
+    if (running) return work(withEmbedded(config, running));
+  }
+  return withDatabase(config, undefined, (own) => work(own.config));
+}
+
+/** The same, as its owner. */
+export function onExistingDatabase<Result>(
   config: Config,
   work: (client: pg.Client) => Promise<Result>,
 ): Promise<Result> {
-  if (config.DATABASE_URL) return asOwner(config.DATABASE_URL, work);
-  if (!existsSync(config.LVNG_DATA_DIR)) {
-    throw new Failure(
-      `There is no database in ${config.LVNG_DATA_DIR}. Run this where the server runs, or set LVNG_DATA_DIR or DATABASE_URL.`,
-    );
-  }
-  const { runningOwnerUrl } = await import('../embedded/postgres.ts');
-  const url = await runningOwnerUrl(config.LVNG_DATA_DIR);
-  if (url) return asOwner(url, work);
-  return withDatabase(config, undefined, (own) => asOwner(own.config.DATABASE_URL, work));
+  return withExistingDatabase(config, ({ DATABASE_URL }) => asOwner(DATABASE_URL, work));
 }

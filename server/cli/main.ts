@@ -13,6 +13,12 @@ const forOperators: Commands = {
     'Encrypt stored secrets with the newest key',
     () => import('./commands/reencrypt.ts'),
   ],
+  doctor: [
+    'Check the settings, the database and its isolation',
+    () => import('./commands/doctor.ts'),
+  ],
+  backup: ['Write the embedded database to a file', () => import('./commands/backup.ts')],
+  restore: ['Fill an empty database from that file', () => import('./commands/restore.ts')],
   plan: ["Set a customer's plan, and edit plans", () => import('./commands/plan.ts')],
 };
 const forUsers: Commands = {

@@ -35,10 +35,14 @@ export interface EmbeddedPostgres {
 const urlOf = (port: number, role: string, password: string): string =>
   `postgres://${role}:${password}@127.0.0.1:${port}/${DATABASE}?sslmode=disable`;
 
-/** The owner's connection to the embedded Postgres of a server that is running, if one is. */
-export async function runningOwnerUrl(dataDir: string): Promise<string | undefined> {
+export type Embedded = Pick<EmbeddedPostgres, 'ownerUrl' | 'secrets'>;
+
+/** The embedded Postgres of a server that is running, if one is. */
+export async function runningPostgres(dataDir: string): Promise<Embedded | undefined> {
   const port = runningPort({ folder: path.join(dataDir, 'postgres') });
-  return port ? urlOf(port, OWNER, (await loadSecrets(dataDir, true)).ownerPassword) : undefined;
+  if (!port) return undefined;
+  const secrets = await loadSecrets(dataDir, true);
+  return { ownerUrl: urlOf(port, OWNER, secrets.ownerPassword), secrets };
 }
 
 export async function startEmbeddedPostgres({

@@ -16,14 +16,21 @@ const secretsFile = z.object({
 export type Secrets = z.output<typeof secretsFile>;
 
 /** Generates secrets only for a folder with no database: new ones would not open an old one. */
-export async function loadSecrets(folder: string, hasDatabase: boolean): Promise<Secrets> {
+export async function loadSecrets(
+  folder: string,
+  hasDatabase: boolean,
+  kept: Partial<Secrets> = {},
+): Promise<Secrets> {
   const file = path.join(folder, 'secrets.json');
   if (!hasDatabase && !existsSync(file)) {
     const fresh = Object.keys(secretsFile.shape).map((name) => [
       name,
       randomBytes(32).toString('hex'),
     ]);
-    await writeAtomically(file, `${JSON.stringify(Object.fromEntries(fresh), null, 2)}\n`);
+    await writeAtomically(
+      file,
+      `${JSON.stringify({ ...Object.fromEntries(fresh), ...kept }, null, 2)}\n`,
+    );
   }
   try {
     return secretsFile.parse(JSON.parse(await readFile(file, 'utf8')));

@@ -1,21 +1,14 @@
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createServer } from 'node:http';
-import path from 'node:path';
 import { exportJWK, generateKeyPair } from 'jose';
 import { expect, onTestFinished, test } from 'vitest';
-import { postgresAccount } from '../../server/embedded/account.ts';
-import { createCluster, DATABASE, OWNER } from '../../server/embedded/cluster.ts';
-import { freePort } from '../../server/embedded/postgres.ts';
-import { startPostmaster } from '../../server/embedded/postmaster.ts';
-import { loadSecrets } from '../../server/embedded/secrets.ts';
 import { query } from '../embedded/query.ts';
 import { signToken } from '../support/people.ts';
-import { runLvng, scratchFolder, SERVING_SECRETS, startLvng } from '../support/process.ts';
+import { runLvng, SERVING_SECRETS, startLvng } from '../support/process.ts';
 import { emptyDatabase } from './empty-database.ts';
+import { hasPostgres15, startPostgres15 } from './postgres-15.ts';
 import { getMe } from './client.ts';
-
-const POSTGRES_15 = '/usr/lib/postgresql/15/bin';
 
 async function expectTwoServersAtOnce(DATABASE_URL: string) {
   const env = { ...SERVING_SECRETS, DATABASE_URL };
@@ -33,18 +26,8 @@ test('two servers start and migrate at once, with nothing embedded', async () =>
   expect(fs.readdirSync(cwd)).toEqual([]);
 });
 
-test.skipIf(!fs.existsSync(POSTGRES_15))('the same on Postgres 15', async () => {
-  const scratch = scratchFolder();
-  fs.chmodSync(scratch, 0o755);
-  const folder = path.join(scratch, 'postgres');
-  const cluster = { folder, binaries: POSTGRES_15, account: postgresAccount(folder) };
-  const secrets = await loadSecrets(scratch, false);
-  await createCluster(cluster, secrets);
-  const port = await freePort();
-  const postgres = await startPostmaster(cluster, port, []);
-  onTestFinished(() => postgres.stop());
-  const url = `postgres://${OWNER}:${secrets.ownerPassword}@127.0.0.1:${port}/${DATABASE}`;
-
+test.skipIf(!hasPostgres15)('the same on Postgres 15', async () => {
+  const { ownerUrl: url } = await startPostgres15();
   expect(await query(url, 'show server_version')).toEqual([
     { server_version: expect.stringMatching(/^15\./) },
   ]);

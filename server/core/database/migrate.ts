@@ -14,7 +14,7 @@ const LEDGER = `
     version text not null primary key, statements text[], name text
   )`;
 
-async function requireFitDatabase(client: pg.Client): Promise<void> {
+export async function requireFitDatabase(client: pg.Client): Promise<void> {
   const { rows } = await client.query<{ problem: string }>(`
     select problem from pg_roles, lateral (values
       (current_setting('server_version_num')::int < 150000,
@@ -30,24 +30,70 @@ async function requireFitDatabase(client: pg.Client): Promise<void> {
   if (rows.length > 0) throw new StartupError(rows.map((row) => row.problem).join('\n'));
 }
 
-async function apply(
+export interface Migration {
+  version: string;
+  name: string | null;
+  /** Ours is one text. The Supabase CLI records each statement apart. */
+  statements: string[];
+}
+
+export const titleOf = ({ version, name }: Migration): string => `${version}_${name ?? ''}`;
+
+/** Those of this release, oldest first. */
+export async function shippedMigrations(folder: string = MIGRATIONS): Promise<Migration[]> {
+  const migrations: Migration[] = [];
+  for (const file of (await readdir(folder)).sort()) {
+    const [, version, name] = /^(\d+)_(.+)\.sql$/.exec(file) ?? [];
+    if (!version || !name) continue;
+    migrations.push({
+      version,
+      name,
+      statements: [await readFile(path.join(folder, file), 'utf8')],
+    });
+  }
+  return migrations;
+}
+
+export async function appliedMigrations(client: pg.Client): Promise<Migration[]> {
+  const ledger = await client.query(
+    "select where to_regclass('supabase_migrations.schema_migrations') is not null",
+  );
+  if (ledger.rows.length === 0) return [];
+  const { rows } = await client.query<Migration>(
+    "select version, name, coalesce(statements, '{}') as statements from supabase_migrations.schema_migrations order by version",
+  );
+  return rows;
+}
+
+/** Those that the ledger lacks. It makes the ledger, and holds a lock until the connection ends. */
+export async function lockAndFindPending(
   client: pg.Client,
-  file: string,
-  version: string,
-  name: string,
-): Promise<void> {
-  const text = await readFile(file, 'utf8');
+  migrations: Migration[],
+): Promise<Migration[]> {
+  // A second server waits here, then finds nothing to do.
+  await client.query(
+    "set statement_timeout = 0; select pg_advisory_lock(hashtextextended('lvng.migrate', 0))",
+  );
+  await client.query(LEDGER);
+  const ledger = await client.query<{ version: string }>(
+    'select version from supabase_migrations.schema_migrations',
+  );
+  const done = new Set(ledger.rows.map((row) => row.version));
+  return migrations.filter(({ version }) => !done.has(version));
+}
+
+/** Runs and records it, in the caller's transaction. */
+export async function applyMigration(client: pg.Client, migration: Migration): Promise<void> {
+  const { version, name, statements } = migration;
   try {
-    await client.query('begin');
-    await client.query(text);
+    for (const statement of statements) await client.query(statement);
     await client.query(
       'insert into supabase_migrations.schema_migrations (version, statements, name) values ($1, $2, $3)',
-      [version, [text], name],
+      [version, statements, name],
     );
-    await client.query('commit');
   } catch (error) {
     throw new StartupError(
-      `Migration ${version}_${name} failed and changed nothing: ${(error as Error).message}`,
+      `Migration ${titleOf(migration)} failed and changed nothing: ${(error as Error).message}`,
     );
   }
 }
@@ -56,23 +102,12 @@ async function apply(
 export function migrate(databaseUrl: string, folder: string = MIGRATIONS): Promise<string[]> {
   return asOwner(databaseUrl, async (client) => {
     await requireFitDatabase(client);
-    // The lock ends with the connection. A second server waits here, then finds nothing to do.
-    await client.query(
-      "set statement_timeout = 0; select pg_advisory_lock(hashtextextended('lvng.migrate', 0))",
-    );
-    await client.query(LEDGER);
-    const ledger = await client.query<{ version: string }>(
-      'select version from supabase_migrations.schema_migrations',
-    );
-    const done = new Set(ledger.rows.map((row) => row.version));
-
-    const applied: string[] = [];
-    for (const file of (await readdir(folder)).sort()) {
-      const [, version, name] = /^(\d+)_(.+)\.sql$/.exec(file) ?? [];
-      if (!version || !name || done.has(version)) continue;
-      await apply(client, path.join(folder, file), version, name);
-      applied.push(`${version}_${name}`);
+    const pending = await lockAndFindPending(client, await shippedMigrations(folder));
+    for (const migration of pending) {
+      await client.query('begin');
+      await applyMigration(client, migration);
+      await client.query('commit');
     }
-    return applied;
+    return pending.map(titleOf);
   });
 }

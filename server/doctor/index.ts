@@ -1,0 +1,74 @@
+import pg from 'pg';
+import type { Config } from '../core/config.ts';
+import { roleProblems, tableProblems } from '../core/database/isolation.ts';
+import { requireFitDatabase } from '../core/database/migrate.ts';
+import { asOwner } from '../core/database/owner.ts';
+import { failure, type Finding } from './finding.ts';
+import { checkMigrations } from './migrations.ts';
+import { checkGrants, checkReads } from './policies.ts';
+import { checkSecrets } from './secrets.ts';
+import { checkDefaultPlan } from './settings.ts';
+
+export type { Finding };
+export { checkSettings } from './settings.ts';
+
+export interface Check {
+  name: string;
+  /** It is skipped when what it builds on has failed. */
+  status: 'ok' | 'skipped' | Finding['level'];
+  findings: Finding[];
+}
+
+export function checkOf(name: string, findings: Finding[]): Check {
+  const worst = findings.find(({ level }) => level === 'failure') ?? findings[0];
+  return { name, status: worst?.level ?? 'ok', findings };
+}
+
+/** Changes nothing. Throws a `StartupError` when the database is out of reach or unfit. */
+export function checkDatabase(config: Config & { DATABASE_URL: string }): Promise<Check[]> {
+  return asOwner(config.DATABASE_URL, async (client) => {
+    await requireFitDatabase(client);
+    const checks = [checkOf('database', [])];
+    async function check(
+      name: string,
+      isPossible: boolean,
+      look: () => Promise<Finding[]>,
+    ): Promise<boolean> {
+      const found = isPossible && (await look().catch(asFinding));
+      const result: Check = found
+        ? checkOf(name, found)
+        : { name, status: 'skipped', findings: [] };
+      checks.push(result);
+      return result.status === 'ok';
+    }
+
+    await check('migrations', true, () => checkMigrations(client));
+    const { rowCount } = await client.query("select from pg_namespace where nspname = 'lvng'");
+    const hasSchema = rowCount === 1;
+    await check('default plan', hasSchema, () =>
+      checkDefaultPlan(client, config.LVNG_DEFAULT_PLAN),
+    );
+    const hasRole = await check('request role', hasSchema, async () =>
+      (await roleProblems(client)).map(failure),
+    );
+    await check('row-level security', hasRole, async () => [
+      ...(await tableProblems(client)).map(failure),
+      ...(await checkReads(client)),
+    ]);
+    await check('grants', hasRole, () => checkGrants(client));
+    await check('stored secrets', hasSchema, () =>
+      checkSecrets(client, config.LVNG_ENCRYPTION_KEY ?? []),
+    );
+    return checks;
+  });
+}
+
+function asFinding(error: unknown): Finding[] {
+  if (!(error instanceof pg.DatabaseError)) throw error;
+  return [
+    failure({
+      problem: `Postgres refused the check: ${error.message}.`,
+      fix: 'Connect as the user who ran the migrations, and apply those that are pending.',
+    }),
+  ];
+}
