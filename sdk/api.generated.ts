@@ -4907,6 +4907,40 @@ export interface Operations {
     };
   };
   /**
+   * Download the customer's data, table by table.
+   */
+  customers_export: {
+    input: {
+      id: string;
+    };
+    output: {
+      version: number;
+      customer_id: string;
+      started_at: string;
+      tables: {
+        [k: string]: {
+          [k: string]: unknown;
+        }[];
+      };
+    };
+  };
+  /**
+   * Erase the customer and all of its data, for good.
+   */
+  customers_erase: {
+    input: {
+      id: string;
+      confirm: 'erase everything';
+    };
+    output: {
+      success: true;
+      data: {
+        id: string;
+        status: 'erasing';
+      };
+    };
+  };
+  /**
    * Whether the server and its database answer.
    */
   health_get: {
@@ -6149,6 +6183,8 @@ export const routes: Record<keyof Operations, Route> = {
   end_users_create: {"method":"POST","path":"/api/v2/end-users"},
   config_export: {"method":"GET","path":"/api/v2/config/export"},
   config_import: {"method":"POST","path":"/api/v2/config/import","query":["dry_run"]},
+  customers_export: {"method":"GET","path":"/api/v2/customers/{id}/export"},
+  customers_erase: {"method":"POST","path":"/api/v2/customers/{id}/erase"},
   health_get: {"method":"GET","path":"/health"},
   health_version: {"method":"GET","path":"/version"},
   health_workflows: {"method":"GET","path":"/api/v2/workflows/health"},

@@ -4,6 +4,7 @@ import { artifactOperations } from './artifacts/index.ts';
 import { configurationOperations } from './configuration/index.ts';
 import { conversationOperations } from './conversations/index.ts';
 import type { Operation } from './core/operations/define.ts';
+import { customerDataOperations } from './customer-data/index.ts';
 import { discoveryOperations } from './discovery/index.ts';
 import { integrationOperations } from './integrations/index.ts';
 import { keyOperations } from './keys/index.ts';
@@ -33,5 +34,6 @@ export const operations: readonly Operation[] = [
   ...knowledgeOperations,
   ...agentOperations,
   ...configurationOperations,
+  ...customerDataOperations,
   ...discoveryOperations,
 ];

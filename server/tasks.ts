@@ -1,6 +1,7 @@
 import { actionTasks } from './actions/index.ts';
 import { agentTasks } from './agents/index.ts';
 import type { Task } from './core/jobs/task.ts';
+import { customerDataTasks } from './customer-data/index.ts';
 import { integrationTasks } from './integrations/index.ts';
 import { knowledgeTasks } from './knowledge/index.ts';
 import { scheduleTasks } from './schedules/index.ts';
@@ -16,4 +17,5 @@ export const tasks: readonly Task[] = [
   ...actionTasks,
   ...knowledgeTasks,
   ...agentTasks,
+  ...customerDataTasks,
 ];

@@ -26,7 +26,8 @@ declare
 begin
   select * into v_member from lvng.memberships m
   where m.customer_id = (v_actor ->> 'customer_id')::uuid and m.user_id = (v_actor ->> 'user_id')::uuid
-    and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now());
+    and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now())
+    and not exists (select from lvng_private.erasures e where e.pending_id = m.customer_id);
   if not found then
     raise exception 'The one that this job acts as is gone' using errcode = 'LV401';
   end if;

@@ -42,12 +42,14 @@ begin
     where s.hash = p_key_hash and s.valid_until > now()
       and k.customer_id = m.customer_id and k.user_id = m.user_id and k.updated_at = p_key_updated_at
       and k.revoked_at is null and coalesce(k.expires_at, 'infinity') > now()
-      and m.role = p_role;
+      and m.role = p_role
+      and not exists (select from lvng_private.erasures e where e.pending_id = m.customer_id);
   elsif p_customer_id is not null then
     perform from lvng.memberships m
     join lvng_private.accounts a on a.id = m.user_id
     where m.customer_id = p_customer_id and m.user_id = p_user_id and m.kind = 'user' and m.role = p_role
-      and (not p_is_default_customer or a.default_customer_id = p_customer_id);
+      and (not p_is_default_customer or a.default_customer_id = p_customer_id)
+      and not exists (select from lvng_private.erasures e where e.pending_id = m.customer_id);
   else
     perform from lvng_private.accounts a where a.id = p_user_id;
   end if;

@@ -23,6 +23,6 @@ begin
   select c.id, tg_argv[0], split_part(tg_argv[0], '.', 1), (v_row ->> tg_argv[1])::uuid, v_changes,
     lvng_private.user_id(), lvng_private.api_key_id(), nullif(current_setting('lvng.request_id', true), '')
   from lvng.customers c
-  where c.id = (v_row ->> 'customer_id')::uuid and v_changes is not null;
+  where c.id = (v_row ->> 'customer_id')::uuid and v_changes is not null and not lvng_private.is_erasing();
   return null;
 end $$;

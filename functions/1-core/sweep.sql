@@ -33,6 +33,7 @@ begin
   delete from lvng_private.token_totals where day < now() - interval '2 days';
   delete from lvng_private.run_counts where month < now() - interval '13 months';
   delete from lvng.approvals where run_id is null and created_at < now() - interval '90 days';
+  perform lvng_private.queue_erasures();
   perform lvng_private.release_runs_of_dead_jobs();
   delete from graphile_worker._private_jobs
   where attempts >= max_attempts and locked_at is null and updated_at < now() - interval '30 days';

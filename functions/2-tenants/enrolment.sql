@@ -51,7 +51,7 @@ begin
   perform lvng_private.recognise_user(p_user_id, p_email, p_display_name);
   select a.default_customer_id into v_default from lvng_private.accounts a where a.id = p_user_id;
   -- A row in `users` with no membership is someone who was removed, and a claim does not undo that.
-  v_is_new_claim := p_claimed is not null
+  v_is_new_claim := p_claimed is not null and not lvng_private.is_erased(p_claimed)
     and not exists (select from lvng.users u where u.customer_id = p_claimed and u.id = p_user_id);
 
   if v_is_new_claim or (v_default is null and coalesce(p_chosen, p_claimed) is null) then
@@ -64,7 +64,8 @@ begin
     end if;
     if v_default is null then
       select m.customer_id into v_default from lvng.memberships m
-      where m.user_id = p_user_id and m.kind = 'user' order by m.joined_at limit 1;
+      where m.user_id = p_user_id and m.kind = 'user' and not lvng_private.is_erased(m.customer_id)
+      order by m.joined_at limit 1;
       if v_default is null and p_claimed is null then
         v_default := gen_random_uuid();
         perform lvng_private.enrol(v_default, p_user_id, p_plan);
@@ -75,7 +76,8 @@ begin
 
   return query
     select m.customer_id, m.role from lvng.memberships m
-    where m.customer_id = coalesce(p_chosen, p_claimed, v_default) and m.user_id = p_user_id and m.kind = 'user';
+    where m.customer_id = coalesce(p_chosen, p_claimed, v_default) and m.user_id = p_user_id and m.kind = 'user'
+      and not lvng_private.is_erased(m.customer_id);
 end $$;
 
 grant execute on function lvng_private.recognise_user, lvng_private.resolve_user to lvng_request;

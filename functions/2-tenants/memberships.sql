@@ -41,7 +41,7 @@ begin
 end $$;
 
 create or replace trigger settle after update of role or delete on lvng.memberships
-for each row execute function lvng_private.settle_membership_change();
+for each row when (not lvng_private.is_erasing()) execute function lvng_private.settle_membership_change();
 
 create or replace trigger audit_insert after insert on lvng.memberships
 for each row when (new.kind = 'user') execute function lvng_private.audit('member.added', 'user_id', 'role', 'email');

@@ -7,6 +7,7 @@ language sql stable security definer set search_path = '' as $$
   join lvng.customers c on c.id = m.customer_id
   join lvng_private.accounts a on a.id = m.user_id
   where m.user_id = lvng_private.user_id() and m.kind = 'user' and lvng_private.is_session()
+    and not lvng_private.is_erased(c.id)
   order by m.joined_at
 $$;
 
@@ -39,6 +40,7 @@ begin
     -- The lock keeps a removal from slipping in between the check and the update.
     perform from lvng.memberships m
     where m.customer_id = p_default_customer_id and m.user_id = v_user_id and m.kind = 'user'
+      and not lvng_private.is_erased(m.customer_id)
       -- A key knows of no customer but its own.
       and (lvng_private.is_session() or m.customer_id = lvng_private.customer_id())
     for key share;

@@ -40,7 +40,7 @@ begin
 end $$;
 
 create or replace trigger keep_default before delete on lvng.workspaces
-for each row when (old.is_default) execute function lvng_private.keep_default_workspace();
+for each row when (old.is_default and not lvng_private.is_erasing()) execute function lvng_private.keep_default_workspace();
 
 create or replace trigger touch before update on lvng.workspaces
 for each row execute function lvng_private.touch();

@@ -49,7 +49,7 @@ begin
 end $$;
 
 create or replace trigger log_delete after delete on lvng.messages
-for each row when (pg_trigger_depth() = 0) execute function lvng_private.log_message_deletion();
+for each row when (pg_trigger_depth() = 0 and not lvng_private.is_erasing()) execute function lvng_private.log_message_deletion();
 
 create or replace function lvng_private.log_member_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
@@ -69,7 +69,7 @@ begin
 end $$;
 
 create or replace trigger log_change after insert or delete on lvng.conversation_members
-for each row execute function lvng_private.log_member_change();
+for each row when (not lvng_private.is_erasing()) execute function lvng_private.log_member_change();
 
 -- Its readers look, and find that they may read it no longer.
 create or replace function lvng_private.announce_stream_end() returns trigger

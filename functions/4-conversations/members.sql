@@ -68,4 +68,4 @@ begin
 end $$;
 
 create or replace trigger settle after insert or delete on lvng.conversation_members
-for each row execute function lvng_private.settle_conversation_members();
+for each row when (not lvng_private.is_erasing()) execute function lvng_private.settle_conversation_members();

@@ -55,7 +55,7 @@ end $$;
 
 -- Not when the whole conversation goes, which deletes its messages from inside a trigger.
 create or replace trigger uncount before delete on lvng.messages
-for each row when (pg_trigger_depth() = 0) execute function lvng_private.uncount_message();
+for each row when (pg_trigger_depth() = 0 and not lvng_private.is_erasing()) execute function lvng_private.uncount_message();
 
 create or replace function lvng_private.count_receipts() returns trigger
 language plpgsql security definer set search_path = '' as $$

@@ -3,6 +3,7 @@ import type { Config } from '../core/config.ts';
 import { roleProblems, tableProblems } from '../core/database/isolation.ts';
 import { requireFitDatabase } from '../core/database/migrate.ts';
 import { asOwner } from '../core/database/owner.ts';
+import { checkErasures } from './erasures.ts';
 import { failure, type Finding } from './finding.ts';
 import { checkMigrations } from './migrations.ts';
 import { checkGrants, checkReads } from './policies.ts';
@@ -59,6 +60,7 @@ export function checkDatabase(config: Config & { DATABASE_URL: string }): Promis
     await check('stored secrets', hasSchema, () =>
       checkSecrets(client, config.LVNG_ENCRYPTION_KEY ?? []),
     );
+    await check('erasures', hasSchema, () => checkErasures(client));
     return checks;
   });
 }

@@ -15,7 +15,9 @@ export interface Tool {
 /** Deciding is left to people, and its own credential to the client. A stream has no place in a result. */
 function isTool(operation: Operation): operation is GuardedOperation {
   if (isPublic(operation) || operation.access.scope === 'none') return false;
-  return !operation.decides && !operation.streams && !operation.outsideTenant;
+  return (
+    !operation.decides && !operation.streams && !operation.isDownload && !operation.outsideTenant
+  );
 }
 
 /** Each is described by the segment before it: `/runs/:runId` is "one of the runs". */

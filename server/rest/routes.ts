@@ -5,6 +5,7 @@ import { readBody } from '../core/http/json-body.ts';
 import { sendJson } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
 import {
+  Download,
   EventStream,
   isPublic,
   LiveStream,
@@ -19,6 +20,7 @@ import type { RawInput } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
 import { createTurns } from '../core/turns.ts';
 import { readAnyBody } from './bodies.ts';
+import { sendDownload } from './download.ts';
 import { sendEventStream } from './event-stream.ts';
 import { sendLiveStream } from './live-stream.ts';
 
@@ -96,6 +98,7 @@ function servePath(services: Services, operations: Operation[]): RequestHandler 
     const reply = await answer(services, operation, request, response);
     if (reply instanceof EventStream) return sendEventStream(services, reply, request, response);
     if (reply instanceof LiveStream) return sendLiveStream(services, reply, response);
+    if (reply instanceof Download) return sendDownload(services, reply, response);
     if (reply instanceof Replay) response.setHeader('Idempotent-Replayed', 'true');
     if (operation.text && typeof reply.body === 'string')
       response.type(operation.text.type).send(reply.body);

@@ -1421,6 +1421,21 @@ alter table lvng.api_keys
 -- The SHA-256 of a device's X-Device-Fingerprint, from its first heartbeat on.
 alter table lvng_private.api_key_secrets add column fingerprint bytea;
 
+-- db/0030-erasures.sql
+
+-- The row outlives the customer, so that no token's claim makes it again. By then only a hash names it.
+create table lvng_private.erasures (
+  id_hash bytea primary key,
+  -- The customer's id, until its last row is gone.
+  pending_id uuid unique,
+  job_id bigint,
+  requested_at timestamptz not null default now()
+);
+
+-- The two tables that can be large and had no index to find one customer's rows by.
+create index on lvng_private.platform_messages (customer_id);
+create index on lvng_private.platform_outbox (customer_id);
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -1519,7 +1534,8 @@ declare
 begin
   select * into v_member from lvng.memberships m
   where m.customer_id = (v_actor ->> 'customer_id')::uuid and m.user_id = (v_actor ->> 'user_id')::uuid
-    and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now());
+    and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now())
+    and not exists (select from lvng_private.erasures e where e.pending_id = m.customer_id);
   if not found then
     raise exception 'The one that this job acts as is gone' using errcode = 'LV401';
   end if;
@@ -1620,12 +1636,14 @@ begin
     where s.hash = p_key_hash and s.valid_until > now()
       and k.customer_id = m.customer_id and k.user_id = m.user_id and k.updated_at = p_key_updated_at
       and k.revoked_at is null and coalesce(k.expires_at, 'infinity') > now()
-      and m.role = p_role;
+      and m.role = p_role
+      and not exists (select from lvng_private.erasures e where e.pending_id = m.customer_id);
   elsif p_customer_id is not null then
     perform from lvng.memberships m
     join lvng_private.accounts a on a.id = m.user_id
     where m.customer_id = p_customer_id and m.user_id = p_user_id and m.kind = 'user' and m.role = p_role
-      and (not p_is_default_customer or a.default_customer_id = p_customer_id);
+      and (not p_is_default_customer or a.default_customer_id = p_customer_id)
+      and not exists (select from lvng_private.erasures e where e.pending_id = m.customer_id);
   else
     perform from lvng_private.accounts a where a.id = p_user_id;
   end if;
@@ -1653,6 +1671,20 @@ begin
 end $$;
 
 grant execute on function lvng_private.enter to lvng_request;
+
+-- functions/0-scope/erasing.sql
+
+-- From the moment that an owner asks, and for good.
+create or replace function lvng_private.is_erased(p_customer_id uuid) returns boolean
+language sql stable parallel safe
+return exists (select from lvng_private.erasures e where e.id_hash = sha256(uuid_send(p_customer_id)));
+
+-- True in a transaction that deletes an erased customer's rows, where no trigger should log, count or refuse.
+create or replace function lvng_private.is_erasing() returns boolean
+language sql stable parallel safe
+return coalesce(current_setting('lvng.is_erasing', true) = 'true', false);
+
+grant execute on function lvng_private.is_erasing to lvng_request;
 
 -- functions/0-scope/refuse.sql
 
@@ -1717,7 +1749,7 @@ begin
   select c.id, tg_argv[0], split_part(tg_argv[0], '.', 1), (v_row ->> tg_argv[1])::uuid, v_changes,
     lvng_private.user_id(), lvng_private.api_key_id(), nullif(current_setting('lvng.request_id', true), '')
   from lvng.customers c
-  where c.id = (v_row ->> 'customer_id')::uuid and v_changes is not null;
+  where c.id = (v_row ->> 'customer_id')::uuid and v_changes is not null and not lvng_private.is_erasing();
   return null;
 end $$;
 
@@ -1954,6 +1986,7 @@ begin
   delete from lvng_private.token_totals where day < now() - interval '2 days';
   delete from lvng_private.run_counts where month < now() - interval '13 months';
   delete from lvng.approvals where run_id is null and created_at < now() - interval '90 days';
+  perform lvng_private.queue_erasures();
   perform lvng_private.release_runs_of_dead_jobs();
   delete from graphile_worker._private_jobs
   where attempts >= max_attempts and locked_at is null and updated_at < now() - interval '30 days';
@@ -2023,7 +2056,7 @@ begin
   perform lvng_private.recognise_user(p_user_id, p_email, p_display_name);
   select a.default_customer_id into v_default from lvng_private.accounts a where a.id = p_user_id;
   -- A row in `users` with no membership is someone who was removed, and a claim does not undo that.
-  v_is_new_claim := p_claimed is not null
+  v_is_new_claim := p_claimed is not null and not lvng_private.is_erased(p_claimed)
     and not exists (select from lvng.users u where u.customer_id = p_claimed and u.id = p_user_id);
 
   if v_is_new_claim or (v_default is null and coalesce(p_chosen, p_claimed) is null) then
@@ -2036,7 +2069,8 @@ begin
     end if;
     if v_default is null then
       select m.customer_id into v_default from lvng.memberships m
-      where m.user_id = p_user_id and m.kind = 'user' order by m.joined_at limit 1;
+      where m.user_id = p_user_id and m.kind = 'user' and not lvng_private.is_erased(m.customer_id)
+      order by m.joined_at limit 1;
       if v_default is null and p_claimed is null then
         v_default := gen_random_uuid();
         perform lvng_private.enrol(v_default, p_user_id, p_plan);
@@ -2047,7 +2081,8 @@ begin
 
   return query
     select m.customer_id, m.role from lvng.memberships m
-    where m.customer_id = coalesce(p_chosen, p_claimed, v_default) and m.user_id = p_user_id and m.kind = 'user';
+    where m.customer_id = coalesce(p_chosen, p_claimed, v_default) and m.user_id = p_user_id and m.kind = 'user'
+      and not lvng_private.is_erased(m.customer_id);
 end $$;
 
 grant execute on function lvng_private.recognise_user, lvng_private.resolve_user to lvng_request;
@@ -2162,7 +2197,7 @@ begin
 end $$;
 
 create or replace trigger settle after update of role or delete on lvng.memberships
-for each row execute function lvng_private.settle_membership_change();
+for each row when (not lvng_private.is_erasing()) execute function lvng_private.settle_membership_change();
 
 create or replace trigger audit_insert after insert on lvng.memberships
 for each row when (new.kind = 'user') execute function lvng_private.audit('member.added', 'user_id', 'role', 'email');
@@ -2186,6 +2221,7 @@ language sql stable security definer set search_path = '' as $$
   join lvng.customers c on c.id = m.customer_id
   join lvng_private.accounts a on a.id = m.user_id
   where m.user_id = lvng_private.user_id() and m.kind = 'user' and lvng_private.is_session()
+    and not lvng_private.is_erased(c.id)
   order by m.joined_at
 $$;
 
@@ -2218,6 +2254,7 @@ begin
     -- The lock keeps a removal from slipping in between the check and the update.
     perform from lvng.memberships m
     where m.customer_id = p_default_customer_id and m.user_id = v_user_id and m.kind = 'user'
+      and not lvng_private.is_erased(m.customer_id)
       -- A key knows of no customer but its own.
       and (lvng_private.is_session() or m.customer_id = lvng_private.customer_id())
     for key share;
@@ -2283,7 +2320,7 @@ begin
 end $$;
 
 create or replace trigger keep_default before delete on lvng.workspaces
-for each row when (old.is_default) execute function lvng_private.keep_default_workspace();
+for each row when (old.is_default and not lvng_private.is_erasing()) execute function lvng_private.keep_default_workspace();
 
 create or replace trigger touch before update on lvng.workspaces
 for each row execute function lvng_private.touch();
@@ -2730,7 +2767,7 @@ begin
 end $$;
 
 create or replace trigger log_delete after delete on lvng.messages
-for each row when (pg_trigger_depth() = 0) execute function lvng_private.log_message_deletion();
+for each row when (pg_trigger_depth() = 0 and not lvng_private.is_erasing()) execute function lvng_private.log_message_deletion();
 
 create or replace function lvng_private.log_member_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
@@ -2750,7 +2787,7 @@ begin
 end $$;
 
 create or replace trigger log_change after insert or delete on lvng.conversation_members
-for each row execute function lvng_private.log_member_change();
+for each row when (not lvng_private.is_erasing()) execute function lvng_private.log_member_change();
 
 -- Its readers look, and find that they may read it no longer.
 create or replace function lvng_private.announce_stream_end() returns trigger
@@ -2835,7 +2872,7 @@ begin
 end $$;
 
 create or replace trigger settle after insert or delete on lvng.conversation_members
-for each row execute function lvng_private.settle_conversation_members();
+for each row when (not lvng_private.is_erasing()) execute function lvng_private.settle_conversation_members();
 
 -- functions/4-conversations/messages.sql
 
@@ -2896,7 +2933,7 @@ end $$;
 
 -- Not when the whole conversation goes, which deletes its messages from inside a trigger.
 create or replace trigger uncount before delete on lvng.messages
-for each row when (pg_trigger_depth() = 0) execute function lvng_private.uncount_message();
+for each row when (pg_trigger_depth() = 0 and not lvng_private.is_erasing()) execute function lvng_private.uncount_message();
 
 create or replace function lvng_private.count_receipts() returns trigger
 language plpgsql security definer set search_path = '' as $$
@@ -6673,6 +6710,110 @@ $$;
 
 grant execute on function lvng_private.begin_turn, lvng_private.save_turn, lvng_private.add_run_usage to lvng_request;
 
+-- functions/D-erasure/erasure.sql
+
+-- Gives a job to each erasure that has none that will run. The job acts as nobody.
+create or replace function lvng_private.queue_erasures() returns void
+language plpgsql set search_path = '' as $$
+begin
+  update lvng_private.erasures e
+  set job_id = lvng_private.enqueue('customers.erase', jsonb_build_object('id_hash', encode(e.id_hash, 'hex')), null, null)
+  where e.pending_id is not null and not exists (
+    select from graphile_worker._private_jobs j where j.id = e.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
+  );
+end $$;
+
+-- Closes every door, and leaves the rows to a job. Its cost grows with members and credentials alone.
+create or replace function lvng_private.begin_erasure(p_customer_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  if p_customer_id is distinct from lvng_private.customer_id() then
+    perform lvng_private.refuse(404, 'Customer not found');
+  elsif not lvng_private.is_session() or lvng_private.role() <> 'owner' then
+    perform lvng_private.refuse(403, 'Only an owner may do this');
+  end if;
+
+  -- From here on `enter` and `enter_job` refuse its people and its jobs.
+  insert into lvng_private.erasures (id_hash, pending_id) values (sha256(uuid_send(p_customer_id)), p_customer_id)
+  on conflict do nothing;
+  delete from lvng_private.api_key_secrets where customer_id = p_customer_id;
+  delete from lvng_private.invitation_tokens where customer_id = p_customer_id;
+  delete from lvng_private.trigger_tokens where customer_id = p_customer_id;
+  delete from lvng_private.platform_credentials where customer_id = p_customer_id;
+  perform pg_notify('lvng_access', m.user_id::text) from lvng.memberships m where m.customer_id = p_customer_id;
+
+  -- Someone's name and address stay only while another customer has them as a member.
+  delete from lvng_private.accounts a using lvng.users u
+  where u.customer_id = p_customer_id and u.id = a.id
+    and not exists (select from lvng.memberships m where m.user_id = a.id and not lvng_private.is_erased(m.customer_id));
+  update lvng_private.accounts set default_customer_id = null where default_customer_id = p_customer_id;
+  perform lvng_private.queue_erasures();
+end $$;
+
+-- Every tenant table, each before those that it points at, so that no delete cascades far.
+create or replace function lvng_private.erasure_order() returns regclass[]
+language sql stable set search_path = '' as $$
+  with recursive tables as (
+    select c.oid from pg_class c join pg_attribute a on a.attrelid = c.oid
+    where c.relnamespace in ('lvng'::regnamespace, 'lvng_private'::regnamespace) and c.relkind = 'r'
+      and a.attname = 'customer_id' and a.atttypid = 'uuid'::regtype
+  ), depths (oid, depth) as (
+    select oid, 0 from tables
+    union
+    select k.conrelid, d.depth + 1 from depths d join pg_constraint k on k.confrelid = d.oid
+    -- The limit ends the walk where tables point at each other.
+    where k.contype = 'f' and k.confdeltype not in ('n', 'd') and k.conrelid <> k.confrelid and d.depth < 50
+  )
+  select array_agg(oid::regclass order by depth desc, oid::regclass::text)
+  from (select oid, max(depth) as depth from depths join tables using (oid) group by oid) deepest
+$$;
+
+-- Deletes up to `p_limit` rows, and returns the step to go on with, or null at the end. Step 0 is the
+-- queue, and each later one a table. Starting again at 0 is always right.
+--
+-- Only an index scan passes over the rows of earlier calls without reading them again.
+create or replace function lvng_private.erase_some(p_id_hash bytea, p_step integer, p_limit integer) returns integer
+language plpgsql security definer
+set search_path = '' set enable_seqscan = off set enable_bitmapscan = off set jit = off as $$
+declare
+  v_tables regclass[] := lvng_private.erasure_order();
+  v_customer_id uuid;
+  v_deleted integer;
+begin
+  select e.pending_id into v_customer_id from lvng_private.erasures e where e.id_hash = p_id_hash for update;
+  if v_customer_id is null then
+    return null;
+  end if;
+  perform set_config('lvng.is_erasing', 'true', true);
+
+  if p_step between 1 and cardinality(v_tables) then
+    execute format(
+      'delete from only %1$s where ctid = any (array(select ctid from only %1$s where customer_id = $1 limit $2))',
+      v_tables[p_step]
+    ) using v_customer_id, p_limit;
+    get diagnostics v_deleted = row_count;
+    return case when v_deleted > 0 then p_step else p_step + 1 end;
+  end if;
+
+  -- Again at the end, for what was queued meanwhile.
+  delete from graphile_worker._private_jobs where id = any (array(
+    select j.id from graphile_worker._private_jobs j
+    where j.payload #>> '{actor,customer_id}' = v_customer_id::text limit p_limit
+  ));
+  if found then
+    return p_step;
+  elsif p_step = 0 then
+    return 1;
+  end if;
+
+  -- This cascades to whatever a transaction that was in flight has written since.
+  delete from lvng.customers where id = v_customer_id;
+  update lvng_private.erasures set pending_id = null, job_id = null where id_hash = p_id_hash;
+  return null;
+end $$;
+
+grant execute on function lvng_private.begin_erasure, lvng_private.erase_some to lvng_request;
+
 -- policies/accounts.sql
 
 -- No policy and no grant: requests reach this table only through definer functions.
@@ -7049,6 +7190,11 @@ using (customer_id = (select lvng_private.customer_id()) and (select lvng_privat
 
 -- They are made by lvng_private.upsert_end_user.
 grant select, delete, update (external_id, email, phone, name, metadata) on lvng.end_users to lvng_request;
+
+-- policies/erasures.sql
+
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.erasures enable row level security, force row level security;
 
 -- policies/events.sql
 

@@ -85,6 +85,11 @@ test.each([
     'lvng.one(), which runs as its owner',
     'create function lvng.one() returns int security definer return 1',
   ],
+  [
+    'failure',
+    'has been pending for over a day',
+    `insert into lvng_private.erasures values ('', gen_random_uuid(), null, now() - interval '2 days')`,
+  ],
   ['failure', 'is pending', 'delete from supabase_migrations.schema_migrations'],
   [
     'failure',
@@ -151,7 +156,7 @@ test('on the embedded database, while its server runs', async () => {
   const { code, stdout } = await runLvng(['doctor', '--json'], { cwd });
   const report = JSON.parse(stdout);
   expect([code, report.ok]).toEqual([0, true]);
-  expect(report.checks.map(({ status }) => status)).toEqual(Array(8).fill('ok'));
+  expect(report.checks.map(({ status }) => status)).toEqual(Array(9).fill('ok'));
 
   chmodSync(path.join(cwd, '.lvng', 'secrets.json'), 0o644);
   expect(await runLvng(['doctor'], { cwd })).toMatchObject({

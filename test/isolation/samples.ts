@@ -48,6 +48,7 @@ const NEEDS_AN_ENDED_RUN = /_(retry|events)$/;
 const BODIES: Record<string, (tenant: Tenant) => Sample['body']> = {
   me_update: ({ ids }) => ({ display_name: 'Changed', default_customer_id: ids.customers }),
   config_import: () => ({ yaml: 'agents: [{name: Imported}]' }),
+  customers_erase: () => ({ confirm: 'erase everything' }),
   auth_signed_url: () => ({ path: '/api/v2/me' }),
   devices_create: () => ({ name: 'New' }),
   workspaces_create: () => ({ name: 'New' }),

@@ -7,7 +7,7 @@ import { serverForSamples, buildTenant } from './world.ts';
 
 const server = await serverForSamples();
 
-const SESSIONS_ONLY = /api-keys|\/accept$|^\/devices$/;
+const SESSIONS_ONLY = /api-keys|^\/customers|\/accept$|^\/devices$/;
 /** test/keys/ has what these take in place of a scope. */
 const NEEDS_NO_SCOPE = /^\/auth\/|\/heartbeat$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;

@@ -94,6 +94,18 @@ export class LiveStream extends Reply<never> {
   }
 }
 
+/** An answer that is too large to hold. Nothing is read until a door asks for `chunks`. */
+export class Download extends Reply<never> {
+  readonly fileName: string;
+  readonly chunks: (inScope: InScope) => AsyncIterable<string>;
+
+  constructor(fileName: string, chunks: Download['chunks']) {
+    super(200, undefined as never);
+    this.fileName = fileName;
+    this.chunks = chunks;
+  }
+}
+
 interface Route<Path, Query, Body, Output> {
   /** `<resource>_<verb>`. Clients and tools know the operation by it, so it never changes. */
   name: string;
@@ -107,6 +119,8 @@ interface Route<Path, Query, Body, Output> {
   body?: z.ZodType<Body>;
   /** It always answers with an `EventStream` or a `LiveStream`. */
   streams?: boolean;
+  /** It always answers with a `Download`. */
+  isDownload?: boolean;
   /** 1 when left out. */
   maxBodyMegabytes?: number;
   /** It answers with a `LiveStream` when the body asks for one. */
