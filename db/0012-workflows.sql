@@ -78,6 +78,8 @@ create table lvng.workflow_runs (
   key_id uuid,
   private_to uuid,
   depth integer not null,
+  -- The span that started it, when the server is traced.
+  traceparent text default nullif(current_setting('lvng.traceparent', true), ''),
   -- The one job that may work on it, and when it next needs one.
   job_id bigint,
   due_at timestamptz,

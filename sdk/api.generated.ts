@@ -4988,7 +4988,7 @@ export interface Operations {
     };
   };
   /**
-   * Readiness: 503 while the database does not answer.
+   * Readiness: 503, with the reason, while this server cannot do its work.
    */
   health_ready: {
     input: Record<string, never>;
@@ -5984,6 +5984,7 @@ export type KnownErrorCode =
   | 'SERVICE_UNAVAILABLE'
   | 'CIRCUIT_OPEN'
   | 'MODEL_NOT_CONFIGURED'
+  | 'GATEWAY_TIMEOUT'
   | 'MODEL_TIMEOUT';
 
 export interface Route {

@@ -3,29 +3,46 @@ import { addConsole } from './console/index.ts';
 import { ApiError } from './core/errors.ts';
 import { browserPolicy } from './core/http/browser-policy.ts';
 import { requestLog } from './core/http/request-log.ts';
+import { requestTimeout } from './core/http/request-timeout.ts';
+import { requestWatch } from './core/http/request-watch.ts';
 import { sendError } from './core/http/respond.ts';
 import type { Services } from './core/services.ts';
 import { addGraphqlRoutes } from './graphql/index.ts';
 import { addMcpRoute } from './mcp/index.ts';
 import { addRestRoutes } from './rest/routes.ts';
 
+const noSuchRoute =
+  (message: string): RequestHandler =>
+  () => {
+    throw new ApiError('NOT_FOUND', message);
+  };
+
 /** The HTTP pipeline, in order. */
 export function createApp(services: Services, signIn?: RequestHandler): Express {
-  const { config, logger } = services;
+  const { config, logger, metrics, operations } = services;
   const app = express();
   app.disable('x-powered-by');
   app.disable('etag');
   app.set('trust proxy', config.LVNG_TRUST_PROXY);
 
-  app.use(requestLog(logger), ...browserPolicy(config));
-  addRestRoutes(app, services);
-  addGraphqlRoutes(app, services);
-  addMcpRoute(app, services);
-  if (signIn) app.use('/auth/v1', signIn);
-  addConsole(app, services);
-  app.use(() => {
-    throw new ApiError('NOT_FOUND', 'There is no such route: /openapi.json lists them');
-  });
+  app.use(
+    requestLog(logger),
+    requestWatch(metrics),
+    requestTimeout(config.LVNG_REQUEST_TIMEOUT_MS),
+    ...browserPolicy(config),
+  );
+  if (config.LVNG_ROLE === 'worker') {
+    const probes = operations.filter(({ access }) => access === 'probe');
+    addRestRoutes(app, { ...services, operations: probes });
+    app.use(noSuchRoute('This server only runs jobs, and answers /healthz, /readyz and /version'));
+  } else {
+    addRestRoutes(app, services);
+    addGraphqlRoutes(app, services);
+    addMcpRoute(app, services);
+    if (signIn) app.use('/auth/v1', signIn);
+    addConsole(app, services);
+    app.use(noSuchRoute('There is no such route: /openapi.json lists them'));
+  }
   app.use(sendError);
   return app;
 }

@@ -1,7 +1,7 @@
 import type { RequestHandler } from 'express';
 import { createApp } from './app.ts';
 import type { Config } from './core/config.ts';
-import { Database } from './core/database/database.ts';
+import { Database, poolOptions } from './core/database/database.ts';
 import { requireIsolation } from './core/database/isolation.ts';
 import { migrate } from './core/database/migrate.ts';
 import { Notifications } from './core/database/notifications.ts';
@@ -10,11 +10,13 @@ import { listen } from './core/http/listener.ts';
 import { installQueue } from './core/jobs/queue.ts';
 import { Worker } from './core/jobs/worker.ts';
 import type { Logger } from './core/logger.ts';
-import { createServices } from './core/services.ts';
+import { createServices, type Services } from './core/services.ts';
 import { StartupError } from './core/startup-error.ts';
 import { attachGraphqlSockets } from './graphql/index.ts';
 import { startHousekeeping } from './housekeeping.ts';
+import { serveMetrics } from './monitoring.ts';
 import { operations } from './operations.ts';
+import { joinSiblings, newSessionId, type Sibling } from './processes/siblings.ts';
 import { attachSocketIo } from './realtime/index.ts';
 import { startScheduleClock } from './schedules/index.ts';
 import { tasks } from './tasks.ts';
@@ -25,6 +27,7 @@ export interface ServerOptions {
   logger: Logger;
   /** Makes what answers under /auth/v1. */
   signIn?: (publicUrl: string) => Promise<RequestHandler>;
+  sibling?: Sibling;
 }
 
 export interface RunningServer {
@@ -43,10 +46,25 @@ async function requirePlan(databaseUrl: string, plan: string): Promise<void> {
   }
 }
 
+async function loadOptionalParts(
+  { LVNG_METRICS_PORT, REDIS_URL }: Config,
+  logger: Logger,
+): Promise<Pick<Services, 'metrics' | 'sharedCounters'>> {
+  return {
+    metrics: LVNG_METRICS_PORT
+      ? new (await import('./core/telemetry/metrics.ts')).Metrics()
+      : undefined,
+    sharedCounters: REDIS_URL
+      ? await (await import('./core/limits/redis.ts')).connectRedis(REDIS_URL, logger)
+      : undefined,
+  };
+}
+
 export async function startServer({
   config,
   logger,
   signIn,
+  sibling,
 }: ServerOptions): Promise<RunningServer> {
   const databaseUrl = config.DATABASE_URL;
   if (!databaseUrl) throw new StartupError('Set DATABASE_URL to the database to serve.');
@@ -69,7 +87,7 @@ export async function startServer({
     await installQueue(databaseUrl);
     await requirePlan(databaseUrl, config.LVNG_DEFAULT_PLAN);
 
-    const database = new Database(databaseUrl, config.LVNG_POOL_SIZE, logger);
+    const database = new Database(poolOptions(config, databaseUrl, config.LVNG_POOL_SIZE), logger);
     const notifications = new Notifications(databaseUrl, logger);
     cleanUps.push(
       () => database.close(),
@@ -88,22 +106,33 @@ export async function startServer({
       publicUrl,
       signInUrl,
       operations,
+      ...(await loadOptionalParts(config, logger)),
     });
-    const worker = new Worker(services, databaseUrl, tasks);
+    services.vitals.set('the listening connection', () => notifications.isListening);
     hangUps.push(() => services.events.stop());
     cleanUps.push(
+      async () => services.sharedCounters?.close(),
       () => services.keyUsage.stop(),
       () => services.outbound.close(),
-      () => worker.stop(),
-      startHousekeeping(databaseUrl, logger),
     );
-    await worker.start();
-    cleanUps.push(startRunClock(services), startScheduleClock(services));
 
-    hangUps.push(
-      attachSocketIo(listener.server, services),
-      attachGraphqlSockets(listener.server, services),
-    );
+    const worker =
+      config.LVNG_ROLE === 'api' ? undefined : new Worker(services, databaseUrl, tasks);
+    if (worker) {
+      services.vitals.set('the job queue', () => worker.isAlive);
+      cleanUps.push(() => worker.stop(), startHousekeeping(databaseUrl, logger));
+      await worker.start();
+      cleanUps.push(startRunClock(services), startScheduleClock(services));
+    }
+    if (services.metrics) cleanUps.push(await serveMetrics(services.metrics, services, worker));
+
+    if (config.LVNG_ROLE !== 'worker') {
+      hangUps.push(
+        attachSocketIo(listener.server, services, sibling && (() => newSessionId(sibling))),
+        attachGraphqlSockets(listener.server, services),
+      );
+      if (sibling) hangUps.push(await joinSiblings(listener.server, sibling));
+    }
     listener.serve(createApp(services, await signIn?.(publicUrl)));
   } catch (error) {
     await shutDown();

@@ -117,10 +117,13 @@ begin
 
     head := v_head;
     for v_event in
-      select e.number, e.name, e.data, octet_length(e.data::text) as bytes from lvng.events e
+      select e.number, e.name, e.data, e.created_at, octet_length(e.data::text) as bytes from lvng.events e
       where e.stream_id = p_stream_id and e.number > p_after order by e.number limit 100
     loop
-      v_page := v_page || jsonb_build_object('number', v_event.number, 'name', v_event.name, 'data', v_event.data);
+      v_page := v_page || jsonb_build_object(
+        'number', v_event.number, 'name', v_event.name, 'data', v_event.data,
+        'age_seconds', extract(epoch from clock_timestamp() - v_event.created_at)
+      );
       v_bytes := v_bytes + v_event.bytes;
       exit when v_bytes > 1048576;
     end loop;

@@ -11,7 +11,7 @@ declare
   v_jobs json[] := array(
     select lvng_private.job_payload(
       jsonb_build_object('run_id', r.id, 'origin', jsonb_build_object('depth', r.depth, 'private_to', r.private_to, 'key_id', r.key_id)),
-      r.customer_id, r.started_by, case when r.is_confined then r.workspace_id end
+      r.customer_id, r.started_by, case when r.is_confined then r.workspace_id end, r.traceparent
     )
     from lvng.workflow_runs r
     where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { sql } from '../core/database/sql.ts';
 import { type Scope, render, sharingLimits } from '../core/expressions/index.ts';
 import type { JsonObject } from '../core/operations/fields.ts';
+import { traced } from '../core/telemetry/spans.ts';
 import type { Action, Environment } from './action.ts';
 import { ActionError, explainFailure } from './errors.ts';
 import { execute } from './execute.ts';
@@ -169,11 +170,7 @@ async function govern(
   return outcomeOf(passage, verdict);
 }
 
-/**
- * The one way to act on the outside: validate, policy, fence, execute, record. A call that is
- * refused or fails throws an ActionError. Neither that nor a result holds a secret.
- */
-export async function performAction(environment: Environment, call: Call): Promise<Outcome> {
+async function loadAndGovern(environment: Environment, call: Call): Promise<Outcome> {
   let situation: Situation | undefined;
   try {
     let approved: Approved | undefined;
@@ -187,4 +184,19 @@ export async function performAction(environment: Environment, call: Call): Promi
   } catch (error) {
     throw explainFailure(error, situation?.keyring);
   }
+}
+
+/**
+ * The one way to act on the outside: validate, policy, fence, execute, record. A call that is
+ * refused or fails throws an ActionError. Neither that nor a result holds a secret.
+ */
+export function performAction(environment: Environment, call: Call): Promise<Outcome> {
+  const name = typeof call.action === 'string' ? call.action : call.action.name;
+  const attributes = {
+    'gen_ai.operation.name': 'execute_tool',
+    'gen_ai.tool.name': name,
+    'lvng.run_id': call.runId,
+    'lvng.node_id': call.nodeId,
+  };
+  return traced(`execute_tool ${name}`, { attributes }, () => loadAndGovern(environment, call));
 }

@@ -31,7 +31,8 @@ Ctrl-C stops it.
 `);
 }
 
-function nextSteps(url: string, { DATABASE_URL, SUPABASE_URL }: Config): string[] {
+function nextSteps(url: string, { DATABASE_URL, SUPABASE_URL, LVNG_ROLE }: Config): string[] {
+  if (LVNG_ROLE === 'worker') return [`It runs jobs, and answers only probes: ${url}/readyz`];
   const example = path.join(packageRoot, 'examples', 'quickstart.js');
   const address = url === 'http://127.0.0.1:3000' ? '' : `LVNG_API_URL=${url} `;
   const embeddedStep = existsSync(example)

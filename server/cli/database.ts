@@ -24,6 +24,11 @@ function withEmbedded(config: Config, { ownerUrl, secrets }: Embedded): Database
   };
 }
 
+/** Each process has its two pools, and at most 15 more for the queue, the sign-in and housekeeping. */
+function connectionsFor({ LVNG_WORKERS, LVNG_POOL_SIZE }: Config): number {
+  return 70 + LVNG_WORKERS * (Math.ceil(LVNG_POOL_SIZE * 1.5) + 15);
+}
+
 /** Runs `work` on the operator's database, or on the embedded one, which runs for just that long. */
 export async function withDatabase<Result>(
   config: Config,
@@ -35,7 +40,11 @@ export async function withDatabase<Result>(
     return work({ config: { ...config, DATABASE_URL }, lost: new Promise(() => {}) });
 
   const { startEmbeddedPostgres } = await import('../embedded/postgres.ts');
-  const postgres = await startEmbeddedPostgres({ dataDir: config.LVNG_DATA_DIR, logger });
+  const postgres = await startEmbeddedPostgres({
+    dataDir: config.LVNG_DATA_DIR,
+    logger,
+    flags: ['-c', `max_connections=${connectionsFor(config)}`],
+  });
   try {
     return await work({ config: withEmbedded(config, postgres), lost: postgres.lost });
   } finally {

@@ -4,9 +4,9 @@ import { parseConfig, settingNames, type Config, type Environment } from '../cor
 import { StartupError } from '../core/startup-error.ts';
 
 /** The environment wins over `.env`, even with an empty value, which unsets a setting. */
-export function loadConfig(): Config {
-  return parseConfig({ ...readEnvFile('.env'), ...process.env });
-}
+export const loadEnvironment = (): Environment => ({ ...readEnvFile('.env'), ...process.env });
+
+export const loadConfig = (): Config => parseConfig(loadEnvironment());
 
 export function readEnvFile(file: string): Environment {
   const lines = decode(readBytes(file))

@@ -47,6 +47,32 @@ const settings = z.object({
     ['postgres', 'postgresql'],
     'postgres://owner:password@host:5432/database',
   ).optional(),
+  DATABASE_POOLER_URL: url(
+    ['postgres', 'postgresql'],
+    'postgres://lvng_request:password@host:6543/database',
+  ).optional(),
+  REDIS_URL: url(['redis', 'rediss'], 'redis://host:6379').optional(),
+  LVNG_ROLE: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(['api', 'worker', 'all'], 'must be api, worker or all'))
+    .default('all'),
+  LVNG_WORKERS: wholeNumber(1, 64, 'must be a number of processes from 1 to 64').default(1),
+  LVNG_MAX_REQUESTS: wholeNumber(2, 1e6, 'must be a number of requests from 2 to 1000000').default(
+    4000,
+  ),
+  LVNG_MAX_SOCKETS: wholeNumber(
+    2,
+    1e6,
+    'must be a number of connections from 2 to 1000000',
+  ).default(20_000),
+  LVNG_REQUEST_TIMEOUT_MS: wholeNumber(
+    100,
+    3_600_000,
+    'must be a number of milliseconds from 100 to 3600000',
+  ).default(600_000),
+  LVNG_METRICS_PORT: wholeNumber(1, 65535, 'must be a port from 1 to 65535').optional(),
+  LVNG_METRICS_HOST: z.string().default('127.0.0.1'),
   LVNG_POOL_SIZE: wholeNumber(1, 1000, 'must be a number of connections from 1 to 1000').default(
     10,
   ),
@@ -196,11 +222,19 @@ function requireWholeIssuer(config: Config): Config {
   throw new StartupError(`For another identity provider, also set ${missing.join(' and ')}.`);
 }
 
+function requireDirectConnection(config: Config): Config {
+  if (config.DATABASE_URL || !config.DATABASE_POOLER_URL) return config;
+  throw new StartupError(
+    "With DATABASE_POOLER_URL, also set DATABASE_URL to the owner's direct connection.",
+  );
+}
+
 /** Reports every wrong setting at once, and never a value: it may be a secret. */
 export function parseConfig(environment: Environment): Config {
   const given = settingNames.map((name) => [name, environment[name]?.trim() || undefined]);
   const result = settings.safeParse(Object.fromEntries(given));
-  if (result.success) return requireWholeModel(requireWholeIssuer(result.data));
+  if (result.success)
+    return requireWholeModel(requireWholeIssuer(requireDirectConnection(result.data)));
   throw new StartupError(
     result.error.issues.map((issue) => `${String(issue.path[0])} ${issue.message}`).join('\n'),
   );

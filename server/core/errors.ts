@@ -37,6 +37,7 @@ const STATUS_OF_CODE = {
   SERVICE_UNAVAILABLE: 503,
   CIRCUIT_OPEN: 503,
   MODEL_NOT_CONFIGURED: 503,
+  GATEWAY_TIMEOUT: 504,
   MODEL_TIMEOUT: 504,
 } as const;
 
@@ -113,4 +114,11 @@ export function invalidCredentials(reason: string): ApiError {
 
 export function unavailable(message: string, cause?: unknown): ApiError {
   return new ApiError('SERVICE_UNAVAILABLE', message, { retryAfter: 1, cause });
+}
+
+/** There is no room for more work now. `reason` is one of a few fixed phrases. */
+export class Overloaded extends ApiError {
+  constructor(reason: string) {
+    super('SERVICE_UNAVAILABLE', `The server is busy: ${reason}`, { retryAfter: 1, reason });
+  }
 }

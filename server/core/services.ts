@@ -4,12 +4,15 @@ import type { Database } from './database/database.ts';
 import type { Notifications } from './database/notifications.ts';
 import { Vault } from './encryption/vault.ts';
 import { EventHub } from './events/hub.ts';
+import type { SharedCounters } from './limits/counters.ts';
 import { KeyUsage } from './limits/key-usage.ts';
+import { Places } from './limits/places.ts';
 import { RateLimits } from './limits/rate-limits.ts';
 import type { Logger } from './logger.ts';
 import { createMailer, type SendMail } from './mail.ts';
 import type { Operation } from './operations/define.ts';
 import { Outbound } from './outbound/client.ts';
+import type { Metrics } from './telemetry/metrics.ts';
 
 interface Foundations {
   config: Config;
@@ -21,6 +24,9 @@ interface Foundations {
   /** The Supabase project, or this server when it embeds the sign-in. */
   signInUrl: string | undefined;
   operations: readonly Operation[];
+  /** These two exist only where their settings ask for them. */
+  metrics?: Metrics;
+  sharedCounters?: SharedCounters;
 }
 
 /** What lives as long as the server, and is shared by its doors and features. */
@@ -31,7 +37,10 @@ export interface Services extends Foundations {
   vault: Vault;
   keyUsage: KeyUsage;
   limits: RateLimits;
+  places: { requests: Places; sockets: Places };
   sendMail: SendMail | undefined;
+  /** What this server needs besides its pool, by name. Each says whether it works now. */
+  vitals: Map<string, () => boolean>;
 }
 
 export function createServices(foundations: Foundations): Services {
@@ -41,11 +50,16 @@ export function createServices(foundations: Foundations): Services {
   return {
     ...foundations,
     keyUsage,
-    events: new EventHub(database, foundations.notifications, logger),
+    events: new EventHub(database, foundations.notifications, logger, foundations.metrics),
     outbound: new Outbound(config.LVNG_OUTBOUND_ALLOW),
     vault,
     identify: createIdentifier(config, database, keyUsage, vault),
-    limits: new RateLimits(config.LVNG_RATE_LIMIT_SCALE, keyUsage),
+    limits: new RateLimits(config.LVNG_RATE_LIMIT_SCALE, keyUsage, foundations.sharedCounters),
+    places: {
+      requests: new Places(config.LVNG_MAX_REQUESTS),
+      sockets: new Places(config.LVNG_MAX_SOCKETS),
+    },
+    vitals: new Map(),
     sendMail: createMailer(config),
   };
 }

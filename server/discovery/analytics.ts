@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { STRANGERS } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import { invalid } from '../core/errors.ts';
 import { definePublicOperation } from '../core/operations/define.ts';
@@ -30,6 +31,7 @@ export const recordAnalytics = definePublicOperation({
     }
     await services.database.unscoped(
       sql`select lvng_private.record_analytics_events(${JSON.stringify(events)})`,
+      STRANGERS,
     );
     return { success: true, data: { accepted: events.length } };
   },

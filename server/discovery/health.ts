@@ -1,8 +1,14 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
+import { PROBES } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
+import { unavailable } from '../core/errors.ts';
 import { definePublicOperation } from '../core/operations/define.ts';
 import { succeeded, time } from '../core/operations/envelopes.ts';
 import { packageName, version } from '../core/package.ts';
+import type { Services } from '../core/services.ts';
+
+const SILENT_AFTER_MS = 3000;
 
 const ok = succeeded.extend({ status: z.string().meta({ const: 'ok' }) });
 const health = ok.extend({ service: z.string(), version: z.string(), timestamp: time });
@@ -10,6 +16,19 @@ const health = ok.extend({ service: z.string(), version: z.string(), timestamp: 
 function healthOf(service: string, serviceVersion: string): z.infer<typeof health> {
   const timestamp = new Date().toISOString();
   return { success: true, status: 'ok', service, version: serviceVersion, timestamp };
+}
+
+/** A standby answers too, and takes no write. */
+async function requireWritableDatabase({ database }: Services): Promise<void> {
+  const rows = await Promise.race([
+    database.unscoped(
+      sql`select where not current_setting('transaction_read_only')::boolean`,
+      PROBES,
+    ),
+    sleep(SILENT_AFTER_MS, undefined, { ref: false }),
+  ]);
+  if (!rows) throw unavailable('The database does not answer');
+  if (rows.length === 0) throw unavailable('The database is read-only');
 }
 
 export const getHealth = definePublicOperation({
@@ -20,7 +39,7 @@ export const getHealth = definePublicOperation({
   access: 'public',
   output: health,
   async handler({ services }) {
-    await services.database.unscoped(sql`select`);
+    await services.database.unscoped(sql`select`, PROBES);
     return healthOf(packageName, version);
   },
 });
@@ -33,7 +52,7 @@ export const getWorkflowsHealth = definePublicOperation({
   access: 'public',
   output: health,
   async handler({ services }) {
-    await services.database.unscoped(sql`select`);
+    await services.database.unscoped(sql`select`, PROBES);
     return healthOf('workflows-api-v2', '2.0.0');
   },
 });
@@ -50,13 +69,15 @@ export const probeLiveness = definePublicOperation({
 
 export const probeReadiness = definePublicOperation({
   name: 'health_ready',
-  summary: 'Readiness: 503 while the database does not answer',
+  summary: 'Readiness: 503, with the reason, while this server cannot do its work',
   method: 'GET',
   path: '/readyz',
   access: 'probe',
   output: ok,
   async handler({ services }) {
-    await services.database.unscoped(sql`select`);
+    await requireWritableDatabase(services);
+    const failing = [...services.vitals].filter(([, isWell]) => !isWell()).map(([name]) => name);
+    if (failing.length > 0) throw unavailable(`Not working: ${failing.join(', ')}`);
     return { success: true, status: 'ok' };
   },
 });

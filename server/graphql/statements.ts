@@ -2,12 +2,7 @@
 import { LRUCache } from 'lru-cache';
 import type { PgClient, PgClientResult, WithPgClient } from 'postgraphile/@dataplan/pg';
 import type { Database, Db } from '../core/database/database.ts';
-import {
-  prepared,
-  type Scope,
-  type Statement,
-  type Transaction,
-} from '../core/database/transaction.ts';
+import type { Scope, Statement, Transaction } from '../core/database/transaction.ts';
 import { notFound } from '../core/errors.ts';
 import { MAX_ANSWER_BYTES, withinBytes } from './answer-size.ts';
 import { MAX_PAGE_SIZE } from './caps.ts';
@@ -42,8 +37,7 @@ function isRegular(text: string): boolean {
 }
 
 function sendIn(transaction: Transaction, statement: Statement): Promise<Result> {
-  const inArrays = { ...prepared(statement), rowMode: 'array' };
-  return transaction.send(inArrays);
+  return transaction.send({ ...statement, rowMode: 'array' });
 }
 
 /** `rows` is the most that the request can read. One page of them is never too large. */

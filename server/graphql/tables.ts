@@ -86,6 +86,7 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
       'key_id',
       'private_to',
       'depth',
+      'traceparent',
       'job_id',
       'due_at',
       'waits_for_run_id',

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { presentedCredential } from '../core/credentials/presented.ts';
 import { hashSecret } from '../core/credentials/secrets.ts';
+import { STRANGERS } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import { found, invalidCredentials } from '../core/errors.ts';
 import { definePublicOperation, type PublicContext } from '../core/operations/define.ts';
@@ -63,6 +64,7 @@ export const receiveEvent = definePublicOperation({
   async handler(context) {
     const rows = await context.services.database.unscoped<{ connection: Connection }>(
       sql`select lvng_private.inbound_connection(${context.params.id}) as connection`,
+      STRANGERS,
     );
     const { connection } = found(rows, 'Integration');
     if (!context.visit.headers['webhook-signature'])
@@ -86,6 +88,7 @@ export const ingest = definePublicOperation({
     if (presented?.kind !== 'key') throw invalidCredentials('no platform key');
     const [row] = await services.database.unscoped<{ connection: Connection }>(
       sql`select lvng_private.connection_of_key(${hashSecret(presented.secret)}) as connection`,
+      STRANGERS,
     );
     if (!row) throw invalidCredentials('unknown platform key');
     const repeatKey = visit.headers['idempotency-key']?.toString();

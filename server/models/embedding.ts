@@ -4,6 +4,7 @@ import type { Environment } from './chat.ts';
 import { ModelFailure, explainFailure } from './failures.ts';
 import { connect } from './providers.ts';
 import { findStored, fromStored } from './sources.ts';
+import { tracedModelCall } from './span.ts';
 import { type Spender, recordUsage } from './usage.ts';
 
 export interface Embedder {
@@ -35,12 +36,12 @@ export async function findEmbedder(
         import('ai'),
         connect(services, source.endpoint),
       ]);
-      const { embeddings, usage } = await embedMany({
-        model: client.embedding(),
-        values,
-        abortSignal,
-        maxRetries: 0,
-      }).catch((error: unknown) => {
+      const { embeddings, usage } = await tracedModelCall(
+        'embeddings',
+        source.endpoint,
+        () => embedMany({ model: client.embedding(), values, abortSignal, maxRetries: 0 }),
+        (answer) => ({ inputTokens: answer.usage.tokens }),
+      ).catch((error: unknown) => {
         throw explainFailure(source.name, source.endpoint, error);
       });
       await inScope((own) => recordUsage(own, source, { inputTokens: usage.tokens }, spender));

@@ -21,6 +21,7 @@ export {
 export { type Embedder, findEmbedder } from './embedding.ts';
 export { ModelFailure } from './failures.ts';
 export { loadModelKey } from './sources.ts';
+export { tracedModelCall } from './span.ts';
 export { type Spender, type Tokens, recordUsage } from './usage.ts';
 
 export const modelOperations: Operation[] = [models, verify, registry, usage].flatMap((module) =>

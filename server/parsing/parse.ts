@@ -8,7 +8,13 @@ import { isAuthorized } from '../core/operations/access.ts';
 import { type Context, defineOperation } from '../core/operations/define.ts';
 import { storedObject, succeeded } from '../core/operations/envelopes.ts';
 import { id, nonBlank } from '../core/operations/fields.ts';
-import { type ChatModel, checkBudget, chooseChatModelIn, recordUsage } from '../models/index.ts';
+import {
+  type ChatModel,
+  checkBudget,
+  chooseChatModelIn,
+  recordUsage,
+  tracedModelCall,
+} from '../models/index.ts';
 import { isActing, warningsAbout } from '../workflows/index.ts';
 import { type Allowed, type Draft, readDraft } from './draft.ts';
 import { instructionsFor, repairRequest } from './instructions.ts';
@@ -48,12 +54,12 @@ async function draftBy(
 ): Promise<Draft> {
   const { generateText } = await import('ai');
   async function ask(messages: ModelMessage[]): Promise<string> {
-    const answer = await generateText({
-      model: model.languageModel,
-      instructions,
-      messages,
-      maxRetries: 0,
-    }).catch((error: unknown) => {
+    const answer = await tracedModelCall(
+      'chat',
+      { provider: model.provider, model: model.languageModel.modelId },
+      () => generateText({ model: model.languageModel, instructions, messages, maxRetries: 0 }),
+      ({ usage }) => usage,
+    ).catch((error: unknown) => {
       throw model.explain(error);
     });
     await environment.inScope((db) => recordUsage(db, model, answer.usage));

@@ -32,7 +32,11 @@ function transportOf(socket: Socket, requestId: string): Transport {
 }
 
 /** Serves Socket.io at /socket.io. Returns what stops it. */
-export function attachSocketIo(server: http.Server, services: Services): () => void {
+export function attachSocketIo(
+  server: http.Server,
+  services: Services,
+  newSessionId?: () => string,
+): () => void {
   const presence = new Presence(services);
   const io = new Server(server, {
     serveClient: false,
@@ -40,6 +44,7 @@ export function attachSocketIo(server: http.Server, services: Services): () => v
     maxHttpBufferSize: MAX_MESSAGE_BYTES,
     connectTimeout: 10_000,
   });
+  if (newSessionId) io.engine.generateId = newSessionId;
   const readers = new WeakMap<Socket, Reader>();
 
   async function greet(socket: Socket, next: (refusal?: Error) => void): Promise<void> {

@@ -111,6 +111,7 @@ export const deliverWebhook: Task = defineTask({
       if (!delivery) return;
       const startedAt = new Date();
       const outcome = await attempt(job, delivery);
+      job.services.metrics?.deliveries.inc({ outcome: outcome.error ? 'failed' : 'delivered' });
       await job.inScope((db) => record(db, delivery, outcome, startedAt));
     }
   },

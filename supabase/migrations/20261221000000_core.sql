@@ -732,6 +732,8 @@ create table lvng.workflow_runs (
   key_id uuid,
   private_to uuid,
   depth integer not null,
+  -- The span that started it, when the server is traced.
+  traceparent text default nullif(current_setting('lvng.traceparent', true), ''),
   -- The one job that may work on it, and when it next needs one.
   job_id bigint,
   due_at timestamptz,
@@ -1753,12 +1755,34 @@ begin
   return null;
 end $$;
 
+-- functions/1-core/backlog.sql
+
+-- Counts for the metrics, with nothing of any tenant. PL/pgSQL, because the queue's schema does not
+-- exist yet when migrations run.
+create or replace function lvng_private.backlog()
+returns table (name text, waiting bigint, oldest_seconds double precision)
+language plpgsql stable security definer set search_path = '' as $$
+begin
+  return query
+    select t.identifier, count(*), extract(epoch from now() - min(j.run_at))::double precision
+    from graphile_worker._private_jobs j join graphile_worker._private_tasks t on t.id = j.task_id
+    where j.is_available and j.run_at <= now() group by t.identifier
+    union all
+    select 'runs', count(*), coalesce(extract(epoch from now() - min(r.due_at)), 0)::double precision
+    from lvng.workflow_runs r where r.job_id is null and r.due_at <= now();
+end $$;
+
+grant execute on function lvng_private.backlog to lvng_request;
+
 -- functions/1-core/enqueue.sql
 
-create or replace function lvng_private.job_payload(input jsonb, customer_id uuid, user_id uuid, workspace_id uuid) returns json
+create or replace function lvng_private.job_payload(
+  input jsonb, customer_id uuid, user_id uuid, workspace_id uuid, traceparent text
+) returns json
 language sql stable parallel safe
 return json_build_object(
-  'input', input, 'actor', json_build_object('customer_id', customer_id, 'user_id', user_id, 'workspace_id', workspace_id)
+  'input', input, 'actor', json_build_object('customer_id', customer_id, 'user_id', user_id, 'workspace_id', workspace_id),
+  'traceparent', traceparent
 );
 
 -- Queues a job in this transaction. Requests cannot call it: they choose neither task nor actor.
@@ -1768,9 +1792,12 @@ create or replace function lvng_private.enqueue(
   p_workspace_id uuid default null, p_run_at timestamptz default null
 ) returns bigint
 language plpgsql set search_path = '' as $$
+declare
+  -- A job for later begins a trace of its own, or one that queues itself would make an endless one.
+  v_traceparent text := case when p_run_at is null then nullif(current_setting('lvng.traceparent', true), '') end;
 begin
   return (graphile_worker.add_job(
-    p_task, lvng_private.job_payload(p_input, p_customer_id, p_user_id, p_workspace_id), run_at => p_run_at
+    p_task, lvng_private.job_payload(p_input, p_customer_id, p_user_id, p_workspace_id, v_traceparent), run_at => p_run_at
   )).id;
 end $$;
 
@@ -1895,10 +1922,13 @@ begin
 
     head := v_head;
     for v_event in
-      select e.number, e.name, e.data, octet_length(e.data::text) as bytes from lvng.events e
+      select e.number, e.name, e.data, e.created_at, octet_length(e.data::text) as bytes from lvng.events e
       where e.stream_id = p_stream_id and e.number > p_after order by e.number limit 100
     loop
-      v_page := v_page || jsonb_build_object('number', v_event.number, 'name', v_event.name, 'data', v_event.data);
+      v_page := v_page || jsonb_build_object(
+        'number', v_event.number, 'name', v_event.name, 'data', v_event.data,
+        'age_seconds', extract(epoch from clock_timestamp() - v_event.created_at)
+      );
       v_bytes := v_bytes + v_event.bytes;
       exit when v_bytes > 1048576;
     end loop;
@@ -4294,7 +4324,7 @@ declare
   v_jobs json[] := array(
     select lvng_private.job_payload(
       jsonb_build_object('run_id', r.id, 'origin', jsonb_build_object('depth', r.depth, 'private_to', r.private_to, 'key_id', r.key_id)),
-      r.customer_id, r.started_by, case when r.is_confined then r.workspace_id end
+      r.customer_id, r.started_by, case when r.is_confined then r.workspace_id end, r.traceparent
     )
     from lvng.workflow_runs r
     where r.customer_id = p_customer_id and r.job_id is null and r.due_at <= now()

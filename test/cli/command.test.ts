@@ -14,11 +14,14 @@ async function takenPort() {
   return String(listener.address().port);
 }
 
-test.each([[[]], [['--help']], [['-h']], [['start', '--help']]])('%j shows help', async (args) => {
-  const { code, stdout } = await runLvng(args, { env: { PORT: 'wrong' } });
-  expect(code).toBe(0);
-  expect(stdout).toMatch(/^Usage: lvng <command>[^]*\n {2}start [^]*\n {2}migrate /);
-});
+test.each([[[]], [['--help']], [['-h']], [['migrate', '--help']]])(
+  '%j shows help',
+  async (args) => {
+    const { code, stdout } = await runLvng(args, { env: { PORT: 'wrong' } });
+    expect(code).toBe(0);
+    expect(stdout).toMatch(/^Usage: lvng <command>[^]*\n {2}start [^]*\n {2}migrate /);
+  },
+);
 
 test('--version shows the version', async () => {
   expect(await runLvng(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });

@@ -144,7 +144,10 @@ test('a message arrives although its server is killed between the commit and the
 test("any member's work posts by a channel's name or id", async () => {
   const { owner, path, bot } = await connected(await newOwner(server), platforms, 'discord');
   const { workspaceId } = owner;
-  const database = new Database(server.database.url, 1, await createLogger('silent'));
+  const database = new Database(
+    { url: server.database.url, size: 1 },
+    await createLogger('silent'),
+  );
   onTestFinished(() => database.close());
   const config = parseConfig({ ...TEST_SETTINGS, ...platforms.settings });
   const services = { config, vault: new Vault(config.LVNG_ENCRYPTION_KEY) } as never;

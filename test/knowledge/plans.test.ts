@@ -13,7 +13,7 @@ import { newLibrary } from './scene.ts';
 const PASSAGES = 10_000;
 
 const server = await serverForFile();
-const database = new Database(server.database.url, 1, await createLogger('silent'));
+const database = new Database({ url: server.database.url, size: 1 }, await createLogger('silent'));
 afterAll(() => database.close());
 
 const writer = newWriter(1);

@@ -21,7 +21,9 @@ function checkContract(method: string, path: string, response: Response, body: u
   if (!route) return;
   if (response.ok) {
     expect(route.operation.statuses ?? [200]).toContain(response.status);
-    expect(route.operation.output.parse(body)).toEqual(body);
+    if (response.headers.get('content-type') === 'text/event-stream')
+      expect(route.operation.streams ?? route.operation.mayStream).toBe(true);
+    else expect(route.operation.output.parse(body)).toEqual(body);
   } else {
     expect(errorBody.parse(body).request_id).toBe(response.headers.get('x-request-id'));
   }

@@ -7,7 +7,10 @@ import { TEST_SETTINGS } from './server.ts';
 export async function newCluster(settings: Record<string, string> = {}) {
   const database = await createDatabase();
   onTestFinished(() => database.drop());
-  const start = (more = {}) =>
-    startLvng({ env: { ...TEST_SETTINGS, DATABASE_URL: database.url, ...settings, ...more } });
+  const start = (more = {}, flags: string[] = []) =>
+    startLvng(
+      { env: { ...TEST_SETTINGS, DATABASE_URL: database.url, ...settings, ...more } },
+      flags,
+    );
   return { database, start };
 }

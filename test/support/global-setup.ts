@@ -8,6 +8,7 @@ import { migrate } from '../../server/core/database/migrate.ts';
 import { asOwner } from '../../server/core/database/owner.ts';
 import { installQueue } from '../../server/core/jobs/queue.ts';
 import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
+import { PROGRAMS } from './installed.ts';
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -33,6 +34,8 @@ async function startPostgres() {
 /** One Postgres for the run, and one migrated database that each test file copies. */
 export default async function setup(project: TestProject) {
   execFileSync(process.execPath, ['scripts/build.js', 'web'], { stdio: 'inherit' });
+  for (const [name, program] of Object.entries(PROGRAMS))
+    if (!program) console.warn(`${name} is not installed, so the tests that need it are skipped.`);
   const { ownerUrl, stop } = await startPostgres();
   const template = `lvng_test_${randomBytes(4).toString('hex')}`;
   const teardown = async () => {

@@ -117,8 +117,8 @@ export function runLvng(args: string[], options?: ProcessOptions) {
 }
 
 /** Runs `lvng start` and waits until it serves. */
-export async function startLvng(options?: ProcessOptions) {
-  const lvng = spawnLvng(['start'], options);
+export async function startLvng(options?: ProcessOptions, flags: string[] = []) {
+  const lvng = spawnLvng(['start', ...flags], options);
   const { url } = await lvng.logged(/^Listening on /);
   return { ...lvng, url: url as string };
 }

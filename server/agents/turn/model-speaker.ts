@@ -1,6 +1,6 @@
 // One call of a model. The SDK's own loop is not used: each step must be saved before the next begins.
 import { isJsonObject } from '../../core/json.ts';
-import type { ChatModel } from '../../models/index.ts';
+import { type ChatModel, tracedModelCall } from '../../models/index.ts';
 import { wireNameOf } from './tool-names.ts';
 import type { Cue, Entry, Speak, Speech } from './types.ts';
 
@@ -133,12 +133,20 @@ async function listen(parts: AsyncIterable<Part>, cue: Cue, provider: string): P
     : { ...speech, providerData };
 }
 
-export function modelSpeaker({ languageModel, explain }: ChatModel, temperature?: number): Speak {
+export function modelSpeaker(
+  { languageModel, provider, explain }: ChatModel,
+  temperature?: number,
+): Speak {
   const model = languageModel as Model;
   return async (cue) => {
     try {
       const request = { ...requestOf(cue, model.provider), temperature };
-      return await listen(partsOf(model, request, cue.isStreamed), cue, model.provider);
+      return await tracedModelCall(
+        'chat',
+        { provider, model: model.modelId },
+        () => listen(partsOf(model, request, cue.isStreamed), cue, model.provider),
+        ({ tokens }) => tokens,
+      );
     } catch (error) {
       cue.signal.throwIfAborted();
       throw explain(error);

@@ -1,5 +1,5 @@
 import { StaleCredential } from '../database/errors.ts';
-import { ApiError, invalidCredentials } from '../errors.ts';
+import { ApiError, invalidCredentials, Overloaded } from '../errors.ts';
 import type { Visit } from '../http/visit.ts';
 import type { Charge, LimitGroup } from '../limits/rate-limits.ts';
 import type { Services } from '../services.ts';
@@ -25,7 +25,7 @@ function deservesAnotherLook(error: unknown, caller: Caller, startedAt: number):
 }
 
 async function runAs<Result>(
-  { identify, limits }: Services,
+  { identify, limits, places }: Services,
   visit: Visit,
   presented: Presented,
   { limit, outsideTenant = false }: Admission,
@@ -35,6 +35,8 @@ async function runAs<Result>(
   for (let attempt = 1; ; attempt++) {
     const identity = await identify(presented, visit, { fresh: attempt > 1, outsideTenant });
     const caller = callerOf(identity, visit.requestId, presented.isAmbient);
+    const leave = places.requests.take(caller.scope.lane);
+    if (!leave) throw new Overloaded('too many requests are under way');
     let charge: Charge | undefined;
     try {
       if (caller.key) requireAllowedPlace(caller.key, visit);
@@ -43,11 +45,14 @@ async function runAs<Result>(
       if (caller.key) visit.setHeader('X-API-Key-Version', String(caller.key.version));
       return await work(caller);
     } catch (error) {
+      if (error instanceof Overloaded && !caller.scope.isConfirmed) await charge?.refund();
       const mayRetry = attempt < (error instanceof StaleCredential ? MAX_ATTEMPTS : 2);
       if (!mayRetry || !deservesAnotherLook(error, caller, startedAt)) throw error;
       visit.caller = undefined;
       visit.removeHeader('X-API-Key-Version');
       await charge?.refund();
+    } finally {
+      leave();
     }
   }
 }

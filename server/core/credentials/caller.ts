@@ -63,5 +63,10 @@ export function callerOf(identity: Identity, requestId: string, isReadOnly: bool
   const { customerId, userId, role, isDefaultCustomer, key, passScopes } = identity;
   const enter = sql`select lvng_private.enter(
     ${customerId}, ${userId}, ${role}, ${isDefaultCustomer}, ${key?.hash}, ${key?.updatedAt}, ${requestId}, ${passScopes})`;
-  return { ...identity, requestId, isReadOnly, scope: { enter, isConfirmed: false } };
+  return {
+    ...identity,
+    requestId,
+    isReadOnly,
+    scope: { enter, isConfirmed: false, lane: customerId ?? userId },
+  };
 }

@@ -1,4 +1,4 @@
-import type { Database } from '../database/database.ts';
+import { STRANGERS, type Database } from '../database/database.ts';
 import { sql } from '../database/sql.ts';
 import { invalidCredentials } from '../errors.ts';
 import type { KeyUsage } from '../limits/key-usage.ts';
@@ -42,6 +42,7 @@ export async function resolveKey(
   const resolvedAt = Date.now();
   const [row] = await database.unscoped<KeyRow>(
     sql`select * from lvng_private.resolve_key(${hash}, ${fingerprint})`,
+    STRANGERS,
   );
   if (row?.outcome !== 'valid') throw invalidCredentials(row?.outcome ?? 'unknown key');
   usage.learn(row, resolvedAt);

@@ -1,4 +1,4 @@
-import type { Database } from '../database/database.ts';
+import { STRANGERS, type Database } from '../database/database.ts';
 import { sql } from '../database/sql.ts';
 import { forbidden, type ApiError } from '../errors.ts';
 import type { Identity, Role } from './caller.ts';
@@ -17,6 +17,7 @@ function identityOf({ userId, email }: Claims): Identity {
 export async function recogniseUser(database: Database, claims: Claims): Promise<Identity> {
   await database.unscoped(
     sql`select lvng_private.recognise_user(${claims.userId}, ${claims.email}, ${claims.displayName})`,
+    STRANGERS,
   );
   return identityOf(claims);
 }
@@ -27,10 +28,13 @@ export async function resolveUser(
   claims: Claims,
   { chosen, plan, requestId }: { chosen: string | null; plan: string; requestId: string },
 ): Promise<Identity> {
-  const [membership] = await database.unscoped<{ customer_id: string; role: Role }>(sql`
+  const [membership] = await database.unscoped<{ customer_id: string; role: Role }>(
+    sql`
     select customer_id, role from lvng_private.resolve_user(
       ${claims.userId}, ${claims.email}, ${claims.displayName},
-      ${chosen}, ${claims.customerId}, ${plan}, ${requestId})`);
+      ${chosen}, ${claims.customerId}, ${plan}, ${requestId})`,
+    STRANGERS,
+  );
   if (!membership) throw notAMember();
   return {
     ...identityOf(claims),

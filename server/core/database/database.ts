@@ -1,10 +1,11 @@
-import type pg from 'pg';
+import type { Config } from '../config.ts';
 import type { Logger } from '../logger.ts';
 import { StartupError } from '../startup-error.ts';
 import { Deadlock, translateError } from './errors.ts';
-import { createRequestPool, REQUEST_ROLE } from './pool.ts';
+import type { Line, Standing } from './line.ts';
+import { REQUEST_ROLE, RequestPool, type PoolOptions } from './pool.ts';
 import { sql } from './sql.ts';
-import { prepared, Transaction, type Scope, type Statement } from './transaction.ts';
+import { Transaction, type Scope, type Statement } from './transaction.ts';
 
 /** The database as one caller sees it. The transaction opens with the first statement. */
 export interface Db {
@@ -24,18 +25,41 @@ export interface ScopeOptions {
 }
 
 const DEADLOCK_ATTEMPTS = 3;
+const OWN_WORK: Standing = { lane: 'server', isNewWork: false };
+
+/** For finding out who is calling. Strangers cannot crowd out the customers who are known. */
+export const STRANGERS: Standing = { lane: 'strangers', isNewWork: true };
+export const PROBES: Standing = { lane: 'probes', isNewWork: true };
+
+/** Where requests and jobs connect: to the pooler, if there is one. */
+export function poolOptions(
+  { DATABASE_POOLER_URL }: Config,
+  databaseUrl: string,
+  size: number,
+): PoolOptions {
+  return {
+    url: DATABASE_POOLER_URL ?? databaseUrl,
+    size,
+    isPooler: DATABASE_POOLER_URL !== undefined,
+  };
+}
 
 export class Database {
-  readonly #pool: pg.Pool;
+  readonly #pool: RequestPool;
   readonly #checkMessages = new Map<string, string>();
   readonly #translate = (error: unknown): Error => translateError(error, this.#checkMessages);
 
-  constructor(databaseUrl: string, poolSize: number, logger: Logger) {
-    this.#pool = createRequestPool(databaseUrl, poolSize, logger);
+  constructor(options: PoolOptions, logger: Logger) {
+    this.#pool = new RequestPool(options, logger);
+  }
+
+  get line(): Line {
+    return this.#pool.line;
   }
 
   /** Call once, after the migrations. */
   async open(): Promise<void> {
+    if (this.#pool.isPooler) await this.#requirePoolerLogin();
     const unfit = await this.unscoped(
       sql`
       select from pg_roles
@@ -61,7 +85,8 @@ export class Database {
 
   /** For a door that brings its own SQL. It must commit or roll back. Features use `inScope`. */
   begin(scope: Scope, { readOnly }: ScopeOptions): Transaction {
-    return new Transaction(this.#pool, this.#translate, scope, readOnly);
+    const standing = { lane: scope.lane, isNewWork: !scope.isJob && !scope.isConfirmed };
+    return new Transaction(this.#pool, this.#translate, { standing, scope, readOnly });
   }
 
   /** Runs `work` in one transaction, which commits when it returns and rolls back when it throws. */
@@ -74,7 +99,7 @@ export class Database {
       let transaction: Transaction | undefined;
       const current = (): Transaction => (transaction ??= this.begin(scope, options));
       const query = async <Row>(statement: Statement): Promise<Row[]> =>
-        (await current().send(prepared(statement))).rows as Row[];
+        (await current().send(statement)).rows as Row[];
       const finish = async <Row>(statement: Statement): Promise<Row[]> =>
         (await Promise.all([query<Row>(statement), current().commit()]))[0];
 
@@ -91,15 +116,27 @@ export class Database {
   }
 
   /** With no scope every table is empty. This is for the definer functions that need no caller. */
-  async unscoped<Row = unknown>(statement: Statement): Promise<Row[]> {
-    try {
-      return (await this.#pool.query(prepared(statement))).rows as Row[];
-    } catch (error) {
-      throw this.#translate(error);
-    }
+  async unscoped<Row = unknown>(
+    statement: Statement,
+    standing: Standing = OWN_WORK,
+  ): Promise<Row[]> {
+    const transaction = new Transaction(this.#pool, this.#translate, { standing, readOnly: false });
+    const [{ rows }] = await Promise.all([transaction.send(statement), transaction.commit()]);
+    return rows as Row[];
   }
 
   close(): Promise<void> {
-    return this.#pool.end();
+    return this.#pool.close();
+  }
+
+  async #requirePoolerLogin(): Promise<void> {
+    const fix = `DATABASE_POOLER_URL must log in as ${REQUEST_ROLE}, which needs a password: ALTER ROLE ${REQUEST_ROLE} LOGIN PASSWORD '…';`;
+    const [login] = await this.unscoped<{ name: string }>(sql`select session_user as name`).catch(
+      (error: Error) => {
+        const { message } = (error.cause ?? error) as Error;
+        throw new StartupError(`Cannot connect through the pooler (${message}). ${fix}`);
+      },
+    );
+    if (login?.name !== REQUEST_ROLE) throw new StartupError(fix);
   }
 }

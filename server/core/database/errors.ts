@@ -41,6 +41,7 @@ function secondsToNextMonth(): number {
 
 /** Postgres's own words never reach the caller: they quote SQL and rows. */
 export function translateError(error: unknown, checks: CheckMessages): Error {
+  if (error instanceof ApiError) return error;
   if (!(error instanceof pg.DatabaseError))
     return unavailable('The database is unreachable', error);
   const { code = '' } = error;

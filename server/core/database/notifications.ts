@@ -14,6 +14,7 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
   readonly #databaseUrl: string;
   readonly #logger: Logger;
   #client: pg.Client | undefined;
+  #isListening = false;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(databaseUrl: string, logger: Logger) {
@@ -25,6 +26,10 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
   async start(): Promise<void> {
     await this.#connect();
     this.#timer = setTimeout(() => void this.#check(), CHECK_EVERY_MS);
+  }
+
+  get isListening(): boolean {
+    return this.#isListening;
   }
 
   /** To every server, this one too, in the order of the calls. A payload holds under 8,000 bytes. */
@@ -60,6 +65,7 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
     await client.query(
       `set role ${REQUEST_ROLE}; ${CHANNELS.map((name) => `listen ${name}`).join('; ')}`,
     );
+    this.#isListening = true;
   }
 
   /** A connection can die with no word, so it is asked. */
@@ -78,6 +84,7 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
   #drop(): void {
     const client = this.#client;
     this.#client = undefined;
+    this.#isListening = false;
     client?.end().catch(() => {});
     client?.connection.stream.destroy();
   }

@@ -1,20 +1,23 @@
 import pg from 'pg';
 import type { Logger } from '../logger.ts';
+import { Line, type Standing } from './line.ts';
 
 export const REQUEST_ROLE = 'lvng_request';
 export const STATEMENT_TIMEOUT_SECONDS = 15;
-const WAIT_FOR_CONNECTION_MS = 20_000;
+const CONNECT_TIMEOUT_MS = 10_000;
 
 // Generic plans: policies read the tenant at run time, so planning each call anew gains nothing.
 // JIT: their subplans inflate the estimates that switch it on, and it costs more than the query.
-const SESSION_SETUP = `
-  set role ${REQUEST_ROLE};
-  set timezone = 'UTC';
-  set datestyle = 'ISO';
-  set jit = off;
-  set plan_cache_mode = force_generic_plan;
-  set statement_timeout = '${STATEMENT_TIMEOUT_SECONDS}s';
-  set idle_in_transaction_session_timeout = '30s'`;
+const SETTINGS = [
+  "timezone = 'UTC'",
+  "datestyle = 'ISO'",
+  'jit = off',
+  'plan_cache_mode = force_generic_plan',
+  `statement_timeout = '${STATEMENT_TIMEOUT_SECONDS}s'`,
+  "idle_in_transaction_session_timeout = '30s'",
+];
+const SESSION_SETUP = [`role ${REQUEST_ROLE}`, ...SETTINGS].map((each) => `set ${each}`).join('; ');
+const TRANSACTION_SETUP = SETTINGS.map((each) => `; set local ${each}`).join('');
 
 /** "2026-01-02 03:04:05.678901+00" becomes "2026-01-02T03:04:05.678Z", with no Date in between. */
 function toIsoTime(text: string): string {
@@ -28,26 +31,71 @@ types.setTypeParser(pg.types.builtins.DATE, String);
 // Only counts and positions are bigints, and they stay far below 2^53.
 types.setTypeParser(pg.types.builtins.INT8, Number);
 
-/** Its connections hold a role that cannot bypass row-level security, from before their first use. */
-export function createRequestPool(databaseUrl: string, size: number, logger: Logger): pg.Pool {
-  const pool = new pg.Pool({
-    connectionString: databaseUrl,
-    application_name: 'lvng request',
-    max: size,
-    pipeline: true,
-    keepAlive: true,
-    types,
-    connectionTimeoutMillis: WAIT_FOR_CONNECTION_MS,
-    idleTimeoutMillis: 60_000,
-    // Ends a connection that has gone silent, where the statement timeout cannot reach us.
-    query_timeout: (STATEMENT_TIMEOUT_SECONDS + 5) * 1000,
-    // oxlint-disable-next-line typescript/no-misused-promises -- pg awaits this hook; its types lag
-    onConnect: async (client) => {
-      // A checked-out client's queries are rejected too; with no listener the process would end.
-      client.on('error', () => {});
-      await client.query(SESSION_SETUP);
-    },
-  });
-  pool.on('error', (err) => logger.warn({ err }, 'An idle database connection was lost'));
-  return pool;
+export interface PoolOptions {
+  url: string;
+  size: number;
+  /** A pooler in transaction mode keeps nothing from one transaction to the next: no setting, no statement. */
+  isPooler?: boolean;
+}
+
+export interface Connection {
+  client: pg.PoolClient;
+  release: (options: { isBroken: boolean }) => void;
+}
+
+/**
+ * Its connections hold a role that cannot bypass row-level security, from before their first use.
+ * Behind a pooler that is the role that they log in as.
+ */
+export class RequestPool {
+  readonly line: Line;
+  readonly isPooler: boolean;
+  readonly #pool: pg.Pool;
+
+  constructor({ url, size, isPooler = false }: PoolOptions, logger: Logger) {
+    this.line = new Line(size);
+    this.isPooler = isPooler;
+    this.#pool = new pg.Pool({
+      connectionString: url,
+      application_name: 'lvng request',
+      max: size,
+      pipeline: true,
+      keepAlive: true,
+      types,
+      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+      idleTimeoutMillis: 60_000,
+      // Ends a connection that has gone silent, where the statement timeout cannot reach us.
+      query_timeout: (STATEMENT_TIMEOUT_SECONDS + 5) * 1000,
+      // oxlint-disable-next-line typescript/no-misused-promises -- pg awaits this hook; its types lag
+      onConnect: async (client) => {
+        // A checked-out client's queries are rejected too; with no listener the process would end.
+        client.on('error', () => {});
+        if (!isPooler) await client.query(SESSION_SETUP);
+      },
+    });
+    this.#pool.on('error', (err) => logger.warn({ err }, 'An idle database connection was lost'));
+  }
+
+  async connect(standing: Standing): Promise<Connection> {
+    await this.line.take(standing);
+    try {
+      const client = await this.#pool.connect();
+      const release: Connection['release'] = ({ isBroken }) => {
+        client.release(isBroken);
+        this.line.give(standing.lane);
+      };
+      return { client, release };
+    } catch (error) {
+      this.line.give(standing.lane);
+      throw error;
+    }
+  }
+
+  beginning(readOnly: boolean): string {
+    return `begin${readOnly ? ' read only' : ''}${this.isPooler ? TRANSACTION_SETUP : ''}`;
+  }
+
+  close(): Promise<void> {
+    return this.#pool.end();
+  }
 }

@@ -1,5 +1,8 @@
 import type pg from 'pg';
-import type { Sql } from './sql.ts';
+import { currentTraceparent } from '../telemetry/spans.ts';
+import type { Standing } from './line.ts';
+import type { Connection, RequestPool } from './pool.ts';
+import { sql, type Sql } from './sql.ts';
 
 /** Who a transaction acts as. */
 export interface Scope {
@@ -7,25 +10,33 @@ export interface Scope {
   readonly enter: Sql;
   /** Set once Postgres has accepted `enter`. */
   isConfirmed: boolean;
+  /** Whose share of the connections it uses: a customer's, by its id. */
+  readonly lane: string;
+  /** A job is never turned away when the server is busy. A request is, until it is confirmed. */
+  readonly isJob?: boolean;
 }
 
 export interface Statement extends Pick<Sql, 'text' | 'values'> {
   /** Its text may never come again, so it is not worth a name. */
   isAdHoc?: boolean;
+  rowMode?: 'array';
+}
+
+interface Opening {
+  standing: Standing;
+  /** With none, every table is empty. */
+  scope?: Scope;
+  readOnly: boolean;
 }
 
 const MAX_PREPARED_STATEMENTS = 1000;
 const statementNames = new Map<string, string>();
 
 /** Each distinct text is parsed and planned once a connection. The cap bounds Postgres's memory. */
-export function prepared({ text, values, isAdHoc }: Statement): pg.QueryConfig {
-  if (isAdHoc) return { text, values };
-  let name = statementNames.get(text);
-  if (!name && statementNames.size < MAX_PREPARED_STATEMENTS) {
-    name = `lvng_${statementNames.size}`;
-    statementNames.set(text, name);
-  }
-  return { name, text, values };
+function nameOf(text: string): string | undefined {
+  if (!statementNames.has(text) && statementNames.size < MAX_PREPARED_STATEMENTS)
+    statementNames.set(text, `lvng_${statementNames.size}`);
+  return statementNames.get(text);
 }
 
 const ignore = (): void => {};
@@ -36,32 +47,38 @@ const ignore = (): void => {};
  * single round trip.
  */
 export class Transaction {
-  readonly #client: Promise<pg.PoolClient>;
+  readonly #connection: Promise<Connection>;
+  readonly #mayName: boolean;
   readonly #translate: (error: unknown) => Error;
   #isCorked = false;
   #failure: Error | undefined;
   #ended: Promise<void> | undefined;
 
   constructor(
-    pool: pg.Pool,
+    pool: RequestPool,
     translate: (error: unknown) => Error,
-    scope: Scope,
-    readOnly: boolean,
+    { standing, scope, readOnly }: Opening,
   ) {
-    this.#client = pool.connect();
+    this.#connection = pool.connect(standing);
+    this.#mayName = !pool.isPooler;
     this.#translate = translate;
-    this.send({ text: readOnly ? 'begin read only' : 'begin' }).catch(ignore);
-    this.send(prepared(scope.enter)).then(() => (scope.isConfirmed = true), ignore);
+    this.send({ text: pool.beginning(readOnly), values: [], isAdHoc: true }).catch(ignore);
+    if (!scope) return;
+    this.send(scope.enter).then(() => (scope.isConfirmed = true), ignore);
+    const traceparent = !readOnly && currentTraceparent();
+    if (traceparent)
+      this.send(sql`select set_config('lvng.traceparent', ${traceparent}, true)`).catch(ignore);
   }
 
   /** After a failure, every later statement is rejected with that first failure. */
-  async send(query: pg.QueryConfig): Promise<pg.QueryResult> {
+  async send({ text, values, rowMode, isAdHoc }: Statement): Promise<pg.QueryResult> {
     // By now the connection may be in another tenant's transaction.
     if (this.#ended) throw this.#failure ?? new Error('The transaction has ended');
     try {
-      const client = await this.#client;
+      const { client } = await this.#connection;
       this.#batchWrites(client);
-      return await client.query(query);
+      const name = this.#mayName && !isAdHoc ? nameOf(text) : undefined;
+      return await client.query({ name, text, values, rowMode } as pg.QueryConfig);
     } catch (error) {
       throw (this.#failure ??= this.#translate(error));
     }
@@ -79,11 +96,13 @@ export class Transaction {
   }
 
   #end(text: string): Promise<void> {
-    this.#ended ??= this.send({ text })
+    const release = async (isBroken: boolean): Promise<void> =>
+      (await this.#connection).release({ isBroken });
+    this.#ended ??= this.send({ text, values: [], isAdHoc: true })
+      // After a failure here the connection's state is unknown, so it is closed.
       .then(
-        async () => (await this.#client).release(),
-        // The connection's state is unknown, so it is closed.
-        async () => (await this.#client).release(true),
+        () => release(false),
+        () => release(true),
       )
       .catch(ignore);
     return this.#ended;

@@ -4,6 +4,7 @@ import type { Notifications } from '../database/notifications.ts';
 import { sql } from '../database/sql.ts';
 import { ApiError, invalid, notFound, unavailable } from '../errors.ts';
 import type { Logger } from '../logger.ts';
+import type { Metrics } from '../telemetry/metrics.ts';
 import type { Reader } from './reader.ts';
 import { cursorExpired, Stream, type Follower, type Signal, type Sink } from './stream.ts';
 
@@ -16,6 +17,7 @@ const CHECK_READERS_EVERY_MS = 10_000;
 export class EventHub {
   readonly #database: Database;
   readonly #logger: Logger;
+  readonly #metrics: Metrics | undefined;
   readonly #streams = new Map<string, Stream>();
   /** For each reader, what stops each thing that it follows. */
   readonly #readers = new Map<Reader, Set<() => void>>();
@@ -26,7 +28,13 @@ export class EventHub {
   readonly #notifications: Notifications;
   readonly #unannounced = new Set<string>();
 
-  constructor(database: Database, notifications: Notifications, logger: Logger) {
+  constructor(
+    database: Database,
+    notifications: Notifications,
+    logger: Logger,
+    metrics: Metrics | undefined,
+  ) {
+    this.#metrics = metrics;
     this.#database = database;
     this.#logger = logger;
     this.#notifications = notifications;
@@ -109,7 +117,8 @@ export class EventHub {
       );
     }
     const stream =
-      this.#streams.get(streamId) ?? new Stream(streamId, this.#database, this.#logger);
+      this.#streams.get(streamId) ??
+      new Stream(streamId, this.#database, this.#logger, this.#metrics);
     this.#streams.set(streamId, stream);
 
     const stop = (): void => {

@@ -3,7 +3,7 @@ import { callerOf, type Caller } from '../credentials/caller.ts';
 import { presentedCredential, type Presented } from '../credentials/presented.ts';
 import { requireAllowedPlace } from '../credentials/restrictions.ts';
 import { StaleCredential } from '../database/errors.ts';
-import { ApiError, asApiError, invalidCredentials, unavailable } from '../errors.ts';
+import { ApiError, asApiError, invalidCredentials, Overloaded, unavailable } from '../errors.ts';
 import type { Visit } from '../http/visit.ts';
 import type { Services } from '../services.ts';
 
@@ -63,6 +63,9 @@ export class Reader {
     this.#presented = presentedCredential(visit, services.config, services.publicUrl) as Presented;
     this.#transport = transport;
     this.#caller = caller;
+    const leave = services.places.sockets.take(caller.scope.lane);
+    if (!leave) throw new Overloaded('too many sockets and streams are open');
+    this.closed.addEventListener('abort', leave);
     services.events.watch(this);
     const life = (caller.expiresAt ?? Infinity) - Date.now();
     if (life < LONGEST_TIMER_MS)

@@ -2,6 +2,7 @@ import type { Database } from '../database/database.ts';
 import { sql } from '../database/sql.ts';
 import { ApiError, notFound } from '../errors.ts';
 import type { Logger } from '../logger.ts';
+import type { Metrics } from '../telemetry/metrics.ts';
 import type { Reader } from './reader.ts';
 
 export interface LoggedEvent {
@@ -38,7 +39,7 @@ export interface Follower {
 interface Page {
   verdicts: ('allowed' | 'denied' | 'stale')[];
   head: number | null;
-  events: LoggedEvent[];
+  events: (LoggedEvent & { age_seconds: number })[];
 }
 
 const MAX_WAITING_SIGNALS = 2000;
@@ -60,12 +61,16 @@ export class Stream {
   readonly #id: string;
   readonly #database: Database;
   readonly #logger: Logger;
+  readonly #metrics: Metrics | undefined;
+  readonly #followedSince = performance.now();
+  #newestRead = 0;
   readonly #signals: Signal[] = [];
   readonly #deferred = new Set<Follower>();
   #isWanted = false;
   #isRunning = false;
 
-  constructor(id: string, database: Database, logger: Logger) {
+  constructor(id: string, database: Database, logger: Logger, metrics: Metrics | undefined) {
+    this.#metrics = metrics;
     this.#id = id;
     this.#database = database;
     this.#logger = logger;
@@ -106,12 +111,23 @@ export class Stream {
     const [page] = await this.#database.unscoped<Page>(
       sql`select verdicts, head, events from lvng_private.read_stream(${this.#id}, ${position}, ${readers})`,
     );
+    if (page) this.#measureLag(page);
     for (const [index, follower] of group.entries()) {
       if (!page || !this.followers.has(follower)) continue;
       const verdict = page.verdicts[index];
       if (verdict === 'allowed') this.#give(follower, page, signals);
       else if (verdict === 'denied') follower.sink.end(notFound('Conversation or run'));
       else void follower.reader.refresh().then(() => this.#defer(follower));
+    }
+  }
+
+  /** An event that is older than its followers, or is read again, is a replay and not late. */
+  #measureLag({ events }: Page): void {
+    const followedSeconds = (performance.now() - this.#followedSince) / 1000;
+    for (const { number, age_seconds } of events) {
+      if (number > this.#newestRead && age_seconds < followedSeconds)
+        this.#metrics?.eventLag.observe(age_seconds);
+      this.#newestRead = Math.max(this.#newestRead, number);
     }
   }
 

@@ -3,18 +3,19 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { ApiError } from '../errors.ts';
+import { ApiError, unavailable } from '../errors.ts';
 import { StartupError } from '../startup-error.ts';
-import { describeError } from './respond.ts';
+import { describeError, sendJson } from './respond.ts';
 
 const DRAIN_TIMEOUT_MS = 25_000;
+const WAIT_FOR_START_MS = 15_000;
 // Room for a session cookie in several chunks beside a bearer token.
 const MAX_HEADER_BYTES = 32 * 1024;
 
 export interface Listener {
   url: string;
   server: http.Server;
-  /** Requests that came before this call have waited for it. */
+  /** Requests that came before this call have waited for it, if not for long. */
   serve(handler: http.RequestListener): void;
   /** Takes no more connections, and resolves when the requests in flight have been answered. */
   drain(): Promise<void>;
@@ -56,9 +57,24 @@ function refuseUnparsable({ code }: NodeJS.ErrnoException, socket: Duplex): void
   );
 }
 
+function answerStarting(response: http.ServerResponse): void {
+  const body = describeError(unavailable('The server is starting'), randomUUID());
+  response.setHeader('Retry-After', 1).setHeader('X-Request-Id', body.request_id);
+  sendJson(response, 503, body);
+}
+
 export async function listen(host: string, port: number): Promise<Listener> {
-  const waiting: Parameters<http.RequestListener>[] = [];
-  let handle: http.RequestListener = (...exchange) => waiting.push(exchange);
+  const waiting = new Map<http.ServerResponse, http.IncomingMessage>();
+  // A migration may take long, and a probe that got no answer would have the process ended.
+  let handle: http.RequestListener = (request, response) => {
+    if (request.url === '/healthz') return sendJson(response, 200, { success: true, status: 'ok' });
+    if (request.url === '/readyz') return answerStarting(response);
+    waiting.set(response, request);
+    setTimeout(
+      () => waiting.delete(response) && answerStarting(response),
+      WAIT_FOR_START_MS,
+    ).unref();
+  };
   const server = http.createServer(
     // Longer than the 60 s of common load balancers, so that they close an idle connection first.
     { keepAliveTimeout: 65_000, maxHeaderSize: MAX_HEADER_BYTES },
@@ -86,10 +102,12 @@ export async function listen(host: string, port: number): Promise<Listener> {
     server,
     serve(handler) {
       handle = handler;
-      for (const exchange of waiting.splice(0)) handler(...exchange);
+      for (const [response, request] of waiting) handler(request, response);
+      waiting.clear();
     },
     async drain() {
-      for (const [, response] of waiting.splice(0)) response.destroy();
+      for (const response of waiting.keys()) response.destroy();
+      waiting.clear();
       // `close` ends only the connections that are idle at that moment.
       const sweeping = setInterval(() => server.closeIdleConnections(), 50);
       const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { RequestHandler } from 'express';
+import { Overloaded } from '../errors.ts';
 import type { Logger } from '../logger.ts';
 import { beginVisit } from './visit.ts';
 
@@ -22,7 +23,8 @@ export function requestLog(logger: Logger): RequestHandler {
     response.on('close', () => {
       const { caller, error } = visit;
       const status = response.statusCode;
-      const isOurFault = error !== undefined && error.status >= 500;
+      const isOurFault =
+        error !== undefined && error.status >= 500 && !(error instanceof Overloaded);
       logger[isOurFault ? 'error' : 'info'](
         {
           request_id: id,

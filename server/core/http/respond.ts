@@ -1,5 +1,5 @@
-import { STATUS_CODES } from 'node:http';
-import type { ErrorRequestHandler, Response } from 'express';
+import { STATUS_CODES, type ServerResponse } from 'node:http';
+import type { ErrorRequestHandler } from 'express';
 import { z } from 'zod';
 import { asApiError, ERROR_CODES, notFound, type ApiError } from '../errors.ts';
 import { visitOf } from './visit.ts';
@@ -32,7 +32,7 @@ export function describeError(error: ApiError, requestId: string): z.infer<typeo
 
 /** Not `response.json`, which looks up settings, sniffs the type and checks freshness each time. */
 export function sendJson(
-  response: Response,
+  response: ServerResponse,
   status: number,
   body: unknown,
   type = 'application/json',

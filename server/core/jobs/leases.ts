@@ -37,3 +37,13 @@ export async function freeLapsedLeases(pool: pg.Pool): Promise<number> {
   );
   return rowCount ?? 0;
 }
+
+/** Hands back a job that was not begun, for a second or two. It costs the job none of its attempts. */
+export async function postpone(pool: pg.Pool, { id, locked_by, attempts }: Lease): Promise<void> {
+  await pool.query(
+    `update graphile_worker._private_jobs
+     set locked_at = null, locked_by = null, attempts = attempts - 1, run_at = now() + (1 + random()) * interval '1 second'
+     where id = $1 and locked_by = $2 and attempts = $3`,
+    [id, locked_by, attempts],
+  );
+}

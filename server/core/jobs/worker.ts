@@ -8,9 +8,11 @@ import {
   type WorkerPool,
 } from 'graphile-worker';
 import type pg from 'pg';
-import { Database } from '../database/database.ts';
+import { Database, poolOptions } from '../database/database.ts';
+import type { Line } from '../database/line.ts';
+import { Places } from '../limits/places.ts';
 import type { Services } from '../services.ts';
-import { freeLapsedLeases, RENEW_EVERY_MS, renewLeases, type Lease } from './leases.ts';
+import { freeLapsedLeases, postpone, RENEW_EVERY_MS, renewLeases, type Lease } from './leases.ts';
 import { createQueuePool } from './queue.ts';
 import { runJob } from './run-job.ts';
 import type { Task } from './task.ts';
@@ -22,8 +24,16 @@ const POLL_EVERY_MS = 500;
 const STALLED_AFTER_MS = 10_000;
 const GRACE_TO_STOP_MS = 5000;
 
+/** As `lvng_private.job_payload` makes it. */
+interface Payload {
+  input: unknown;
+  actor: { customer_id: string };
+  traceparent?: string | null;
+}
+
 /** Runs the queue's jobs on this server, and takes over those of servers that have died. */
 export class Worker {
+  readonly places: Places = new Places(CONCURRENCY);
   readonly #services: Services;
   readonly #tasks: readonly Task[];
   readonly #queuePool: pg.Pool;
@@ -34,23 +44,34 @@ export class Worker {
   readonly #givingUp = new AbortController();
   #workers: WorkerPool | undefined;
   #lastSignOfLife = 0;
+  #lastBeat = 0;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(services: Services, databaseUrl: string, tasks: readonly Task[]) {
     this.#services = services;
     this.#tasks = tasks;
     this.#queuePool = createQueuePool(databaseUrl);
+    const { config, logger } = services;
     this.#database = new Database(
-      databaseUrl,
-      Math.ceil(services.config.LVNG_POOL_SIZE / 2),
-      services.logger,
+      poolOptions(config, databaseUrl, Math.ceil(config.LVNG_POOL_SIZE / 2)),
+      logger,
     );
     setMaxListeners(0, this.#stopping.signal, this.#givingUp.signal);
+  }
+
+  get line(): Line {
+    return this.#database.line;
+  }
+
+  /** Whether the queue has answered of late. */
+  get isAlive(): boolean {
+    return this.#workers !== undefined && performance.now() - this.#lastBeat < STALLED_AFTER_MS;
   }
 
   async start(): Promise<void> {
     await this.#database.open();
     this.#replaceWorkers();
+    this.#lastBeat = performance.now();
     this.#timer = setTimeout(() => void this.#beat(), RENEW_EVERY_MS);
   }
 
@@ -78,6 +99,7 @@ export class Worker {
     try {
       await renewLeases(this.#queuePool, [...this.#running]);
       const jobs = await freeLapsedLeases(this.#queuePool);
+      this.#lastBeat = performance.now();
       if (jobs > 0) logger.warn({ jobs }, 'Took over the jobs of a worker that has gone silent');
 
       // graphile-worker stops for good when it loses the database at a bad moment.
@@ -141,19 +163,28 @@ export class Worker {
     { job: { id, locked_by, attempts } }: JobHelpers,
   ): Promise<void> {
     const lease = { id, locked_by, attempts };
-    const { input, actor } = payload as { input: unknown; actor: unknown };
+    const { input, actor, traceparent } = payload as Payload;
+    const leave = this.places.take(actor.customer_id);
+    if (!leave) {
+      await postpone(this.#queuePool, lease);
+      // Returning would delete the job. The queue ignores the failure of one that it no longer holds.
+      throw new Error('Postponed');
+    }
     this.#running.add(lease);
     try {
       await runJob(this.#database, task, {
         input,
         lease,
+        customerId: actor.customer_id,
         actor: JSON.stringify(actor),
+        traceparent,
         services: this.#services,
         stopping: this.#stopping.signal,
         signal: this.#givingUp.signal,
       });
     } finally {
       this.#running.delete(lease);
+      leave();
     }
   }
 }

@@ -1,9 +1,15 @@
 import ipaddr from 'ipaddr.js';
-import { RateLimiterMemory } from 'rate-limiter-flexible';
 import type { Caller, KeyFacts } from '../credentials/caller.ts';
 import { ApiError } from '../errors.ts';
 import type { Visit } from '../http/visit.ts';
-import { DAY_MS, HOUR_MS, startOf, type KeyUsage } from './key-usage.ts';
+import {
+  Counters,
+  isOver,
+  type Demand,
+  type LimitWindow,
+  type SharedCounters,
+} from './counters.ts';
+import type { KeyUsage } from './key-usage.ts';
 
 /** Requests a minute, for each user. */
 const GROUP_LIMITS = {
@@ -22,15 +28,6 @@ const ADDRESS_LIMITS = { public: 60, badCredentials: 30 } as const;
 const INBOUND_LIMIT = 1200;
 
 export type LimitGroup = keyof typeof GROUP_LIMITS;
-
-export interface LimitWindow {
-  /** A group, or `key`. */
-  name: string;
-  span: 'minute' | 'hour' | 'day';
-  limit: number;
-  used: number;
-  resetsAt: number;
-}
 
 export interface Charge {
   refund: () => Promise<unknown>;
@@ -65,20 +62,17 @@ export function clientNetwork(text: string): string {
 }
 
 export class RateLimits {
-  // It only counts: limits differ from key to key, so they are compared here.
-  readonly #minutes = new RateLimiterMemory({ points: Number.MAX_SAFE_INTEGER, duration: 60 });
+  readonly #counters: Counters;
   readonly #scale: number;
-  readonly #usage: KeyUsage;
 
-  constructor(scale: number, usage: KeyUsage) {
+  constructor(scale: number, usage: KeyUsage, shared: SharedCounters | undefined) {
     this.#scale = scale;
-    this.#usage = usage;
+    this.#counters = new Counters(usage, shared);
   }
 
   /** Counts one request in each window that applies, or in none and throws a 429. */
   chargeCaller(visit: Visit, caller: Caller, group: LimitGroup): Promise<Charge> {
-    const now = Date.now();
-    return this.#charge(visit, (sign) => this.#add(caller, [group], sign, now));
+    return this.#charge(visit, [this.#ofGroup(caller, group, 1), ...this.#ofKey(caller.key, 1)]);
   }
 
   /**
@@ -91,105 +85,85 @@ export class RateLimits {
     group: LimitGroup,
     changes: LimitGroup[],
   ): Promise<Charge> {
-    const now = Date.now();
     const ownGroups = [...Map.groupBy(changes, (name) => name)];
-    return this.#charge(visit, async (sign) => {
-      const windows = await Promise.all([
-        this.#add(caller, [group], sign * (changes.length - 1), now),
-        ...ownGroups.map(([name, { length }]) =>
-          this.#minute(name, caller.userId, GROUP_LIMITS[name], sign * length),
-        ),
-      ]);
-      return windows.flat();
-    });
+    return this.#charge(visit, [
+      this.#ofGroup(caller, group, changes.length - 1),
+      ...this.#ofKey(caller.key, changes.length - 1),
+      ...ownGroups.map(([name, { length }]) => this.#ofGroup(caller, name, length)),
+    ]);
   }
 
   async chargeAddress(visit: Visit, name: keyof typeof ADDRESS_LIMITS, cost = 1): Promise<void> {
     const owner = clientNetwork(visit.address);
-    const window = await this.#minute(name, owner, ADDRESS_LIMITS[name], cost);
-    describe(visit, window);
-    if (cost > 0 && left(window) < 0) throw exceeded(window);
+    await this.#charge(visit, [this.#minute(name, owner, ADDRESS_LIMITS[name], cost)]);
   }
 
   /** Apart from the credential's own limits, which a use from the wrong place must not drain. */
   async chargeTurnedAway(visit: Visit, credential: string): Promise<void> {
-    await this.#charge(visit, async (sign) => [
-      await this.#minute('turned away', credential, GROUP_LIMITS.general, sign),
-    ]);
+    await this.#charge(visit, [this.#minute('turned away', credential, GROUP_LIMITS.general, 1)]);
   }
 
   /** For what another system posts to one integration or trigger. */
   async chargeInbound(visit: Visit, targetId: string): Promise<void> {
-    await this.#charge(visit, async (sign) => [
-      await this.#minute('inbound', targetId, INBOUND_LIMIT, sign),
-    ]);
+    await this.#charge(visit, [this.#minute('inbound', targetId, INBOUND_LIMIT, 1)]);
   }
 
   /** The limit is a number that the key's maker chose, so the operator's scale leaves it alone. */
   async chargeEndUser({ id, endUserLimit }: KeyFacts, endUserId: string): Promise<void> {
     if (endUserLimit === null) return;
-    const window = await this.#minute(
-      'end user',
-      `${id} ${endUserId}`,
-      endUserLimit / this.#scale,
-      1,
+    const demand = this.#minute('end user', `${id} ${endUserId}`, endUserLimit / this.#scale, 1);
+    await this.#charge(undefined, [demand]);
+  }
+
+  async windowsOf(caller: Caller): Promise<LimitWindow[]> {
+    const groups = (Object.keys(GROUP_LIMITS) as LimitGroup[]).map((group) =>
+      this.#ofGroup(caller, group, 0),
     );
-    if (left(window) < 0) throw exceeded(window);
+    const windows = await this.#counters.add(
+      [...groups, ...this.#ofKey(caller.key, 0)],
+      Date.now(),
+    );
+    return windows.filter(({ limit }) => limit < Infinity);
   }
 
-  windowsOf(caller: Caller): Promise<LimitWindow[]> {
-    return this.#add(caller, Object.keys(GROUP_LIMITS) as LimitGroup[], 0, Date.now());
-  }
-
-  async #charge(visit: Visit, count: (sign: 1 | -1) => Promise<LimitWindow[]>): Promise<Charge> {
-    const refund = (): Promise<unknown> => count(-1);
-    const window = tightest(await count(1));
-    describe(visit, window);
-    if (left(window) >= 0) return { refund };
-    await refund();
-    throw exceeded(window);
-  }
-
-  /** Every counter moves before the first await, so racing requests see each other in all or none. */
-  #add(caller: Caller, groups: LimitGroup[], cost: number, now: number): Promise<LimitWindow[]> {
-    return Promise.all([
-      ...groups.map((group) => this.#minute(group, caller.userId, GROUP_LIMITS[group], cost)),
-      ...(caller.key ? this.#addForKey(caller.key, cost, now) : []),
-    ]);
-  }
-
-  #addForKey({ id, limits }: KeyFacts, cost: number, now: number): Promise<LimitWindow>[] {
-    if (cost !== 0) this.#usage.count(id, cost, now);
-    const { thisHour, today } = this.#usage.tally(id, now);
-    const long = (span: 'hour' | 'day', length: number, used: number): Promise<LimitWindow>[] => {
-      const limit = limits[span];
-      if (limit === null) return [];
-      const resetsAt = startOf(length, now) + length;
-      return [Promise.resolve({ name: 'key', span, limit: this.#scaled(limit), used, resetsAt })];
+  async #charge(visit: Visit | undefined, demands: Demand[]): Promise<Charge> {
+    const now = Date.now();
+    const windows = await this.#counters.add(demands, now);
+    const over = windows.filter(isOver);
+    const window = tightest(over.length > 0 ? over : windows);
+    if (visit) describe(visit, window);
+    if (over.length > 0) throw exceeded(window);
+    return {
+      refund: () =>
+        this.#counters.add(
+          demands.map((demand) => ({ ...demand, cost: -demand.cost })),
+          now,
+        ),
     };
+  }
+
+  #ofGroup({ userId }: Caller, group: LimitGroup, cost: number): Demand {
+    return this.#minute(group, userId, GROUP_LIMITS[group], cost);
+  }
+
+  /** Its hours are counted also when they have no limit: they are its usage. */
+  #ofKey(key: KeyFacts | undefined, cost: number): Demand[] {
+    if (!key) return [];
+    const { id, limits } = key;
+    const long = (span: 'hour' | 'day'): Demand => ({
+      name: 'key',
+      owner: id,
+      span,
+      limit: this.#scaled(limits[span] ?? Infinity),
+      cost,
+    });
     // The key's own limit is a number that its maker chose, so the operator's scale leaves it alone.
     const perMinute = Math.min((limits.own ?? Infinity) / this.#scale, limits.minute ?? Infinity);
-    return [
-      ...(perMinute === Infinity ? [] : [this.#minute('key', id, perMinute, cost)]),
-      ...long('hour', HOUR_MS, thisHour),
-      ...long('day', DAY_MS, today),
-    ];
+    return [this.#minute('key', id, perMinute, cost), long('hour'), long('day')];
   }
 
-  async #minute(name: string, owner: string, limit: number, cost: number): Promise<LimitWindow> {
-    const counter = `${name} ${owner}`;
-    // Looking must not start a window.
-    const state = await (cost === 0
-      ? this.#minutes.get(counter)
-      : this.#minutes.penalty(counter, cost));
-    const live = state && state.msBeforeNext > 0 ? state : undefined;
-    return {
-      name,
-      span: 'minute',
-      limit: this.#scaled(limit),
-      used: live?.consumedPoints ?? 0,
-      resetsAt: Date.now() + (live?.msBeforeNext ?? 60_000),
-    };
+  #minute(name: string, owner: string, limit: number, cost: number): Demand {
+    return { name, owner, span: 'minute', limit: this.#scaled(limit), cost };
   }
 
   #scaled(limit: number): number {

@@ -91,6 +91,8 @@ export class Journal {
       ? await this.#job.inScope((db) => this.#saveWithApprovals(db, rest))
       : await saveCheckpoint(this.#job, this.#checkpointOf(rest));
     if (!isSaved) throw new RunLost();
+    if (rest?.status === 'completed' || rest?.status === 'failed')
+      this.#job.services.metrics?.runs.inc({ status: rest.status });
     if (rest || this.#events.length > 0) this.#job.services.events.announce(id);
     this.#changed.clear();
     this.#events = [];

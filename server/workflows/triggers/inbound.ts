@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
 import { hashSecret } from '../../core/credentials/secrets.ts';
+import { STRANGERS } from '../../core/database/database.ts';
 import { sql } from '../../core/database/sql.ts';
 import { ApiError, found, invalid } from '../../core/errors.ts';
 import { ExpressionError } from '../../core/expressions/index.ts';
@@ -41,6 +42,7 @@ export const postToTrigger: PublicOperation = definePublicOperation({
     const scope = {
       enter: sql`select lvng_private.enter_trigger(${hashSecret(params.token)})`,
       isConfirmed: false,
+      lane: STRANGERS.lane,
     };
     const key = visit.headers['idempotency-key'];
     return services.database.inScope(scope, { readOnly: false }, async (db) => {

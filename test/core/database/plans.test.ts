@@ -10,7 +10,7 @@ import { callerFor } from '../../support/scope.ts';
 import { serverForFile } from '../../support/server.ts';
 
 const server = await serverForFile();
-const database = new Database(server.database.url, 1, await createLogger('silent'));
+const database = new Database({ url: server.database.url, size: 1 }, await createLogger('silent'));
 afterAll(() => database.close());
 const { owner, ids } = await buildTenant(server);
 

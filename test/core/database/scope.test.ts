@@ -9,7 +9,7 @@ import { scopeOf } from '../../support/scope.ts';
 import { serverForFile, serverForTest } from '../../support/server.ts';
 
 const server = await serverForFile();
-const database = new Database(server.database.url, 1, await createLogger('silent'));
+const database = new Database({ url: server.database.url, size: 1 }, await createLogger('silent'));
 afterAll(() => database.close());
 const tenant = await buildTenant(server);
 
@@ -59,7 +59,7 @@ test('a handle that is kept past its transaction is refused', async () => {
 });
 
 test('the loser of a deadlock runs again', async () => {
-  const wide = new Database(server.database.url, 2, await createLogger('silent'));
+  const wide = new Database({ url: server.database.url, size: 3 }, await createLogger('silent'));
   const held = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
   let attempts = 0;
   const lockBoth = async (mine: number) =>

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { call, guardedOperations, sampleOf } from '../../isolation/samples.ts';
 import { rowsOf, tenantTables } from '../../isolation/tables.ts';
 import { buildTenant } from '../../isolation/world.ts';
-import { serverForFile } from '../../support/server.ts';
+import { serverForFile, serverForTest } from '../../support/server.ts';
 
-const server = await serverForFile();
+const server = await serverForFile({ LVNG_ROLE: 'api' });
 const tables = await tenantTables(server.database);
 
 const ODD_SCALARS = [null, true, 0, -1, 1.5, 2 ** 31, 2 ** 53 - 1, 1e300, 1e-300];
@@ -19,6 +19,7 @@ const withInput = guardedOperations.filter(({ body, query }) => body ?? query);
 test.each(withInput)(
   '$name: an odd value in any field is no 5xx, and a refusal writes nothing',
   async (operation) => {
+    const worker = await serverForTest({ LVNG_ROLE: 'worker' }, server.database);
     const tenant = await buildTenant(server);
     const sample = sampleOf(operation, tenant);
     const fieldsOf = (schema) => Object.keys(schema?.shape ?? {});
@@ -38,15 +39,26 @@ test.each(withInput)(
     ]);
     expect(attempts.length).toBeGreaterThan(0);
 
-    const refused = [];
+    let refused = [];
     for (const attempt of attempts) {
       const { status, text } = await call(tenant.owner, operation, attempt);
       expect(status, text).toBeLessThan(500);
       if (status >= 400) refused.push(attempt);
     }
 
-    const before = await rowsOf(server.database, tables, tenant.ids.customers);
-    for (const attempt of refused) await call(tenant.owner, operation, attempt);
-    expect(await rowsOf(server.database, tables, tenant.ids.customers)).toEqual(before);
+    // With no job running, whatever changes is the doing of these requests.
+    await worker.stop();
+    for (;;) {
+      const before = await rowsOf(server.database, tables, tenant.ids.customers);
+      const refusedAgain = [];
+      for (const attempt of refused) {
+        if ((await call(tenant.owner, operation, attempt)).status >= 400)
+          refusedAgain.push(attempt);
+      }
+      if (refusedAgain.length === refused.length)
+        return expect(await rowsOf(server.database, tables, tenant.ids.customers)).toEqual(before);
+      // Some were refused only for the state that the row was in then.
+      refused = refusedAgain;
+    }
   },
 );

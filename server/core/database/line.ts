@@ -1,0 +1,99 @@
+import { Overloaded } from '../errors.ts';
+
+/** Where a transaction waits for its connection. */
+export interface Standing {
+  /** Lanes take turns. A customer has one of its own. */
+  lane: string;
+  /** Nothing has been done for it yet, so it may be turned away. */
+  isNewWork: boolean;
+}
+
+interface Waiter extends PromiseWithResolvers<void> {
+  since: number;
+  timer: NodeJS.Timeout;
+}
+
+interface Lane {
+  held: number;
+  waiting: Set<Waiter>;
+}
+
+const LANE_SHARE = 3 / 4;
+const MAX_WAITING_IN_A_LANE = 500;
+const STUCK_AFTER_MS = 2000;
+const NEW_WORK_WAITS_MS = 5000;
+const BEGUN_WORK_WAITS_MS = 20_000;
+
+const oldestOf = ({ waiting }: Lane): Waiter | undefined => waiting.values().next().value;
+
+/** Shares a pool out among lanes. None holds all of it, and each waits only behind its own work. */
+export class Line {
+  readonly size: number;
+  readonly #share: number;
+  readonly #lanes = new Map<string, Lane>();
+  /** The lanes with waiters, in the order of their turns. */
+  readonly #turns = new Set<Lane>();
+  held = 0;
+  waiting = 0;
+
+  constructor(size: number) {
+    this.size = size;
+    this.#share = Math.max(Math.floor(size * LANE_SHARE), 1);
+  }
+
+  /** Resolves with a place, which `give` returns. Rejects with a 503. */
+  async take({ lane: name, isNewWork }: Standing): Promise<void> {
+    const lane = this.#lanes.get(name) ?? { held: 0, waiting: new Set() };
+    this.#lanes.set(name, lane);
+    if (this.held < this.size && lane.held < this.#share) return this.#seat(lane);
+
+    const since = performance.now();
+    const isStuck = since - (oldestOf(lane)?.since ?? since) > STUCK_AFTER_MS;
+    if (isNewWork && (isStuck || lane.waiting.size >= MAX_WAITING_IN_A_LANE))
+      throw new Overloaded('too many wait for a connection');
+
+    const giveUp = (): void => {
+      this.#leave(lane, waiter);
+      this.#forgetIfIdle(name, lane);
+      waiter.reject(new Overloaded('waited too long for a connection'));
+    };
+    const timer = setTimeout(giveUp, isNewWork ? NEW_WORK_WAITS_MS : BEGUN_WORK_WAITS_MS);
+    const waiter = { since, timer, ...Promise.withResolvers<void>() };
+    lane.waiting.add(waiter);
+    this.waiting++;
+    this.#turns.add(lane);
+    await waiter.promise;
+  }
+
+  give(name: string): void {
+    const lane = this.#lanes.get(name) as Lane;
+    lane.held--;
+    this.held--;
+    for (const next of this.#turns) {
+      if (next.held >= this.#share) continue;
+      const waiter = oldestOf(next) as Waiter;
+      this.#leave(next, waiter);
+      if (this.#turns.delete(next)) this.#turns.add(next);
+      this.#seat(next);
+      waiter.resolve();
+      break;
+    }
+    this.#forgetIfIdle(name, lane);
+  }
+
+  #seat(lane: Lane): void {
+    lane.held++;
+    this.held++;
+  }
+
+  #leave(lane: Lane, waiter: Waiter): void {
+    clearTimeout(waiter.timer);
+    lane.waiting.delete(waiter);
+    this.waiting--;
+    if (lane.waiting.size === 0) this.#turns.delete(lane);
+  }
+
+  #forgetIfIdle(name: string, lane: Lane): void {
+    if (lane.held === 0 && lane.waiting.size === 0) this.#lanes.delete(name);
+  }
+}

@@ -1,0 +1,51 @@
+import * as fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Line } from '../../../server/core/database/line.ts';
+
+const settle = () => new Promise(setImmediate);
+
+test('lanes take turns, however long one of them is', async () => {
+  const line = new Line(1);
+  const order = [];
+  await Promise.all(
+    ['a', 'a', 'a', 'a', 'b', 'b', 'c'].map(async (lane) => {
+      await line.take({ lane, isNewWork: true });
+      order.push(lane);
+      await settle();
+      line.give(lane);
+    }),
+  );
+  expect(order.join('')).toBe('aabcaba');
+});
+
+test('no lane passes its share, no place idles while a lane may have it, and all are served', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.integer({ min: 1, max: 8 }),
+      fc.array(fc.oneof(fc.constantFrom('a', 'a', 'b', 'c'), fc.nat()), {
+        maxLength: 60,
+        size: 'max',
+      }),
+      async (size, moves) => {
+        const line = new Line(size);
+        const share = Math.max(Math.floor(size * 0.75), 1);
+        const [holders, waiters]: string[][] = [[], []];
+        const heldBy = (lane) => holders.filter((one) => one === lane).length;
+        for (const move of [...moves, ...moves.map(() => 0)]) {
+          if (typeof move === 'string') {
+            waiters.push(move);
+            void line
+              .take({ lane: move, isNewWork: false })
+              .then(() => holders.push(...waiters.splice(waiters.indexOf(move), 1)));
+          } else if (holders.length > 0) line.give(holders.splice(move % holders.length, 1)[0]);
+          await settle();
+          expect(Math.max(0, ...holders.map(heldBy))).toBeLessThanOrEqual(share);
+          expect(holders.length).toBeLessThanOrEqual(size);
+          if (holders.length < size)
+            expect(waiters.filter((lane) => heldBy(lane) < share)).toEqual([]);
+        }
+        expect([line.held, line.waiting, waiters]).toEqual([0, 0, []]);
+      },
+    ),
+    { seed: 8, numRuns: 60 },
+  ));

@@ -1,0 +1,78 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, writeFileSync } from 'node:fs';
+import net from 'node:net';
+import path from 'node:path';
+import { onTestFinished } from 'vitest';
+import { freePort } from '../../server/embedded/postgres.ts';
+import type { TestDatabase } from './database.ts';
+import { PROGRAMS } from './installed.ts';
+import { eventually, scratchFolder } from './process.ts';
+
+/** A program that a test can stop, pause and start again on the same port. */
+async function startProgram(program: string, args: string[], port: number) {
+  let child: ReturnType<typeof spawn>;
+  const start = async () => {
+    child = spawn(program, args, { stdio: 'ignore' });
+    await eventually(async () => {
+      const socket = net.connect(port, '127.0.0.1');
+      await once(socket, 'connect');
+      socket.destroy();
+    });
+  };
+  const kill = async () => {
+    if (child.kill('SIGKILL')) await once(child, 'exit');
+  };
+  onTestFinished(kill);
+  await start();
+  return { start, kill, signal: (name: NodeJS.Signals) => child.kill(name) };
+}
+
+export async function startRedis() {
+  const port = await freePort();
+  const args = [
+    '--bind',
+    '127.0.0.1',
+    '--port',
+    String(port),
+    '--save',
+    '',
+    '--dir',
+    scratchFolder(),
+  ];
+  return {
+    url: `redis://127.0.0.1:${port}`,
+    ...(await startProgram(PROGRAMS['redis-server'], args, port)),
+  };
+}
+
+/** In transaction mode, with fewer connections than the server's pools, so that they change hands. */
+export async function startPgBouncer(database: TestDatabase) {
+  const direct = new URL(database.url);
+  const password = 'pooled-in-tests';
+  await database.query(`alter role lvng_request login password '${password}'`);
+  const [folder, port] = [scratchFolder(), await freePort()];
+  chmodSync(folder, 0o755);
+  const [settings, users] = ['pgbouncer.ini', 'users.txt'].map((name) => path.join(folder, name));
+  writeFileSync(users, `"lvng_request" "${password}"\n"${direct.username}" "${direct.password}"\n`);
+  writeFileSync(
+    settings,
+    [
+      '[databases]',
+      `* = host=${direct.hostname} port=${direct.port}`,
+      '[pgbouncer]',
+      'pool_mode = transaction',
+      'default_pool_size = 3',
+      'server_round_robin = 1',
+      'listen_addr = 127.0.0.1',
+      `listen_port = ${port}`,
+      'unix_socket_dir =',
+      'auth_type = scram-sha-256',
+      `auth_file = ${users}`,
+    ].join('\n'),
+  );
+  const args = [...(process.getuid() === 0 ? ['--user', 'nobody'] : []), settings];
+  const ownerUrl = Object.assign(new URL(direct), { port: String(port) }).href;
+  const url = Object.assign(new URL(ownerUrl), { username: 'lvng_request', password }).href;
+  return { url, ownerUrl, ...(await startProgram(PROGRAMS.pgbouncer, args, port)) };
+}
