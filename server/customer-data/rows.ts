@@ -13,10 +13,14 @@ interface Row {
 }
 
 function pageOf(
-  { relation, columns, hasTenant, key }: ExportedTable,
+  { relation, columns, hasTenant, key: wholeKey }: ExportedTable,
   after: string[] | undefined,
   limit: number,
 ): Sql {
+  // With the customer in the comparison too, Postgres would scan from the customer's first row for every page.
+  const key = wholeKey.filter(
+    ({ expression }) => expression !== 't.customer_id' || wholeKey.length === 1,
+  );
   const expressions = key.map(({ expression }) => expression);
   const order = raw(expressions.join(', '));
   const isNext =
