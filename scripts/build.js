@@ -6,7 +6,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 // Checking types is the job of `npm run typecheck`, and would slow every first start.
 const PARTS = {
   server: { folders: ['server', 'sdk'], steps: ['tsc --noCheck', 'tsc --noCheck -p sdk'] },
-  web: { folders: ['web', 'sdk'], steps: ['vite build web --logLevel warn'] },
+  web: { folders: ['web', 'sdk', 'examples'], steps: ['vite build web --logLevel warn'] },
 };
 
 function digestOf(folders) {

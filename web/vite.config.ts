@@ -11,6 +11,8 @@ export default defineConfig({
     emptyOutDir: true,
     assetsInlineLimit: 0,
     chunkSizeWarningLimit: 800,
+    // A library's hint to the React compiler, which this build does not use.
+    rolldownOptions: { checks: { moduleLevelDirective: false } },
   },
   server: {
     proxy: {

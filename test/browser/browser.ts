@@ -86,9 +86,12 @@ export async function consoleForFile(settings: Record<string, string> = {}) {
   return { server, newPage, newPerson };
 }
 
-/** Within the dialog, while one is open. */
-const scopeOf = async (page: Page) =>
-  (await page.locator('dialog[open]').count()) ? page.locator('dialog[open]').last() : page;
+/** Within the dialog, while one is open. One that is being sent may be about to close. */
+async function scopeOf(page: Page) {
+  const dialog = page.locator('dialog[open]').last();
+  await dialog.locator('[type=submit][aria-busy=true]').waitFor({ state: 'detached' });
+  return (await dialog.count()) ? dialog : page;
+}
 
 export const press = async (page: Page, name: string) =>
   (await scopeOf(page)).getByRole('button', { name, exact: true }).first().click();

@@ -6,11 +6,14 @@ import {
   House,
   KeyRound,
   Layers,
+  LockKeyhole,
   MessagesSquare,
   ScrollText,
   ShieldCheck,
+  Stamp,
   Users,
   Webhook,
+  Workflow,
   type LucideIcon,
 } from 'lucide-react';
 import { lazy, type ComponentType } from 'react';
@@ -43,6 +46,11 @@ export const GROUPS: Record<string, Section[]> = {
       MessagesSquare,
       () => import('../pages/conversations/index.tsx'),
     ),
+  ],
+  Automate: [
+    section('/workflows', 'Workflows', Workflow, () => import('../pages/workflows/index.tsx')),
+    section('/approvals', 'Approvals', Stamp, () => import('../pages/approvals.tsx')),
+    section('/secrets', 'Secrets', LockKeyhole, () => import('../pages/secrets.tsx')),
   ],
   Connect: [
     section('/keys', 'API keys', KeyRound, () => import('../pages/keys/index.tsx')),

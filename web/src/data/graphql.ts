@@ -45,12 +45,18 @@ export function rowsOf<Row>(connection: { nodes: (Row | null)[] } | null | undef
   return connection?.nodes.filter((row) => row !== null) ?? [];
 }
 
+interface PageOptions<Row> {
+  enabled?: boolean;
+  pollWhile?: (rows: Row[]) => boolean;
+  pollMs?: number;
+}
+
 /** The document takes `$after: Cursor`, and selects the `pageInfo` of the list that `pick` gives. */
 export function usePages<Data, Variables extends Record<string, unknown>, Row>(
   document: TadaDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
   pick: (data: Data) => Connection<Row> | null | undefined,
-  { enabled, pollWhile }: { enabled?: boolean; pollWhile?: (rows: Row[]) => boolean } = {},
+  { enabled, pollWhile, pollMs = 1500 }: PageOptions<Row> = {},
 ): Pages<Row> {
   const text = print(document);
   const query = useInfiniteQuery({
@@ -60,7 +66,7 @@ export function usePages<Data, Variables extends Record<string, unknown>, Row>(
     initialPageParam: null as string | null,
     getNextPageParam: (page) => (page?.pageInfo.hasNextPage ? page.pageInfo.endCursor : undefined),
     refetchInterval: ({ state }) =>
-      pollWhile?.(state.data?.pages.flatMap(rowsOf) ?? []) ? 1500 : false,
+      pollWhile?.(state.data?.pages.flatMap(rowsOf) ?? []) ? pollMs : false,
     enabled,
   });
   return {

@@ -1,9 +1,9 @@
 import { Pencil, Plus, ShieldCheck, Trash2 } from 'lucide-react';
-import { useId, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import { useTenant } from '../app/tenant.tsx';
+import { useActions } from '../data/actions.ts';
 import { api, type ActionPolicy } from '../data/api.ts';
 import { graphql, usePages } from '../data/graphql.ts';
-import { useOperation } from '../data/queries.ts';
 import { ConfirmButton, DialogButton, FormDialog } from '../ui/dialog.tsx';
 import { Status } from '../ui/facts.tsx';
 import { Checkbox, SelectField, TextArea, TextField } from '../ui/fields.tsx';
@@ -42,8 +42,7 @@ const DECISIONS = [
 ];
 
 function PolicyDialog({ policy, onClose }: { policy?: Policy; onClose: () => void }): ReactNode {
-  const listId = useId();
-  const catalog = useOperation('actions_list', { limit: 100 }).data?.data ?? [];
+  const catalog = useActions(useTenant().workspace.id).data ?? [];
   function save(values: Values): Promise<unknown> {
     const fields = {
       name: values.optional('name') ?? null,
@@ -66,16 +65,11 @@ function PolicyDialog({ policy, onClose }: { policy?: Policy; onClose: () => voi
       <TextField
         name="action"
         label="Action"
-        list={listId}
+        suggestions={catalog.map(({ name }) => name)}
         defaultValue={policy?.action}
         hint="A name, in which * stands for any text."
         required
       />
-      <datalist id={listId}>
-        {catalog.map(({ name }) => (
-          <option key={name} value={name} />
-        ))}
-      </datalist>
       <TextArea
         name="when"
         label="Only when"

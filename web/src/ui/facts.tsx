@@ -6,7 +6,7 @@ export type Tone = 'good' | 'bad' | 'warn' | 'info' | 'neutral';
 const STATUSES_BY_TONE: Record<string, string> = {
   good: 'active allow approved completed connected delivered enabled published ready succeeded',
   bad: 'block blocked error expired failed rejected revoked',
-  warn: 'paused pending pending_approval retrying waiting',
+  warn: 'escalated held needs_confirmation needs_input paused pending pending_approval retrying waiting',
   info: 'indexing running',
 };
 

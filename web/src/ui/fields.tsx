@@ -45,11 +45,28 @@ export function TextField({
   name,
   label,
   hint,
+  suggestions,
   ...rest
-}: Labelled & ComponentProps<'input'>): ReactNode {
+}: Labelled & ComponentProps<'input'> & { suggestions?: readonly string[] }): ReactNode {
   return (
     <Field {...{ name, label, hint }}>
-      {(wiring) => <input autoComplete="off" {...wiring} {...rest} />}
+      {(wiring) => (
+        <>
+          <input
+            autoComplete="off"
+            list={suggestions && `${wiring.id}-list`}
+            {...wiring}
+            {...rest}
+          />
+          {suggestions && (
+            <datalist id={`${wiring.id}-list`}>
+              {suggestions.map((value) => (
+                <option key={value} value={value} />
+              ))}
+            </datalist>
+          )}
+        </>
+      )}
     </Field>
   );
 }

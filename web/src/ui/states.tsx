@@ -67,3 +67,15 @@ export function Loaded<Data>({ query, children, besideRetry }: LoadedProps<Data>
     </div>
   );
 }
+
+/** What the server saved, but has doubts about. */
+export function Warnings({ warnings }: { warnings: string[] }): ReactNode {
+  if (warnings.length === 0) return null;
+  return (
+    <Notice tone="warn">
+      {warnings.map((warning) => (
+        <p key={warning}>{warning}</p>
+      ))}
+    </Notice>
+  );
+}

@@ -54,15 +54,23 @@ export class Values {
 
   json<Shape = Record<string, unknown>>(name: string): Shape | undefined {
     try {
-      return this.text(name) ? (JSON.parse(this.text(name), refuseRounding) as Shape) : undefined;
+      return this.text(name) ? (parseJson(this.text(name)) as Shape) : undefined;
     } catch (error) {
       throw fieldError(name, `is not valid JSON: ${(error as Error).message}`);
     }
   }
 }
 
+export const parseJson = (text: string): unknown => JSON.parse(text, refuseRounding);
+
 function refuseRounding(_key: string, value: unknown): unknown {
   if (Number.isInteger(value) && !Number.isSafeInteger(value))
     throw new Error('put a number this long in quotes');
   return value;
+}
+
+/** For a field that `Values.json` reads. Nothing, and an empty object, leave it empty. */
+export function jsonText(value: unknown): string {
+  const text = JSON.stringify(value ?? {}, null, 2);
+  return text === '{}' ? '' : text;
 }
