@@ -30,10 +30,20 @@ async function freshClone() {
   return clone;
 }
 
+/** Its page, and each file that the page names. */
+async function expectConsole(url: string) {
+  const page = await fetch(`${url}/workflows`, { headers: { accept: 'text/html' } });
+  expect(page.headers.get('content-security-policy')).toContain("script-src 'self'");
+  const assets = (await page.text()).match(/\/assets\/[^"]+/g);
+  expect(assets).toContainEqual(expect.stringMatching(/\.js$/));
+  for (const asset of assets) expect((await fetch(url + asset)).status, asset).toBe(200);
+}
+
 async function expectToServe(options) {
   const server = await startLvng(options);
   const { token, email } = await signUp(server.url);
   expect((await getMe(server.url, token)).status).toBe(200);
+  await expectConsole(server.url);
   if (options.command[0] !== 'npm') {
     const asUser = { ...options, env: { ...env, LVNG_API_URL: server.url, LVNG_API_KEY: token } };
     expect((await runLvng(['whoami'], asUser)).stdout).toContain(email);

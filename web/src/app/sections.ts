@@ -1,11 +1,14 @@
 // The console's map. Each page's code is fetched when it is first opened.
 import {
   BookOpen,
+  Bot,
   Braces,
   Cable,
+  Cpu,
   House,
   KeyRound,
   Layers,
+  Library,
   LockKeyhole,
   MessagesSquare,
   ScrollText,
@@ -14,6 +17,7 @@ import {
   Users,
   Webhook,
   Workflow,
+  Wrench,
   type LucideIcon,
 } from 'lucide-react';
 import { lazy, type ComponentType } from 'react';
@@ -50,6 +54,10 @@ export const GROUPS: Record<string, Section[]> = {
   Automate: [
     section('/workflows', 'Workflows', Workflow, () => import('../pages/workflows/index.tsx')),
     section('/approvals', 'Approvals', Stamp, () => import('../pages/approvals.tsx')),
+    section('/agents', 'Agents', Bot, () => import('../pages/agents/index.tsx')),
+    section('/knowledge', 'Knowledge', Library, () => import('../pages/knowledge/index.tsx')),
+    section('/models', 'Models', Cpu, () => import('../pages/models/index.tsx')),
+    section('/tools', 'Tools', Wrench, () => import('../pages/tools/index.tsx')),
     section('/secrets', 'Secrets', LockKeyhole, () => import('../pages/secrets.tsx')),
   ],
   Connect: [

@@ -12,6 +12,12 @@ const PEOPLE = graphql(`
         }
       }
     }
+    agents(first: 100) {
+      nodes {
+        id
+        slug
+      }
+    }
   }
 `);
 
@@ -20,6 +26,8 @@ export interface Person {
   displayName: string;
   kind: string;
   isMember: boolean;
+  /** Of an agent that has not been deleted. */
+  slug: string | undefined;
 }
 
 /** The customer's first 100 users by name, service keys and those who have left included. */
@@ -28,6 +36,7 @@ export function usePeople(): Person[] {
   return rowsOf(data?.users).map(({ membership, ...user }) => ({
     ...user,
     isMember: membership !== null,
+    slug: rowsOf(data?.agents).find(({ id }) => id === user.id)?.slug,
   }));
 }
 

@@ -9,7 +9,7 @@ import { Button } from '../../ui/button.tsx';
 import { DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import type { Values } from '../../ui/values.ts';
-import { PeopleField } from './dialogs.tsx';
+import { PeopleField, useMemberTypes } from './dialogs.tsx';
 import { refreshSoon } from './refresh-soon.ts';
 import { Timeline } from './timeline.tsx';
 import { SUMMARY, titled, type Listed } from './use-conversations.ts';
@@ -80,9 +80,10 @@ function Open({ conversation }: { conversation: Listed }): ReactNode {
   const [, navigate] = useLocation();
   useJoined([id], refreshSoon);
   useMarkingRead(id, me.id, unreadCount ?? 0);
+  const typesOf = useMemberTypes();
   async function addMembers(values: Values): Promise<void> {
-    for (const member_id of values.checked('member_ids'))
-      await api.call('conversation_members_add', { id, member_id });
+    for (const [member_id, member_type] of Object.entries(typesOf(values)))
+      await api.call('conversation_members_add', { id, member_id, member_type });
   }
   const adding = (close: () => void): ReactNode => (
     <FormDialog

@@ -7,16 +7,24 @@ import { FormDialog } from '../../ui/dialog.tsx';
 import { Checkbox, CheckboxGroup, TextField } from '../../ui/fields.tsx';
 import type { Values } from '../../ui/values.ts';
 
-export function PeopleField(): ReactNode {
+export function PeopleField({ hasAgents = true }: { hasAgents?: boolean }): ReactNode {
   const { me } = useTenant();
-  const others = usePeople().filter(({ id, isMember }) => isMember && id !== me.id);
+  const others = usePeople().filter(({ id, slug, isMember }) =>
+    slug ? hasAgents : isMember && id !== me.id,
+  );
   return (
     <CheckboxGroup
       name="member_ids"
       label="With"
-      choices={others.map(({ id, displayName }) => ({ value: id, label: displayName }))}
+      choices={others.map(({ id, displayName, slug }) => ({
+        value: id,
+        label: slug ? `${displayName} (@${slug})` : displayName,
+      }))}
       hint={
-        others.length === 0 && (
+        others.length > 0 ? (
+          others.some(({ kind }) => kind === 'agent') &&
+          'In a group, an agent answers the messages that have its @name.'
+        ) : (
           <>
             Nobody else is here yet. <Link href="/members">Invite someone</Link>
           </>
@@ -24,6 +32,15 @@ export function PeopleField(): ReactNode {
       }
     />
   );
+}
+
+/** Those who are ticked in a `PeopleField`, each with the type that the API wants for them. */
+export function useMemberTypes(): (values: Values) => Record<string, 'user' | 'agent'> {
+  const agents = new Set(usePeople().flatMap(({ id, kind }) => (kind === 'agent' ? id : [])));
+  return (values) =>
+    Object.fromEntries(
+      values.checked('member_ids').map((id) => [id, agents.has(id) ? 'agent' : 'user']),
+    );
 }
 
 export function NewChannelDialog({ onClose }: { onClose: () => void }): ReactNode {
@@ -50,19 +67,21 @@ export function NewChannelDialog({ onClose }: { onClose: () => void }): ReactNod
         checked={isPrivate}
         onChange={({ target }) => setPrivate(target.checked)}
       />
-      {isPrivate && <PeopleField />}
+      {isPrivate && <PeopleField hasAgents={false} />}
     </FormDialog>
   );
 }
 
 export function NewConversationDialog({ onClose }: { onClose: () => void }): ReactNode {
   const [, navigate] = useLocation();
+  const typesOf = useMemberTypes();
   async function create(values: Values): Promise<void> {
     const [name, member_ids] = [values.optional('name'), values.checked('member_ids')];
     const conversation_type = member_ids.length === 1 && !name ? 'direct' : 'group';
     const { data } = await api.call('conversations_create', {
       conversation_type,
       member_ids,
+      member_types: typesOf(values),
       name,
     });
     navigate(`/conversations/${data.id}`);

@@ -3,12 +3,13 @@ import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { useTenant } from '../../app/tenant.tsx';
 import { api } from '../../data/api.ts';
-import { useNames } from '../../data/people.ts';
+import { useNames, usePeople } from '../../data/people.ts';
 import { Avatar } from '../../ui/avatar.tsx';
 import { Button } from '../../ui/button.tsx';
 import { ConfirmButton, DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Badge, Time } from '../../ui/facts.tsx';
 import { TextArea } from '../../ui/fields.tsx';
+import { AgentRequest } from './agent-request.tsx';
 import type { Message } from './use-messages.ts';
 
 /** With no `threadHref`, it is in a thread already. */
@@ -24,7 +25,8 @@ export function MessageLine({
   const [, navigate] = useLocation();
   const nameOf = useNames();
   // Any user can write metadata, so its author counts only where the server left the user out.
-  const { author = 'Someone' } = Object(metadata) as { author?: unknown };
+  const { author = 'Someone', session_id, call_id } = Object(metadata) as Record<string, unknown>;
+  const isAgent = usePeople().some((each) => each.id === userId && each.kind === 'agent');
   const name = userId ? (user?.displayName ?? nameOf(userId)) : String(author);
   const replies = childMessages?.totalCount ?? 0;
   const editor = (close: () => void): ReactNode => (
@@ -41,11 +43,15 @@ export function MessageLine({
     <article className="message">
       <Avatar name={name} />
       <div>
-        <strong>{name}</strong> {!userId && <Badge>synced</Badge>}{' '}
+        <strong>{name}</strong> {!userId && <Badge>synced</Badge>}
+        {isAgent && <Badge>agent</Badge>}{' '}
         <small>
           <Time value={createdAt} /> {editedAt && '· edited'}
         </small>
         <p className="written">{content}</p>
+        {isAgent && typeof session_id === 'string' && typeof call_id === 'string' && (
+          <AgentRequest sessionId={session_id} callId={call_id} />
+        )}
         {threadHref && replies > 0 && (
           <Link href={threadHref}>
             {replies} {replies === 1 ? 'reply' : 'replies'}

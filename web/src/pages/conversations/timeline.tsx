@@ -15,6 +15,15 @@ interface TimelineProps {
   prompt: string;
 }
 
+/** An agent answers in a group when it is mentioned by its slug. */
+function mentionsIn(content: string): { mentions: string[] } | undefined {
+  const mentions = content
+    .toLowerCase()
+    .match(/(?<=(?:^|\s)@)[\w-]{1,100}/g)
+    ?.slice(0, 20);
+  return mentions && { mentions };
+}
+
 let lastSent: Promise<unknown> = Promise.resolve();
 
 export function Timeline({ conversationId, parent, prompt }: TimelineProps): ReactNode {
@@ -26,6 +35,7 @@ export function Timeline({ conversationId, parent, prompt }: TimelineProps): Rea
       api.call('messages_create', {
         channel_id: conversationId,
         content,
+        metadata: mentionsIn(content),
         parent_message_id: parent?.id,
       });
     lastSent = lastSent.then(post, post).then(refreshSoon);
