@@ -1,12 +1,7 @@
 import fs from 'node:fs';
-import path from 'node:path';
 import { onTestFinished } from 'vitest';
-import { postgresAccount } from '../../server/embedded/account.ts';
-import { createCluster, DATABASE, OWNER, SUPERUSER } from '../../server/embedded/cluster.ts';
-import { freePort } from '../../server/embedded/postgres.ts';
-import { startPostmaster } from '../../server/embedded/postmaster.ts';
-import { loadSecrets } from '../../server/embedded/secrets.ts';
 import { scratchFolder } from '../support/process.ts';
+import { startSystemPostgres } from '../support/system-postgres.ts';
 
 const POSTGRES_15 = '/usr/lib/postgresql/15/bin';
 
@@ -16,17 +11,7 @@ export const hasPostgres15 = fs.existsSync(POSTGRES_15);
 export async function startPostgres15() {
   const scratch = scratchFolder();
   fs.chmodSync(scratch, 0o755);
-  const folder = path.join(scratch, 'postgres');
-  const cluster = { folder, binaries: POSTGRES_15, account: postgresAccount(folder) };
-  const secrets = await loadSecrets(scratch, false);
-  await createCluster(cluster, secrets);
-  const port = await freePort();
-  const postgres = await startPostmaster(cluster, port, []);
-  onTestFinished(() => postgres.stop());
-  const urlOf = (role: string, password: string) =>
-    `postgres://${role}:${password}@127.0.0.1:${port}/${DATABASE}`;
-  return {
-    ownerUrl: urlOf(OWNER, secrets.ownerPassword),
-    superuserUrl: urlOf(SUPERUSER, secrets.superuserPassword),
-  };
+  const postgres = await startSystemPostgres(POSTGRES_15, scratch);
+  onTestFinished(postgres.stop);
+  return postgres;
 }

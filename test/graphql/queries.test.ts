@@ -140,6 +140,35 @@ describe('a page', () => {
 });
 
 test.for([
+  ['apiKeys', 'RATE_LIMIT_PER_MINUTE'],
+  ['apiKeys', 'EXPIRES_AT'],
+  ['platformIntegrations', 'CONNECTED'],
+])('a walk of %s by %s, which some rows lack, gives each row once', async ([list, column]) => {
+  const person = await newOwner(server);
+  for (const platform of ['slack', 'discord', 'teams']) {
+    const isSet = platform === 'slack';
+    await newKey(person, isSet ? { rate_limit_per_minute: 5, expires_in_days: 1 } : {});
+    await person.create('/platform-integrations', { workspace_id: person.workspaceId, platform });
+  }
+  await server.database.query(
+    "update lvng.platform_integrations set connected = true where platform = 'slack'",
+  );
+  for (const direction of ['ASC', 'DESC']) {
+    const seen = [];
+    for (let after = null, more = true; more && seen.length < 9;) {
+      const args = `first: 1, orderBy: ${column}_${direction}, after: ${JSON.stringify(after)}`;
+      const { rows } = await dataOf(
+        person,
+        `{ rows: ${list}(${args}) { nodes { id } pageInfo { hasNextPage endCursor } } }`,
+      );
+      seen.push(...rows.nodes.map((node) => node.id));
+      ({ endCursor: after, hasNextPage: more } = rows.pageInfo);
+    }
+    expect([seen.length, new Set(seen).size]).toEqual([3, 3]);
+  }
+});
+
+test.for([
   ['condition: { content: "Message 3" }', 15],
   ['filter: { content: { includesInsensitive: "SAGE 3" }, number: { lessThan: 11 } }', 2],
   ['filter: { or: [{ number: { in: [1, 2] } }, { not: { number: { lessThan: 105 } } }] }', 3],

@@ -9,6 +9,7 @@ import { asOwner } from '../../server/core/database/owner.ts';
 import { installQueue } from '../../server/core/jobs/queue.ts';
 import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
 import { PROGRAMS } from './installed.ts';
+import { startSystemPostgres } from './system-postgres.ts';
 
 declare module 'vitest' {
   interface ProvidedContext {
@@ -23,7 +24,10 @@ async function startPostgres() {
   const dataDir = mkdtempSync(path.join(tmpdir(), 'lvng-test-'));
   chmodSync(dataDir, 0o755);
   const flags = ['fsync=off', 'max_connections=200'].flatMap((flag) => ['-c', flag]);
-  const postgres = await startEmbeddedPostgres({ dataDir, flags });
+  const binaries = process.env.LVNG_TEST_POSTGRES_BIN;
+  const postgres = await (binaries
+    ? startSystemPostgres(binaries, dataDir, flags)
+    : startEmbeddedPostgres({ dataDir, flags }));
   const stop = async () => {
     await postgres.stop();
     rmSync(dataDir, { recursive: true });

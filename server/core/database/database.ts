@@ -60,22 +60,6 @@ export class Database {
   /** Call once, after the migrations. */
   async open(): Promise<void> {
     if (this.#pool.isPooler) await this.#requirePoolerLogin();
-    const unfit = await this.unscoped(
-      sql`
-      select from pg_roles
-      where rolname = current_user and (rolname <> ${REQUEST_ROLE} or rolsuper or rolbypassrls)`,
-    ).catch((error: Error) => {
-      const { message } = (error.cause ?? error) as Error;
-      throw new StartupError(
-        `Requests cannot take the role ${REQUEST_ROLE} (${message}). Grant it to the user in DATABASE_URL.`,
-      );
-    });
-    if (unfit.length > 0) {
-      throw new StartupError(
-        `Requests would bypass row-level security. As a superuser, run: ALTER ROLE ${REQUEST_ROLE} NOSUPERUSER NOBYPASSRLS;`,
-      );
-    }
-
     const checks = await this.unscoped<{ name: string; message: string }>(sql`
       select c.conname as name, d.description as message
       from pg_constraint c join pg_description d on d.objoid = c.oid and d.classoid = c.tableoid

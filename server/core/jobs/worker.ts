@@ -27,7 +27,8 @@ const GRACE_TO_STOP_MS = 5000;
 /** As `lvng_private.job_payload` makes it. */
 interface Payload {
   input: unknown;
-  actor: { customer_id: string };
+  /** Erasing a customer is the server's own job. */
+  actor: { customer_id: string | null };
   traceparent?: string | null;
 }
 
@@ -164,7 +165,8 @@ export class Worker {
   ): Promise<void> {
     const lease = { id, locked_by, attempts };
     const { input, actor, traceparent } = payload as Payload;
-    const leave = this.places.take(actor.customer_id);
+    const customerId = actor.customer_id ?? 'server';
+    const leave = this.places.take(customerId);
     if (!leave) {
       await postpone(this.#queuePool, lease);
       // Returning would delete the job. The queue ignores the failure of one that it no longer holds.
@@ -175,7 +177,7 @@ export class Worker {
       await runJob(this.#database, task, {
         input,
         lease,
-        customerId: actor.customer_id,
+        customerId,
         actor: JSON.stringify(actor),
         traceparent,
         services: this.#services,

@@ -8,6 +8,7 @@ import { pgClientOf } from '../statements.ts';
 import { exposure } from './exposure.ts';
 import { guards } from './guards.ts';
 import { names } from './names.ts';
+import { nullOrders } from './null-orders.ts';
 import { operationFields } from './operation-fields.ts';
 import { pages } from './pages.ts';
 import { scalars } from './scalars.ts';
@@ -51,7 +52,15 @@ export async function buildSchema({
 
   const { schema } = await makeSchema({
     extends: [PostGraphileAmberPreset, names, PostGraphileConnectionFilterPreset],
-    plugins: [exposure, scalars, pages, guards, subscriptions, operationFields(operations)],
+    plugins: [
+      exposure,
+      scalars,
+      nullOrders,
+      pages,
+      guards,
+      subscriptions,
+      operationFields(operations),
+    ],
     disablePlugins: UNWANTED_PLUGINS,
     pgServices: [service],
     schema: {
