@@ -1,11 +1,13 @@
 // What the customer has, as a configuration shows it.
-import { invalid } from '../core/errors.ts';
-import { isJsonObject } from '../core/json.ts';
+import { ApiError, invalid } from '../core/errors.ts';
+import { footprintOf, isJsonObject } from '../core/json.ts';
 import type { Context } from '../core/operations/define.ts';
 import type { JsonObject } from '../core/operations/fields.ts';
 import { performWithin } from '../core/operations/perform.ts';
 import type { RawInput } from '../core/operations/validate.ts';
 import { KINDS, SCHEDULES, SECTIONS, type Kind, type Row, type Section } from './kinds.ts';
+
+const MAX_MEGABYTES = 50;
 
 /** An agent's fields that may hold ids, and what those are of. */
 const REFERENCES: Record<string, Section> = {
@@ -18,6 +20,7 @@ const REFERENCES: Record<string, Section> = {
 export class Inventory {
   readonly #context: Context;
   readonly #rows = new Map<Section, Row[]>();
+  #bytes = 0;
 
   static async take(context: Context): Promise<Inventory> {
     const inventory = new Inventory(context);
@@ -87,7 +90,14 @@ export class Inventory {
         params,
         query,
       })) as { pagination?: { hasMore: boolean } };
-      rows.push(...(Object.values<unknown>(answer).find(Array.isArray) as Row[]));
+      const page = Object.values<unknown>(answer).find(Array.isArray) as Row[];
+      this.#bytes += footprintOf(JSON.stringify(page));
+      if (this.#bytes > MAX_MEGABYTES * 1024 * 1024)
+        throw new ApiError(
+          'CONFLICT',
+          `The stored configuration is over the limit of ${MAX_MEGABYTES} MB for an export or import`,
+        );
+      rows.push(...page);
       hasMore = answer.pagination?.hasMore ?? false;
     }
     return rows;

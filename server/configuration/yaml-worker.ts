@@ -1,6 +1,7 @@
 // Runs in a thread of its own: a large or a hostile document keeps the parser busy for long.
 import { parentPort, workerData } from 'node:worker_threads';
 import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, stringify, visit } from 'yaml';
+import { MAX_JSON_DEPTH } from '../core/json.ts';
 import type { Order, Parsed, Place } from './yaml.ts';
 
 const MAX_EXPANDED_LENGTH = 8 * 1024 * 1024;
@@ -17,6 +18,11 @@ function parse(text: string): Parsed {
   });
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
   const [fault] = [...document.errors, ...document.warnings];
+  if (fault?.code === 'RESOURCE_EXHAUSTION')
+    return {
+      line: lineAt(fault.pos[0]),
+      problem: `It is nested deeper than ${MAX_JSON_DEPTH} levels`,
+    };
   // The rest of the parser's message may quote the document, which may hold a secret.
   if (fault) return { line: lineAt(fault.pos[0]), problem: fault.message.replace(/: .*/s, '') };
 

@@ -1,6 +1,7 @@
 // Two sets of routes list and send messages: one under a conversation, and /messages.
 import { z } from 'zod';
 import type { Db } from '../core/database/database.ts';
+import { PAGE_BYTES } from '../core/database/page.ts';
 import { sql, where } from '../core/database/sql.ts';
 import { found } from '../core/errors.ts';
 import { succeeded } from '../core/operations/envelopes.ts';
@@ -14,9 +15,6 @@ import {
 } from '../core/operations/fields.ts';
 import { cursorBefore, LAST_MESSAGE_NUMBER, messageCursor } from './cursor.ts';
 import { message, messageColumns, type Message } from './rows.ts';
-
-/** A page of large messages ends early, with the one that passes this. */
-const PAGE_BYTES = 10 * 1024 * 1024;
 
 export const content = nonBlank(40_000);
 
@@ -70,7 +68,7 @@ export async function finishWithMessages(
         select *, row_number() over page <= ${limit} and sum(bytes) over page - bytes < ${PAGE_BYTES} as fits,
           coalesce(sum(bytes) over (page rows between unbounded preceding and 2 preceding), 0) as bytes_before
         from (
-          select *, octet_length(content) + octet_length(metadata::text) as bytes
+          select *, octet_length(content) + lvng_private.footprint(metadata::text) as bytes
           from lvng.messages ${where(here, inThread, sql`number < ${before}`)}
           order by number desc limit ${limit + 1} offset ${offset}
         ) candidates

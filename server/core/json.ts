@@ -98,6 +98,17 @@ export function storableText(text: string): string {
   return text.replaceAll('\0', '\uFFFD').toWellFormed();
 }
 
+/** Parsed, `{}` takes twenty times its text. */
+const BYTES_A_CONTAINER = 64;
+
+/** About what this JSON takes in memory once it is parsed. `lvng_private.footprint` is its twin. */
+export function footprintOf(json: string): number {
+  let containers = 0;
+  for (const opening of '{[')
+    for (let at = json.indexOf(opening); at >= 0; at = json.indexOf(opening, at + 1)) containers++;
+  return Buffer.byteLength(json) + containers * BYTES_A_CONTAINER;
+}
+
 export function isJsonObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

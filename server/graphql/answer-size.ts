@@ -9,7 +9,7 @@ const TOO_LARGE = `The answer is over the limit of ${MAX_ANSWER_MEGABYTES} MB: a
 /** The same rows, unless they outgrow `bytes`: then Postgres stops before it sends more. */
 export function withinBytes(select: string, bytes: number): string {
   return `select * from (
-    select answer.*, sum(pg_column_size(answer)) over (rows unbounded preceding) as bytes
+    select answer.*, sum(lvng_private.footprint(answer::text)) over (rows unbounded preceding) as bytes
     from (${select.replace(/;\s*$/, '')}) answer
   ) measured
   where case when bytes > ${bytes} then lvng_private.refuse(413, '${TOO_LARGE}') is null else true end`;

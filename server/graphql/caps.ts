@@ -13,7 +13,7 @@ export const MAX_INTROSPECTION_DEPTH = 20;
 export const MAX_COST = 250_000;
 /** With the variables filled in, for one variable may be used many times. */
 export const MAX_ARGUMENT_CHARACTERS = 2_000_000;
-export const MAX_ANSWER_MEGABYTES = 50;
+export const MAX_ANSWER_MEGABYTES = 20;
 
 export const MAX_PAGE_SIZE = 100;
 export const MAX_ORDERINGS = 5;

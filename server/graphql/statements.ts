@@ -5,7 +5,6 @@ import type { Database, Db } from '../core/database/database.ts';
 import type { Scope, Statement, Transaction } from '../core/database/transaction.ts';
 import { notFound } from '../core/errors.ts';
 import { MAX_ANSWER_BYTES, withinBytes } from './answer-size.ts';
-import { MAX_PAGE_SIZE } from './caps.ts';
 
 type Result = PgClientResult<unknown>;
 export type Send = (statement: Statement) => Promise<Result>;
@@ -40,9 +39,9 @@ function sendIn(transaction: Transaction, statement: Statement): Promise<Result>
   return transaction.send({ ...statement, rowMode: 'array' });
 }
 
-/** `rows` is the most that the request can read. One page of them is never too large. */
+/** `rows` is the most that the request can read. One row is never too large. */
 function measured(statement: Statement, rows: number, share = 1): Statement {
-  const mayBeLarge = rows > MAX_PAGE_SIZE && /^\s*(select|with)\b/.test(statement.text);
+  const mayBeLarge = rows > 1 && /^\s*(select|with)\b/.test(statement.text);
   const bytes = Math.floor(MAX_ANSWER_BYTES / share);
   const text = mayBeLarge ? withinBytes(statement.text, bytes) : statement.text;
   return { text, values: statement.values, isAdHoc: !isRegular(text) };

@@ -80,19 +80,22 @@ export const justStarted = (summary: RunSummary): Run => ({
   pending_approvals: [],
 });
 
-/** One statement, so that the trace is of the same moment as the status. */
+/**
+ * One statement, so that the trace is of the same moment as the status. The trace comes as JSON,
+ * because the driver takes many times longer to read a large array.
+ */
 export async function finishWithRun(
   db: Db,
   { id, runId }: { id: string; runId: string },
 ): Promise<Run> {
   const rows = await db.finish<Omit<Run, 'approval_prompt'>>(sql`
     select ${runColumns},
-      array(
+      to_json(array(
         select json_build_object(
           'node_id', node_id, 'status', status, 'attempts', attempts, 'output', output, 'error', error,
           'started_at', lvng_private.iso_time(started_at), 'finished_at', lvng_private.iso_time(finished_at)
         ) from lvng.workflow_steps s where s.run_id = r.id order by number
-      ) as node_trace,
+      )) as node_trace,
       array(
         select json_build_object('id', id, 'node_id', node_id, 'prompt', prompt)
         from lvng.approvals a where a.run_id = r.id and a.status = 'pending' order by created_at

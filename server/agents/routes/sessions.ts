@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { finishWithPage, withinPageBytes } from '../../core/database/page.ts';
 import { sql, where } from '../../core/database/sql.ts';
 import { forbidden, found } from '../../core/errors.ts';
 import type { Access } from '../../core/operations/access.ts';
@@ -63,9 +63,11 @@ export const getSession = defineOperation({
   output: one(session.extend({ messages: z.array(sessionMessage) })),
   async handler(context) {
     const row = await findSession(context, context.params.session, context.query);
-    const newest = await context.db.finish<SessionMessage>(sql`
+    const newest = await context.db.finish<SessionMessage>(
+      withinPageBytes(sql`
       select ${messageColumns} from lvng.agent_messages where session_id = ${row.id}
-      order by number desc limit ${NEWEST_MESSAGES}`);
+      order by number desc limit ${NEWEST_MESSAGES}`),
+    );
     return { success: true, data: { ...row, messages: newest.reverse() } };
   },
 });

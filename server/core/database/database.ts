@@ -22,6 +22,8 @@ export type InScope = <Result>(work: (db: Db) => Promise<Result>) => Promise<Res
 
 export interface ScopeOptions {
   readOnly: boolean;
+  /** Its statements get a deletion's time. */
+  isDeletion?: boolean;
 }
 
 const DEADLOCK_ATTEMPTS = 3;
@@ -68,9 +70,9 @@ export class Database {
   }
 
   /** For a door that brings its own SQL. It must commit or roll back. Features use `inScope`. */
-  begin(scope: Scope, { readOnly }: ScopeOptions): Transaction {
+  begin(scope: Scope, options: ScopeOptions): Transaction {
     const standing = { lane: scope.lane, isNewWork: !scope.isJob && !scope.isConfirmed };
-    return new Transaction(this.#pool, this.#translate, { standing, scope, readOnly });
+    return new Transaction(this.#pool, this.#translate, { standing, scope, ...options });
   }
 
   /** Runs `work` in one transaction, which commits when it returns and rolls back when it throws. */

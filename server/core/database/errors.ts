@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { ApiError, codeOfStatus, fieldError, forbidden, unavailable } from '../errors.ts';
-import { STATEMENT_TIMEOUT_SECONDS } from './pool.ts';
+import { DELETION_TIMEOUT_SECONDS, STATEMENT_TIMEOUT_SECONDS } from './pool.ts';
 
 /** What to tell the caller when a check constraint fails, by the constraint's name. */
 export type CheckMessages = ReadonlyMap<string, string>;
@@ -75,9 +75,10 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
         fieldOf(error),
         checks.get(error.constraint ?? '') ?? 'is not valid',
       );
+    case '55P03':
     case '57014':
       return unavailable(
-        `The query was stopped at its limit of ${STATEMENT_TIMEOUT_SECONDS} seconds`,
+        `The query was stopped at its limit: ${STATEMENT_TIMEOUT_SECONDS} seconds, or ${DELETION_TIMEOUT_SECONDS} of work for a deletion`,
         error,
       );
   }

@@ -11,6 +11,19 @@ export interface Pagination extends PageRequest {
   hasMore: boolean;
 }
 
+/** A page of large rows ends early, with the one that passes this. */
+export const PAGE_BYTES: number = 10 * 1024 * 1024;
+
+/** The first of these rows, as many as fit in a page. Postgres sends no more than those. */
+export function withinPageBytes(rows: Sql): Sql {
+  return sql`
+    select (listed).* from (
+      select listed, sum(lvng_private.footprint(to_json(listed)::text))
+        over (rows between unbounded preceding and 1 preceding) as bytes_before
+      from (${rows}) listed
+    ) measured where coalesce(bytes_before, 0) < ${PAGE_BYTES}`;
+}
+
 /**
  * One page, and the number of all matches, as the end of the transaction. The count is a statement
  * of its own, so that it is right for a page past the end too. `orderBy` must leave no ties.
@@ -23,7 +36,9 @@ export async function finishWithPage<Row>(
   const [[count], data] = await Promise.all([
     db.query<{ total: number }>(sql`select count(*) as total from ${from}`),
     db.finish<Row>(
-      sql`select ${select} from ${from} order by ${orderBy} limit ${limit} offset ${offset}`,
+      withinPageBytes(
+        sql`select ${select} from ${from} order by ${orderBy} limit ${limit} offset ${offset}`,
+      ),
     ),
   ]);
   const total = count?.total ?? 0;

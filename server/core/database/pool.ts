@@ -4,6 +4,8 @@ import { Line, type Standing } from './line.ts';
 
 export const REQUEST_ROLE = 'lvng_request';
 export const STATEMENT_TIMEOUT_SECONDS = 15;
+/** A row takes all that belongs to it along, which may be millions of others. */
+export const DELETION_TIMEOUT_SECONDS = 600;
 const CONNECT_TIMEOUT_MS = 10_000;
 
 // Generic plans: policies read the tenant at run time, so planning each call anew gains nothing.

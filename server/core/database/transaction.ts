@@ -1,7 +1,12 @@
 import type pg from 'pg';
 import { currentTraceparent } from '../telemetry/spans.ts';
 import type { Standing } from './line.ts';
-import type { Connection, RequestPool } from './pool.ts';
+import {
+  DELETION_TIMEOUT_SECONDS,
+  STATEMENT_TIMEOUT_SECONDS,
+  type Connection,
+  type RequestPool,
+} from './pool.ts';
 import { sql, type Sql } from './sql.ts';
 
 /** Who a transaction acts as. */
@@ -27,7 +32,11 @@ interface Opening {
   /** With none, every table is empty. */
   scope?: Scope;
   readOnly: boolean;
+  isDeletion?: boolean;
 }
+
+// It may work for longer than others, but waits no longer for a lock.
+const DELETION_SETUP = `; set local statement_timeout = '${DELETION_TIMEOUT_SECONDS}s'; set local lock_timeout = '${STATEMENT_TIMEOUT_SECONDS}s'`;
 
 const MAX_PREPARED_STATEMENTS = 1000;
 const statementNames = new Map<string, string>();
@@ -50,6 +59,7 @@ export class Transaction {
   readonly #connection: Promise<Connection>;
   readonly #mayName: boolean;
   readonly #translate: (error: unknown) => Error;
+  readonly #timeoutMs: number | undefined;
   #isCorked = false;
   #failure: Error | undefined;
   #ended: Promise<void> | undefined;
@@ -57,12 +67,14 @@ export class Transaction {
   constructor(
     pool: RequestPool,
     translate: (error: unknown) => Error,
-    { standing, scope, readOnly }: Opening,
+    { standing, scope, readOnly, isDeletion }: Opening,
   ) {
     this.#connection = pool.connect(standing);
     this.#mayName = !pool.isPooler;
     this.#translate = translate;
-    this.send({ text: pool.beginning(readOnly), values: [], isAdHoc: true }).catch(ignore);
+    this.#timeoutMs = isDeletion ? (DELETION_TIMEOUT_SECONDS + 5) * 1000 : undefined;
+    const text = pool.beginning(readOnly) + (isDeletion ? DELETION_SETUP : '');
+    this.send({ text, values: [], isAdHoc: true }).catch(ignore);
     if (!scope) return;
     this.send(scope.enter).then(() => (scope.isConfirmed = true), ignore);
     const traceparent = !readOnly && currentTraceparent();
@@ -78,7 +90,8 @@ export class Transaction {
       const { client } = await this.#connection;
       this.#batchWrites(client);
       const name = this.#mayName && !isAdHoc ? nameOf(text) : undefined;
-      return await client.query({ name, text, values, rowMode } as pg.QueryConfig);
+      const query = { name, text, values, rowMode, query_timeout: this.#timeoutMs };
+      return await client.query(query as pg.QueryConfig);
     } catch (error) {
       throw (this.#failure ??= this.#translate(error));
     }

@@ -51,7 +51,8 @@ export async function perform(
   const input = parseInput(operation, raw);
   if (operation.check) await operation.check(input, services);
 
-  const inScope: InScope = (work) => services.database.inScope(caller.scope, { readOnly }, work);
+  const options = { readOnly, isDeletion: operation.method === 'DELETE' };
+  const inScope: InScope = (work) => services.database.inScope(caller.scope, options, work);
   const attempt = idempotencyKey &&
     operation.method === 'POST' && {
       key: idempotencyKey,

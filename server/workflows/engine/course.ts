@@ -1,6 +1,6 @@
 import { ApiError } from '../../core/errors.ts';
 import { flattenScope, type Scope } from '../../core/expressions/index.ts';
-import { requireStorable, storableText } from '../../core/json.ts';
+import { footprintOf, requireStorable, storableText } from '../../core/json.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import type { Graph } from '../definition/graph.ts';
 import type { WorkflowNode } from '../definition/schema.ts';
@@ -31,8 +31,8 @@ export interface Turn {
   row: StepRow;
 }
 
-const sizeOf = ({ output, variables }: Partial<Completion>): number =>
-  Buffer.byteLength(JSON.stringify([output, variables]));
+const jsonOf = ({ output, variables }: Partial<Completion>): string =>
+  JSON.stringify([output, variables]);
 const labelsOf = (node: WorkflowNode): object => ({
   node_id: node.id,
   node_type: node.type,
@@ -61,7 +61,7 @@ export class Course {
       (a, b) => (a.completion_number ?? 0) - (b.completion_number ?? 0),
     )) {
       if (row.status === 'completed')
-        this.#advance(row.node_id, { ...row, output: row.output }, sizeOf(row));
+        this.#advance(row.node_id, { ...row, output: row.output }, footprintOf(jsonOf(row)));
       else this.#open.set(row.node_id, row);
     }
     this.#ready = nextSteps(graph, this.#progress);
@@ -187,8 +187,10 @@ export class Course {
   }
 
   #requireKeepable(completion: Completion): number {
-    const bytes = sizeOf(completion);
-    if (bytes > MAX_OUTPUT_BYTES) throw new StepFailure('Its output is over the limit of 1 MB');
+    const json = jsonOf(completion);
+    if (Buffer.byteLength(json) > MAX_OUTPUT_BYTES)
+      throw new StepFailure('Its output is over the limit of 1 MB');
+    const bytes = footprintOf(json);
     if (this.#bytes + bytes > MAX_RUN_BYTES)
       throw new StepFailure("The run's outputs are over the limit of 32 MB in all");
     try {

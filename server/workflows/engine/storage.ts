@@ -57,7 +57,7 @@ const loadTogether = createBatcher<{ job: Job<unknown>; runId: string }, WholeRu
       db.finish<WholeRun & { job_id: string }>(sql`
       select r.id, job_id::text, workflow_id, workspace_id, revision, inputs, source, session_id, deadline_at,
         lvng_private.is_workspace_enabled(workspace_id) as is_workspace_enabled,
-        array(select to_json(s) from lvng.workflow_steps s where s.run_id = r.id order by number) as steps,
+        to_json(array(select s from lvng.workflow_steps s where s.run_id = r.id order by number)) as steps,
         array(
           select json_build_object('id', id, 'status', status, 'comment', comment) from lvng.approvals a where a.run_id = r.id
         ) as decisions
