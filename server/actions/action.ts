@@ -44,6 +44,8 @@ export interface Connections {
 interface Description<Args> {
   /** `<provider>.<verb>`. Definitions and policies know it by this, so it never changes. */
   name: string;
+  /** What an agent's `tools` calls it. A policy that names this holds too. */
+  toolName?: string;
   description: string;
   provider: string;
   domain: string;

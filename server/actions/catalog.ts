@@ -1,5 +1,6 @@
 import type { Db } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
+import type { JsonObject } from '../core/operations/fields.ts';
 import { secretsNamedIn } from '../core/expressions/index.ts';
 import { connectedPlatforms } from '../integrations/index.ts';
 import { type SecretOwner, secretNames } from '../secrets/index.ts';
@@ -46,17 +47,28 @@ export async function loadConnections(
   return { secrets, platforms: new Set(platforms) };
 }
 
-/** Tells why an action would fail with these settings, as things stand. */
+function missingArguments(action: Action, settings: JsonObject): string | undefined {
+  const { required } = action.schema();
+  const missing = Array.isArray(required)
+    ? required.filter((name) => !Object.hasOwn(settings, String(name)))
+    : [];
+  return missing.length > 0 ? `${action.name} needs ${missing.join(', ')}` : undefined;
+}
+
+/** Tells why an action would fail as things stand, and with a node's settings if they are given. */
 export async function surveyActions(
   db: Db,
   owner: SecretOwner & { workspaceId: string },
-): Promise<(name: string, settings: unknown) => string | undefined> {
+): Promise<(name: string, settings?: JsonObject) => string | undefined> {
   const [actions, connections] = await Promise.all([allActions(db), loadConnections(db, owner)]);
   const byName = new Map(actions.map((action) => [plainName(action.name), action]));
   return (name, settings) => {
     const action = byName.get(plainName(name));
     if (!action) return `there is no action named ${name}`;
-    const missing = secretsNamedIn(settings).find((secret) => !connections.secrets.has(secret));
-    return missing ? `there is no secret named ${missing}` : action.whyUnconnected?.(connections);
+    const missing = secretsNamedIn(settings ?? {}).find(
+      (secret) => !connections.secrets.has(secret),
+    );
+    if (missing) return `there is no secret named ${missing}`;
+    return action.whyUnconnected?.(connections) ?? (settings && missingArguments(action, settings));
   };
 }

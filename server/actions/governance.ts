@@ -78,7 +78,7 @@ export function decide(
   args: JsonObject,
   circumstances: Circumstances,
 ): Verdict {
-  const { name } = action;
+  const { name, toolName = name } = action;
   const scope = {
     ...args,
     ...circumstances,
@@ -87,7 +87,9 @@ export function decide(
     risk_level: action.riskLevel,
     operation_type: action.isWrite(args) ? 'write' : 'read',
   };
-  const matching = policies.filter((policy) => matchesGlob(policy.action, name));
+  const matching = policies.filter(
+    (policy) => matchesGlob(policy.action, name) || matchesGlob(policy.action, toolName),
+  );
   return sharingLimits(() => {
     for (const decision of DECISIONS) {
       for (const policy of matching) {

@@ -67,7 +67,7 @@ export async function warningsAbout(db: Db, services: Services, agent: Agent): P
   const { model } = agent;
   return [
     ...warn('model', model && !isModel(model) && noSuchModel(model)),
-    ...agent.tools.flatMap((tool) => warn('tools', !isBuiltIn(tool) && whyUnusable(tool, {}))),
+    ...agent.tools.flatMap((tool) => warn('tools', !isBuiltIn(tool) && whyUnusable(tool))),
     ...bases.map((base) => `knowledge_bases: there is no knowledge base named ${base}`),
     ...servers.map((server) => `mcp_servers: there is no MCP server named ${server}`),
     ...unmatchedConfirmations(agent).map(

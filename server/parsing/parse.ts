@@ -80,19 +80,6 @@ async function draftBy(
   return readDraft(second, allowed);
 }
 
-function missingArguments({ nodes }: Draft, catalog: Map<string, Action>): string[] {
-  return nodes.flatMap((node) => {
-    const required =
-      node.type === 'integration' && catalog.get(plainName(node.action ?? ''))?.schema().required;
-    const missing = Array.isArray(required)
-      ? required.filter((name) => !Object.hasOwn(node.config, String(name)))
-      : [];
-    return missing.length > 0
-      ? `Node "${node.id}": ${node.action} needs ${missing.join(', ')}`
-      : [];
-  });
-}
-
 export const parseWorkflow = defineOperation({
   name: 'workflows_parse',
   summary: 'Have a model draft a workflow from a description in words',
@@ -164,7 +151,7 @@ export const parseWorkflow = defineOperation({
       source: 'ai-generated',
       valid,
       errors: draft.problems,
-      warnings: [...warnings, ...missingArguments(draft, catalog)],
+      warnings,
       ...saveable,
     } satisfies z.infer<typeof generated>;
     return { success: true, workflow, ...saveable, parseTimeMs: Date.now() - startedAt };

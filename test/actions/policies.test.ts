@@ -237,3 +237,14 @@ test('a rejected node fails its run, a retry asks anew, and terminating cancels'
   expect((await history(owner)).map(({ status }) => status)).toEqual(['cancelled', 'rejected']);
   expect(receiver.requests).toEqual([]);
 });
+
+test.each(['knowledge_search', 'knowledge_*', 'knowledge.search'])(
+  "a policy on %s blocks the search that an agent's tool makes",
+  async (action) => {
+    const owner = await newOwner(server);
+    await owner.create('/action-policies', { action, decision: 'block' });
+    expect(
+      await owner.post('/actions/run', { action: 'knowledge.search', args: { query: 'refunds' } }),
+    ).toMatchObject({ status: 403, body: { code: 'GOVERNANCE_BLOCKED' } });
+  },
+);

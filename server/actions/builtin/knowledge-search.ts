@@ -14,6 +14,7 @@ function refuseUnknown(base: string): never {
 
 export const search = defineAction({
   name: 'knowledge.search',
+  toolName: 'knowledge_search',
   description: 'Search documents for the passages that answer a question',
   domain: 'knowledge',
   riskLevel: 'low',

@@ -1,8 +1,10 @@
 // The one place where the engine acts on the outside.
-import { ActionError, performAction, surveyActions } from '../../actions/index.ts';
+import { ActionError, performAction, plainName, surveyActions } from '../../actions/index.ts';
 import { runAgentNode, surveyAgentNodes } from '../../agents/index.ts';
 import type { Db } from '../../core/database/database.ts';
-import type { Scope } from '../../core/expressions/index.ts';
+import { sql } from '../../core/database/sql.ts';
+import { type Scope, hasMarkers } from '../../core/expressions/index.ts';
+import { parseId } from '../../core/ids.ts';
 import type { Job } from '../../core/jobs/task.ts';
 import type { Services } from '../../core/services.ts';
 import type { ActingNode } from '../definition/schema.ts';
@@ -43,6 +45,32 @@ export async function act({ services, inScope, signal, node, ...step }: Attempt)
   }
 }
 
+/** The workflow that a node starts, when it is written out. */
+function startedBy(node: ActingNode): string | undefined {
+  const { workflow_id: id } = node.config;
+  const starts = plainName(actionOf(node)) === 'workflow.run';
+  return starts && typeof id === 'string' && !hasMarkers(id) ? id : undefined;
+}
+
+/** An id means nothing in another customer, so an imported definition often has such a node. */
+async function surveyStarts(
+  db: Db,
+  nodes: ActingNode[],
+): Promise<(node: ActingNode) => string | undefined> {
+  const ids = nodes.flatMap((node) => parseId(startedBy(node) ?? '') ?? []);
+  const rows =
+    ids.length > 0
+      ? await db.query<{ id: string }>(
+          sql`select id from lvng.workflows where id = any(${ids}::uuid[])`,
+        )
+      : [];
+  return (node) => {
+    const given = startedBy(node);
+    const isThere = given === undefined || rows.some(({ id }) => id === parseId(given));
+    return isThere ? undefined : `there is no workflow with the id ${given}`;
+  };
+}
+
 /** What will fail when the nodes run, as things stand. */
 export async function warningsAbout(
   db: Db,
@@ -51,13 +79,16 @@ export async function warningsAbout(
   owner: { workspaceId: string; workflowId?: string },
 ): Promise<string[]> {
   if (nodes.length === 0) return [];
-  const [whyUnusable, whyUnanswered] = await Promise.all([
+  const [whyUnusable, whyUnanswered, whyUnstarted] = await Promise.all([
     surveyActions(db, owner),
     surveyAgentNodes(db, services),
+    surveyStarts(db, nodes),
   ]);
   return nodes.flatMap((node) => {
     const problem =
-      node.type === 'agent' ? whyUnanswered(node.config) : whyUnusable(actionOf(node), node.config);
+      node.type === 'agent'
+        ? whyUnanswered(node.config)
+        : (whyUnusable(actionOf(node), node.config) ?? whyUnstarted(node));
     return problem ? `Node "${node.id}": ${problem}` : [];
   });
 }
