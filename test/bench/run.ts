@@ -1,9 +1,11 @@
 // Usage: npm run bench [-- name …]. It fails when an answer is wrong or a target is missed.
 import { availableParallelism, cpus } from 'node:os';
 import { benchFirstToken } from './first-token.ts';
+import { benchGrowth } from './growth.ts';
 import { benchList } from './list.ts';
 import { benchRuns } from './runs.ts';
 import { benchSearch } from './search.ts';
+import { benchSoak } from './soak.ts';
 import { benchSockets } from './sockets.ts';
 import { withBenchDatabase } from './stage.ts';
 
@@ -13,9 +15,13 @@ const BENCHMARKS = {
   runs: benchRuns,
   search: benchSearch,
   'first-token': benchFirstToken,
+  growth: benchGrowth,
+  soak: benchSoak,
 };
 
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+// The soak takes ten minutes, so it runs only when it is named.
+const usual = Object.keys(BENCHMARKS).filter((name) => name !== 'soak');
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : usual;
 const unknown = chosen.find((name) => !(name in BENCHMARKS));
 if (unknown) throw new Error(`${unknown} is not one of: ${Object.keys(BENCHMARKS).join(', ')}`);
 

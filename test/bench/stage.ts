@@ -25,7 +25,7 @@ export async function withBenchDatabase(
     start: (
       args: string[],
       settings?: object,
-    ) => Promise<{ url: string; memory: () => Promise<NodeJS.MemoryUsage> }>;
+    ) => Promise<{ url: string; memory: () => Promise<NodeJS.MemoryUsage & { peak: number }> }>;
   }) => Promise<boolean>,
 ) {
   const folder = mkdtempSync(path.join(tmpdir(), 'lvng-bench-'));
@@ -72,6 +72,9 @@ export async function withBenchDatabase(
 }
 
 export const LVNG_START = [path.join(packageRoot, 'server/cli/main.ts'), 'start'];
+
+export const SMALL_HEAP = { NODE_OPTIONS: '--max-old-space-size=512' };
+export const MEGABYTE = 1024 * 1024;
 
 export const percentile = (values: number[], share: number) =>
   values.toSorted((a, b) => a - b)[Math.min(Math.floor(values.length * share), values.length - 1)];
