@@ -1,6 +1,7 @@
 // Each stated limit on a request, just past it and far past it.
 import { brotliCompressSync, constants, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { asOwner } from '../../server/core/database/owner.ts';
 import { sendFile } from '../knowledge/scene.ts';
 import { atOnce } from '../support/client.ts';
 import { newKey, newOwner } from '../support/people.ts';
@@ -84,7 +85,7 @@ const LIMITS: Record<string, Limit[]> = {
     ['deflate', MB, 100 * MB, compressed('deflate', deflateSync), /limit of 1 MB/],
     ['brotli', MB, 600 * MB, compressed('br', quickBrotli), /limit of 1 MB/],
     ['a file', 50 * MB, 60 * MB, (n) => sendFile(key, base.id, 'a.txt', Buffer.alloc(n, 'a')), /limit of 50 MB/],
-    ['nesting', 64, 500_000, (n) => key.post('/workspaces', `{"settings":${nested(n - 1)}}`), /settings.*64 levels/],
+    ['nesting', 64, 200_000, (n) => key.post('/workspaces', `{"settings":${nested(n - 1)}}`), /settings.*64 levels/],
   ],
   fields: [
     ['an idempotency key', 255, 30 * KB, (n) => key.with({ 'idempotency-key': text(n) }).post('/workspaces', { name: 'A' }), /Idempotency-Key.*255/],
@@ -103,7 +104,7 @@ const LIMITS: Record<string, Limit[]> = {
   ],
   definitions: [
     ['nodes', 500, 60_000, saving((n) => ({ nodes: listOf(n, (i) => ({ id: `n${i}`, type: 'end' })) })), /nodes.*500/],
-    ['nodes that are all wrong', 500, 650_000, saving((n) => ({ nodes: listOf(n, () => ({})) })), /nodes.*500/],
+    ['nodes that are all wrong', 500, 200_000, saving((n) => ({ nodes: listOf(n, () => ({})) })), /nodes.*500/],
     ['edges', 1000, 70_000, saving((n) => ({ edges: listOf(n, () => ({ source: 'a', target: 'a' })) })), /edges.*1,000/],
     ["a node's fields", 100, 20_000, saving((n) => ({ nodes: [transform('a', named(n, '1'))] })), /fields.*100/],
     ["an expression's length", 4096, 2e6, computing((n) => `'${text(n - 2)}'`), /4096/],
@@ -164,4 +165,23 @@ test.each([32 * KB + 1, 60 * KB])('a URL or a header of %i bytes', async (bytes)
   ];
   for (const answer of answers)
     expect([answer.status, await answer.text()]).toEqual([431, expect.stringContaining('32 KB')]);
+});
+
+test('large bodies that wait for the database are turned away before they fill the heap', async () => {
+  const body = JSON.stringify({ name: 'Burst', unknown: listOf(330_000, () => ({})) });
+  const refusal = Promise.withResolvers<string>();
+  const send = async () => {
+    const answer = await owner.post('/workspaces', body);
+    if (answer.status === 503) refusal.resolve(answer.body.message);
+    return answer.status;
+  };
+  const { burst } = await asOwner(server.database.url, async (client) => {
+    await client.query('begin; lock lvng.workspaces');
+    const burst = atOnce(40, send);
+    expect(await refusal.promise).toContain('too many large bodies');
+    await client.query('commit');
+    return { burst };
+  });
+  expect(new Set(await burst)).toEqual(new Set([201, 503]));
+  expect(await send()).toBe(201);
 });

@@ -12,10 +12,10 @@ export class Places {
   }
 
   /** Returns what gives it back, or nothing when this owner may have no more. */
-  take(owner: string): (() => void) | undefined {
+  take(owner: string, amount = 1): (() => void) | undefined {
     if ((this.#held.get(owner) ?? 0) >= this.capacity - this.taken) return undefined;
-    this.#change(owner, 1);
-    return () => this.#change(owner, -1);
+    this.#change(owner, amount);
+    return () => this.#change(owner, -amount);
   }
 
   #change(owner: string, by: number): void {
