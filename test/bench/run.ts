@@ -2,7 +2,9 @@
 import { availableParallelism, cpus } from 'node:os';
 import { benchFirstToken } from './first-token.ts';
 import { benchGrowth } from './growth.ts';
-import { benchList } from './list.ts';
+import { benchFootprint } from './footprint.ts';
+import { benchNeighbour, benchScale } from './latency.ts';
+import { benchGraphql, benchList, benchPost } from './requests.ts';
 import { benchRuns } from './runs.ts';
 import { benchSearch } from './search.ts';
 import { benchSoak } from './soak.ts';
@@ -11,6 +13,11 @@ import { withBenchDatabase } from './stage.ts';
 
 const BENCHMARKS = {
   list: benchList,
+  post: benchPost,
+  graphql: benchGraphql,
+  scale: benchScale,
+  neighbour: benchNeighbour,
+  footprint: benchFootprint,
   sockets: benchSockets,
   runs: benchRuns,
   search: benchSearch,

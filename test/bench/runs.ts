@@ -47,7 +47,7 @@ async function turn({ query }: Stage, { url, headers, unfinished }: Side) {
 export async function benchRuns(stage: Stage) {
   console.log(`\nThree-step runs: ${RUNS_A_TURN} a turn, started by ${CONNECTIONS} connections`);
   const lvng = await stage.start(LVNG_START);
-  const dbos = await stage.start([path.join(import.meta.dirname, 'dbos-server.ts')]);
+  const dbos = await stage.start([path.join(import.meta.dirname, 'peers/dbos.ts')]);
   const token = await tokenFor(randomUUID(), randomUUID());
   const { key } = await call(lvng.url, token, '/api-keys', { name: 'Bench' });
   const { workflow } = await call(lvng.url, key, '/workflows', {

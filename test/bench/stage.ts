@@ -22,6 +22,7 @@ export type Stage = Parameters<Parameters<typeof withBenchDatabase>[0]>[0];
 export async function withBenchDatabase(
   work: (stage: {
     query: (text: string, values?: unknown[]) => Promise<Record<string, string>[]>;
+    asSuperuser: (text: string) => Promise<Record<string, string>[]>;
     start: (
       args: string[],
       settings?: object,
@@ -62,9 +63,13 @@ export async function withBenchDatabase(
 
   try {
     await migrate(postgres.ownerUrl);
-    const query = (text: string, values?: unknown[]) =>
-      asOwner(postgres.ownerUrl, async (client) => (await client.query(text, values)).rows);
-    return await work({ query, start });
+    const on = (url: string) => (text: string, values?: unknown[]) =>
+      asOwner(url, async (client) => (await client.query(text, values)).rows);
+    return await work({
+      query: on(postgres.ownerUrl),
+      asSuperuser: on(postgres.superuserUrl),
+      start,
+    });
   } finally {
     for (const stop of stops.toReversed()) await stop();
     rmSync(folder, { recursive: true });

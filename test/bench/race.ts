@@ -1,0 +1,106 @@
+import assert from 'node:assert/strict';
+import path from 'node:path';
+import autocannon from 'autocannon';
+import { LVNG_START, percentile, type Stage } from './stage.ts';
+import type { BenchTenant } from './tenants.ts';
+
+const CONNECTIONS = 50;
+const TURNS = Number(process.env.LVNG_BENCH_TURNS ?? 5);
+const SECONDS_A_TURN = 5;
+
+/** One tenant's request, and a text that only the right answer holds. */
+export interface Exchange {
+  method?: 'GET' | 'POST';
+  path: string;
+  body?: string;
+  proof: string;
+}
+
+interface Peer {
+  name: string;
+  /** In `peers/`. */
+  file: string;
+  /** LVNG's rate must be that many times the peer's. */
+  must: number;
+}
+
+export const headersOf = ({ authorization }: BenchTenant) => ({
+  authorization,
+  'content-type': 'application/json',
+});
+
+export const spread = (values: number[], digits = 0) => {
+  const [median, least, most] = [0.5, 0, 1].map((share) =>
+    percentile(values, share).toFixed(digits),
+  );
+  return `${median} (${least} to ${most})`;
+};
+
+/** The first turn of each warms it up, and is left out. */
+export async function alternate<Side>(sides: Side[], turn: (side: Side) => Promise<number>) {
+  const results = sides.map((): number[] => []);
+  for (let count = 0; count <= TURNS; count++) {
+    for (const [index, side] of sides.entries()) {
+      const result = await turn(side);
+      if (count > 0) results[index].push(result);
+    }
+  }
+  return results;
+}
+
+async function rateOf(url: string, exchanges: (Exchange & { headers: object })[]) {
+  let [wrong, connection] = [0, 0];
+  const requests = exchanges.map(({ proof, ...request }) => ({
+    ...request,
+    onResponse: (status: number, body: string) =>
+      void (wrong += Number(status >= 300 || !body.includes(proof))),
+  }));
+  const result = await autocannon({
+    url,
+    connections: CONNECTIONS,
+    duration: SECONDS_A_TURN,
+    setupClient(client) {
+      const mine = connection++;
+      client.setRequests(requests.filter((_, index) => index % CONNECTIONS === mine));
+    },
+  });
+  assert.deepEqual({ wrong, errors: result.errors }, { wrong: 0, errors: 0 });
+  return result.requests.total / result.duration;
+}
+
+/** Requests a second of LVNG and its peers, cycling through the tenants. Says whether every "must" holds. */
+export async function race(
+  stage: Stage,
+  tenants: BenchTenant[],
+  exchangeOf: (tenant: BenchTenant) => Exchange,
+  peers: Peer[],
+) {
+  const sides = [{ name: 'LVNG', must: 0, ...(await stage.start(LVNG_START)) }];
+  for (const peer of peers)
+    sides.push({
+      ...peer,
+      ...(await stage.start([path.join(import.meta.dirname, 'peers', peer.file)])),
+    });
+  const exchanges = tenants.map((tenant) => ({
+    ...exchangeOf(tenant),
+    headers: { ...headersOf(tenant), 'x-customer-id': tenant.customer_id },
+  }));
+
+  const sizes = [];
+  for (const { url } of sides)
+    sizes.push((await (await fetch(url + exchanges[0].path, exchanges[0])).text()).length);
+  assert.equal(new Set(sizes).size, 1, `The bodies have ${sizes.join(', ')} bytes`);
+  console.log(
+    `  ${tenants.length} tenants, ${CONNECTIONS} connections, answers of ${sizes[0]} bytes`,
+  );
+
+  const rates = await alternate(sides, ({ url }) => rateOf(url, exchanges));
+  const ratios = rates.map((theirs) => percentile(rates[0], 0.5) / percentile(theirs, 0.5));
+  for (const [index, { name, must }] of sides.entries()) {
+    const verdict = must
+      ? `: LVNG is ${ratios[index].toFixed(2)} times that, and must be ${must}`
+      : '';
+    console.log(`  ${name.padEnd(13)}${spread(rates[index])} requests/s${verdict}`);
+  }
+  return sides.every(({ must }, index) => ratios[index] >= must);
+}
