@@ -54,6 +54,7 @@ export const listWorkflows = defineOperation({
         query.workspace_id && sql`workspace_id = ${query.workspace_id}`,
       )}`,
       orderBy: sql`created_at desc, id desc`,
+      hasSmallRows: true,
     });
     return { success: true, workflows: page.data, count: page.pagination.total, ...page };
   },

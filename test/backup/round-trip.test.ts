@@ -1,7 +1,8 @@
 import { hash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
+import { promisify } from 'node:util';
+import { gunzip, gunzipSync, gzipSync } from 'node:zlib';
 import * as fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
 import { listSequences, listTables, nameOf } from '../../server/backup/catalog.ts';
@@ -83,6 +84,8 @@ test('a file that is cut or changed anywhere is refused', async () => {
       // gzip checks nothing of its first ten bytes, which hold no data.
       const at = 10 + (offset % (bytes.length - 10));
       const changed = isCut ? bytes.subarray(0, at) : bytes.with(at, bytes[at] ^ 0xff);
+      // A changed back reference may point at the same bytes elsewhere, and then nothing is damaged.
+      fc.pre((await promisify(gunzip)(changed).then(String, () => '')) !== text);
       await expect(verifyBackup(fileOf(Buffer.from(changed)))).rejects.toThrow(
         /is damaged|is not a backup/,
       );

@@ -11,6 +11,14 @@ export interface Pagination extends PageRequest {
   hasMore: boolean;
 }
 
+interface Listing {
+  select: Sql;
+  from: Sql;
+  orderBy: Sql;
+  /** No row can pass 100 KB, so a full page fits and is not measured. */
+  hasSmallRows?: boolean;
+}
+
 /** A page of large rows ends early, with the one that passes this. */
 export const PAGE_BYTES: number = 10 * 1024 * 1024;
 
@@ -31,15 +39,12 @@ export function withinPageBytes(rows: Sql): Sql {
 export async function finishWithPage<Row>(
   db: Db,
   { limit, offset }: PageRequest,
-  { select, from, orderBy }: { select: Sql; from: Sql; orderBy: Sql },
+  { select, from, orderBy, hasSmallRows }: Listing,
 ): Promise<{ data: Row[]; pagination: Pagination }> {
+  const rows = sql`select ${select} from ${from} order by ${orderBy} limit ${limit} offset ${offset}`;
   const [[count], data] = await Promise.all([
     db.query<{ total: number }>(sql`select count(*) as total from ${from}`),
-    db.finish<Row>(
-      withinPageBytes(
-        sql`select ${select} from ${from} order by ${orderBy} limit ${limit} offset ${offset}`,
-      ),
-    ),
+    db.finish<Row>(hasSmallRows ? rows : withinPageBytes(rows)),
   ]);
   const total = count?.total ?? 0;
   return { data, pagination: { limit, offset, total, hasMore: offset + data.length < total } };
