@@ -4,7 +4,7 @@ create policy "admins read the history, and a private run's calls only if theirs
 using (
   customer_id = (select lvng_private.customer_id())
   and (select lvng_private.is_admin() and lvng_private.may_see('actions'))
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
   and (private_to is null or private_to = (select lvng_private.user_id()))
 );
 

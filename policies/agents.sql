@@ -3,7 +3,7 @@ alter table lvng.agents enable row level security, force row level security;
 create policy "a key reaches only its workspace's agents, and those that it lists" on lvng.agents as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
   and coalesce(array[id] <@ (select lvng_private.agent_ids()), true)
 );
 

@@ -3,7 +3,7 @@ alter table lvng.artifacts enable row level security, force row level security;
 create policy "a confined key reaches only its workspace's artifacts" on lvng.artifacts as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members read artifacts" on lvng.artifacts for select to lvng_request

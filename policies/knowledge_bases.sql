@@ -3,7 +3,7 @@ alter table lvng.knowledge_bases enable row level security, force row level secu
 create policy "a confined key reaches only its workspace's knowledge" on lvng.knowledge_bases as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members read knowledge bases" on lvng.knowledge_bases for select to lvng_request

@@ -4,7 +4,7 @@ create policy "a confined key reaches only its workspace's integrations"
 on lvng.platform_integrations as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "admins see integrations" on lvng.platform_integrations for select to lvng_request

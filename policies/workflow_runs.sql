@@ -3,7 +3,7 @@ alter table lvng.workflow_runs enable row level security, force row level securi
 create policy "members read runs, and private ones only if theirs" on lvng.workflow_runs for select to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_workflows())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
   and (private_to is null or private_to = (select lvng_private.user_id()))
 );
 

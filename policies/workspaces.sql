@@ -3,7 +3,7 @@ alter table lvng.workspaces enable row level security, force row level security;
 create policy "members see all workspaces, and a confined key its own" on lvng.workspaces for select to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('workspaces'))
-  and id = coalesce((select lvng_private.workspace_id()), id)
+  and coalesce(id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members create workspaces" on lvng.workspaces for insert to lvng_request

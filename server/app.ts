@@ -36,8 +36,8 @@ export function createApp(services: Services, signIn?: RequestHandler): Express 
     addRestRoutes(app, { ...services, operations: probes });
     app.use(noSuchRoute('This server only runs jobs, and answers /healthz, /readyz and /version'));
   } else {
-    addRestRoutes(app, services);
     addGraphqlRoutes(app, services);
+    addRestRoutes(app, services);
     addMcpRoute(app, services);
     if (signIn) app.use('/auth/v1', signIn);
     addConsole(app, services);

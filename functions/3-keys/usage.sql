@@ -1,7 +1,8 @@
 -- Adds one server's batch of counts, and returns each key's totals over all servers.
 create or replace function lvng_private.record_key_use(p_uses jsonb)
 returns table (id uuid, hour timestamptz, used_this_hour bigint, used_today bigint)
-language plpgsql security definer set search_path = '' as $$
+-- A plan that was made while the table was small would read all of it for each key.
+language plpgsql security definer set search_path = '' set enable_seqscan = off as $$
 #variable_conflict use_column
 begin
   return query

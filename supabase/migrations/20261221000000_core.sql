@@ -1467,7 +1467,9 @@ create or replace function lvng_private.api_key_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.api_key_id', true), '')::uuid;
 
--- Null unless the caller is a key that is confined to a workspace.
+-- Null unless the caller is a key that is confined to a workspace. Policies ask
+-- `coalesce(workspace_id = this, true)`: of `workspace_id = coalesce(this, workspace_id)` the planner
+-- expects one row in 200, and so sorts all of a customer's rows to give a page.
 create or replace function lvng_private.workspace_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.workspace_id', true), '')::uuid;
@@ -2611,7 +2613,8 @@ grant execute on function lvng_private.resolve_key to lvng_request;
 -- Adds one server's batch of counts, and returns each key's totals over all servers.
 create or replace function lvng_private.record_key_use(p_uses jsonb)
 returns table (id uuid, hour timestamptz, used_this_hour bigint, used_today bigint)
-language plpgsql security definer set search_path = '' as $$
+-- A plan that was made while the table was small would read all of it for each key.
+language plpgsql security definer set search_path = '' set enable_seqscan = off as $$
 #variable_conflict use_column
 begin
   return query
@@ -6906,7 +6909,7 @@ create policy "admins read the history, and a private run's calls only if theirs
 using (
   customer_id = (select lvng_private.customer_id())
   and (select lvng_private.is_admin() and lvng_private.may_see('actions'))
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
   and (private_to is null or private_to = (select lvng_private.user_id()))
 );
 
@@ -7000,7 +7003,7 @@ alter table lvng.agents enable row level security, force row level security;
 create policy "a key reaches only its workspace's agents, and those that it lists" on lvng.agents as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
   and coalesce(array[id] <@ (select lvng_private.agent_ids()), true)
 );
 
@@ -7095,7 +7098,7 @@ alter table lvng.artifacts enable row level security, force row level security;
 create policy "a confined key reaches only its workspace's artifacts" on lvng.artifacts as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members read artifacts" on lvng.artifacts for select to lvng_request
@@ -7295,7 +7298,7 @@ alter table lvng.knowledge_bases enable row level security, force row level secu
 create policy "a confined key reaches only its workspace's knowledge" on lvng.knowledge_bases as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members read knowledge bases" on lvng.knowledge_bases for select to lvng_request
@@ -7496,7 +7499,7 @@ create policy "a confined key reaches only its workspace's integrations"
 on lvng.platform_integrations as restrictive to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "admins see integrations" on lvng.platform_integrations for select to lvng_request
@@ -7562,14 +7565,14 @@ alter table lvng.secrets enable row level security, force row level security;
 create policy "members see the names of secrets, and a confined key its workspace's" on lvng.secrets for select to lvng_request
 using (
   customer_id = (select lvng_private.customer_id())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
   and case when workflow_id is null then (select lvng_private.may_see('workspaces')) else (select lvng_private.may_see('workflows')) end
 );
 
 create policy "admins delete secrets" on lvng.secrets for delete to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_name_secrets())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 -- They are saved by the functions in functions/9-actions/secrets.sql.
@@ -7704,7 +7707,7 @@ alter table lvng.workflow_runs enable row level security, force row level securi
 create policy "members read runs, and private ones only if theirs" on lvng.workflow_runs for select to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_workflows())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
   and (private_to is null or private_to = (select lvng_private.user_id()))
 );
 
@@ -7773,26 +7776,26 @@ alter table lvng.workflows enable row level security, force row level security;
 create policy "members read workflows, and a confined key its workspace's" on lvng.workflows for select to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see_workflows())
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members create workflows" on lvng.workflows for insert to lvng_request
 with check (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'write'))
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 -- The go_live trigger adds the rules on changing what is live.
 create policy "members change workflows" on lvng.workflows for update to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'write'))
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members delete workflows" on lvng.workflows for delete to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may('workflows', 'write'))
-  and workspace_id = coalesce((select lvng_private.workspace_id()), workspace_id)
+  and coalesce(workspace_id = (select lvng_private.workspace_id()), true)
 );
 
 -- Not workspace_id: moving a workflow would hand it another workspace's secrets.
@@ -7808,7 +7811,7 @@ alter table lvng.workspaces enable row level security, force row level security;
 create policy "members see all workspaces, and a confined key its own" on lvng.workspaces for select to lvng_request
 using (
   customer_id = (select lvng_private.customer_id()) and (select lvng_private.may_see('workspaces'))
-  and id = coalesce((select lvng_private.workspace_id()), id)
+  and coalesce(id = (select lvng_private.workspace_id()), true)
 );
 
 create policy "members create workspaces" on lvng.workspaces for insert to lvng_request

@@ -49,8 +49,8 @@ async function seedKnowledge(stage: Stage) {
     stage,
     'lvng.knowledge_bases',
     `
-    (customer_id, workspace_id, name, file_count, passage_count, languages)
-    select customer_id, id, 'Handbook', 1, ${PASSAGES_EACH}, '{english}' from lvng.workspaces`,
+    (customer_id, workspace_id, name, is_default, file_count, passage_count, languages)
+    select customer_id, id, 'Handbook', true, 1, ${PASSAGES_EACH}, '{english}' from lvng.workspaces`,
   );
   await load(
     stage,

@@ -1,6 +1,7 @@
 import pg from 'pg';
 import type { Logger } from '../logger.ts';
 import { Line, type Standing } from './line.ts';
+import { raw, type Sql } from './sql.ts';
 
 export const REQUEST_ROLE = 'lvng_request';
 export const STATEMENT_TIMEOUT_SECONDS = 15;
@@ -10,28 +11,21 @@ const CONNECT_TIMEOUT_MS = 10_000;
 
 // Generic plans: policies read the tenant at run time, so planning each call anew gains nothing.
 // JIT: their subplans inflate the estimates that switch it on, and it costs more than the query.
-const SETTINGS = [
-  "timezone = 'UTC'",
-  "datestyle = 'ISO'",
-  'jit = off',
-  'plan_cache_mode = force_generic_plan',
-  `statement_timeout = '${STATEMENT_TIMEOUT_SECONDS}s'`,
-  "idle_in_transaction_session_timeout = '30s'",
-];
-const SESSION_SETUP = [`role ${REQUEST_ROLE}`, ...SETTINGS].map((each) => `set ${each}`).join('; ');
-const TRANSACTION_SETUP = SETTINGS.map((each) => `; set local ${each}`).join('');
-
-/** "2026-01-02 03:04:05.678901+00" becomes "2026-01-02T03:04:05.678Z", with no Date in between. */
-function toIsoTime(text: string): string {
-  const fraction = text.slice(20, -3).padEnd(3, '0').slice(0, 3);
-  return `${text.slice(0, 10)}T${text.slice(11, 19)}.${fraction}Z`;
-}
-
-const types = new pg.TypeOverrides();
-types.setTypeParser(pg.types.builtins.TIMESTAMPTZ, toIsoTime);
-types.setTypeParser(pg.types.builtins.DATE, String);
-// Only counts and positions are bigints, and they stay far below 2^53.
-types.setTypeParser(pg.types.builtins.INT8, Number);
+const SETTINGS = Object.entries({
+  timezone: 'UTC',
+  datestyle: 'ISO',
+  jit: 'off',
+  plan_cache_mode: 'force_generic_plan',
+  statement_timeout: `${STATEMENT_TIMEOUT_SECONDS}s`,
+  idle_in_transaction_session_timeout: '30s',
+});
+const SESSION_SETUP = [['role', REQUEST_ROLE], ...SETTINGS]
+  .map(([name, value]) => `set ${name} = '${value}'`)
+  .join('; ');
+/** Behind a pooler, every transaction begins with it. */
+export const TRANSACTION_SETUP: Sql = raw(
+  `select ${SETTINGS.map(([name, value]) => `set_config('${name}', '${value}', true)`).join(', ')}`,
+);
 
 export interface PoolOptions {
   url: string;
@@ -61,9 +55,7 @@ export class RequestPool {
       connectionString: url,
       application_name: 'lvng request',
       max: size,
-      pipeline: true,
       keepAlive: true,
-      types,
       connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
       idleTimeoutMillis: 60_000,
       // Ends a connection that has gone silent, where the statement timeout cannot reach us.
@@ -91,10 +83,6 @@ export class RequestPool {
       this.line.give(standing.lane);
       throw error;
     }
-  }
-
-  beginning(readOnly: boolean): string {
-    return `begin${readOnly ? ' read only' : ''}${this.isPooler ? TRANSACTION_SETUP : ''}`;
   }
 
   close(): Promise<void> {

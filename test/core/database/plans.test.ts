@@ -35,6 +35,8 @@ await server.database.query(`
   insert into lvng.seen_counts select customer_id, id, user_id, 0 from seed;
   insert into lvng.messages (id, customer_id, conversation_id, number, content)
     select pg_temp.id(n * 200 + m), customer_id, id, m, 'text' from seed, generate_series(1, 200) m order by n, m;
+  insert into lvng.workflows (customer_id, workspace_id, created_by, name, version)
+    select customer_id, id, customer_id, slug || m, '1' from generate_series(1, 20) m, lvng.workspaces order by m;
   analyze`);
 
 const nodesOf = (plan) => [plan, ...(plan.Plans ?? []).flatMap(nodesOf)];
@@ -84,6 +86,11 @@ test.each([
     await planNodes((db, caller) => operation.handler({ ...input, db, caller } as never)),
     250,
   );
+});
+
+test("a page of workflows is not sorted out of all of the tenant's", async () => {
+  const page = sql`select name from lvng.workflows order by created_at desc, id desc limit ${20}`;
+  expectIndexed(await planNodes((db) => db.query(page)), 20);
 });
 
 test("a search, whose operator is not leakproof, reads only the tenant's rows", async () => {
