@@ -5968,6 +5968,9 @@ end $$;
 
 -- Ranks, by BM25, the passages that each probe finds up to its limit; a null one takes a sample.
 -- A score is a share of the most that one could get.
+--
+-- Bases that fit in a probe's limit are read whole: the index holds every customer's words, and
+-- passing over theirs takes longer the more customers there are.
 create or replace function lvng_private.rank_passages(
   p_base_ids uuid[], p_lexemes text[], p_shares float8[], p_probes tsquery[], p_probe_limits integer[], p_limit integer
 ) returns table (knowledge_base_id uuid, id uuid, score float8)
@@ -5986,10 +5989,11 @@ begin
       from unnest(p_probes, p_probe_limits) probes (probe, size), lateral (
         (
           select p.knowledge_base_id, p.id, p.terms from lvng.knowledge_passages p
-          where probes.probe is not null and p.terms @@ (probes.probe && v_bases) limit probes.size
+          where probes.probe is not null and v_total > probes.size and p.terms @@ (probes.probe && v_bases) limit probes.size
         )
         union all
-        select * from lvng_private.sample_passages(p_base_ids, probes.size) where probes.probe is null
+        select * from lvng_private.sample_passages(p_base_ids, probes.size) p
+        where (probes.probe is null or v_total <= probes.size) and coalesce(p.terms @@ probes.probe, true)
       ) p
     ), hits as materialized (
       select c.knowledge_base_id, c.id, c.length, t.lexeme, cardinality(t.positions) as count from candidates c, unnest(c.terms) t

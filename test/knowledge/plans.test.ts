@@ -11,6 +11,7 @@ import { newWriter, wordOf } from './corpus.ts';
 import { newLibrary } from './scene.ts';
 
 const PASSAGES = 10_000;
+const TEA = `# Tea\n\n${'hot '.repeat(80)}\n`;
 
 const server = await serverForFile();
 const database = new Database({ url: server.database.url, size: 1 }, await createLogger('silent'));
@@ -18,7 +19,8 @@ afterAll(() => database.close());
 
 const writer = newWriter(1);
 const passages = Array.from({ length: PASSAGES }, writer.passage);
-const [large, small] = [await newLibrary(server), await newLibrary(server)];
+const [large, medium, small] = await Promise.all([1, 2, 3].map(() => newLibrary(server)));
+await medium.add('medium.txt', `${passages[0]}\n\n${TEA.repeat(2000)}`);
 await large.add('large.txt', passages.join('\n\n'));
 await small.add('small.txt', passages.slice(0, 3).join('\n\n'));
 
@@ -54,8 +56,17 @@ test.for([false, true])(
   },
 );
 
-test("a search reads none of another customer's rows", async () => {
-  expect((await traced(small, commonest)).rows).toBeLessThan(15);
+test("a search by the index reads none of another customer's rows", async () => {
+  const { results, rows } = await traced(medium, passages[0].split(' ').slice(0, 8).join(' '));
+  expect(results.map(({ content }) => content)).toEqual([passages[0]]);
+  // The sample that weighs the words has 500.
+  expect(rows).toBeLessThan(515);
+});
+
+test('a small base is searched without the index that all customers share', async () => {
+  const { results, rows } = await traced(small, commonest, { isByTerms: false });
+  expect(results).toHaveLength(3);
+  expect(rows).toBeLessThan(15);
 });
 
 test('a passage is found by eight of its words, among words that it lacks', async () => {
@@ -80,7 +91,7 @@ test('the definer functions give nothing of a base that the caller cannot see', 
 
 test('words that are everywhere rank a sample', async () => {
   const everywhere = await newLibrary(server);
-  await everywhere.add('tea.txt', `# Tea\n\n${'hot '.repeat(80)}\n`.repeat(PASSAGES + 1000));
+  await everywhere.add('tea.txt', TEA.repeat(PASSAGES + 1000));
   const { results, rows } = await traced(everywhere, 'hot tea', { isByTerms: false });
   expect(results).toHaveLength(5);
   expect(rows).toBeLessThan(1600);
