@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
+import { atOnce } from '../support/client.ts';
+import { newUser } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { consoleForFile, fill, follow, inspect, press, see, seeNo } from './browser.ts';
 
-const { newPerson } = await consoleForFile();
+const { server, newPerson } = await consoleForFile();
 
 async function say(page, label: string, text: string) {
   await fill(page, { [label]: text });
@@ -95,4 +97,40 @@ test('a direct conversation is begun by keyboard alone, and earlier messages com
   await press(page, 'Show earlier');
   await see(page, 'Line 1.');
   expect(await page.getByRole('article').count()).toBe(55);
+});
+
+test('among more people than a page holds, each is found, stays ticked and is named', async () => {
+  const eve = await newPerson('Eve');
+  const { page } = eve;
+  const crowd = await atOnce(120, async (index) => {
+    const name = `Person ${String(index).padStart(3, '0')}`;
+    const user = await newUser(server);
+    await user.create(`/invitations/${(await eve.create('/invitations')).token}/accept`);
+    await user.ok('PATCH', '/me', { display_name: name });
+    return user;
+  });
+  const agent = await eve.create('/agents', { name: 'Zed' });
+  await follow(page, 'Conversations');
+  await press(page, 'New conversation');
+  await fill(page, { 'Zed (@zed)': true });
+  await press(page, 'Show more');
+  await fill(page, { 'Person 060': true, 'Find by name': 'son 119' });
+  await seeNo(page, 'Person 000');
+  await fill(page, { 'Person 119': true, 'Find by name': '%' });
+  await see(page, 'Nobody has that name');
+  await inspect(page, 'people-picker');
+  await press(page, 'Start');
+  await see(page, 'Nothing has been said yet');
+  const [{ id }] = await eve.read('/conversations');
+  const { members } = await eve.read(`/conversations/${id}`);
+  expect(Object.fromEntries(members.map((each) => [each.id, each.member_type]))).toEqual({
+    [eve.id]: 'user',
+    [crowd[60].id]: 'user',
+    [crowd[119].id]: 'user',
+    [agent.id]: 'agent',
+  });
+
+  await crowd[119].create('/workspaces', { name: 'Last' });
+  await follow(page, 'Audit log');
+  await page.getByRole('row', { name: /workspace.*Person 119/ }).waitFor();
 });

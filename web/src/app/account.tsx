@@ -4,7 +4,7 @@ import { server } from '../data/session.ts';
 import { FormDialog } from '../ui/dialog.tsx';
 import { TextField } from '../ui/fields.tsx';
 import type { Values } from '../ui/values.ts';
-import { useTenant } from './tenant.tsx';
+import { useTenant } from '../data/tenant.ts';
 
 export function AccountDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { me } = useTenant();

@@ -7,7 +7,7 @@ import { SignInPage } from '../pages/entry/sign-in.tsx';
 import { Loading } from '../ui/states.tsx';
 import { Toasts } from '../ui/toasts.tsx';
 import { Shell } from './shell.tsx';
-import { WithTenant } from './tenant.tsx';
+import { WithTenant } from './with-tenant.tsx';
 
 /** Signed out, every address shows the sign-in, and so leads on to its own page afterwards. */
 function Entry(): ReactNode {

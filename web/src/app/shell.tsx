@@ -8,7 +8,7 @@ import { NotFound, Page } from '../ui/page.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
 import { GROUPS, type Section } from './sections.ts';
 import { Sidebar } from './sidebar.tsx';
-import { useTenant } from './tenant.tsx';
+import { useTenant } from '../data/tenant.ts';
 
 function Content({ section }: { section: Section | undefined }): ReactNode {
   const { isAdmin } = useTenant();

@@ -8,8 +8,8 @@ import { Button } from '../ui/button.tsx';
 import { Logo } from '../ui/logo.tsx';
 import { AccountDialog } from './account.tsx';
 import { GROUPS, type Section } from './sections.ts';
-import { useTenant } from './tenant.tsx';
-import { theme, toggleTheme } from './theme.ts';
+import { useTenant } from '../data/tenant.ts';
+import { theme, toggleTheme } from '../data/theme.ts';
 
 interface SwitcherProps {
   label: string;

@@ -3,6 +3,7 @@ import { print } from '@0no-co/graphql.web';
 import { useInfiniteQuery, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { initGraphQLTada, type TadaDocumentNode } from 'gql.tada';
 import { api } from './api.ts';
+import { pagesOf, POLL_MS, type Pages } from './pages.ts';
 import type { ReadOptions } from './queries.ts';
 import type { introspection } from './schema.generated.d.ts';
 
@@ -32,15 +33,6 @@ export interface Connection<Row> {
   pageInfo: { hasNextPage: boolean; endCursor: string | null };
 }
 
-/** Rows that come a page at a time. `data` is undefined until the first has. */
-export interface Pages<Row> {
-  data: Row[] | undefined;
-  error: Error | null;
-  refetch: () => unknown;
-  /** Undefined at the end. */
-  loadMore: (() => Promise<unknown>) | undefined;
-}
-
 export function rowsOf<Row>(connection: { nodes: (Row | null)[] } | null | undefined): Row[] {
   return connection?.nodes.filter((row) => row !== null) ?? [];
 }
@@ -56,7 +48,7 @@ export function usePages<Data, Variables extends Record<string, unknown>, Row>(
   document: TadaDocumentNode<Data, Variables>,
   variables: NoInfer<Variables>,
   pick: (data: Data) => Connection<Row> | null | undefined,
-  { enabled, pollWhile, pollMs = 1500 }: PageOptions<Row> = {},
+  { enabled, pollWhile, pollMs = POLL_MS }: PageOptions<Row> = {},
 ): Pages<Row> {
   const text = print(document);
   const query = useInfiniteQuery({
@@ -69,10 +61,5 @@ export function usePages<Data, Variables extends Record<string, unknown>, Row>(
       pollWhile?.(state.data?.pages.flatMap(rowsOf) ?? []) ? pollMs : false,
     enabled,
   });
-  return {
-    data: query.data?.pages.flatMap(rowsOf),
-    error: query.error,
-    refetch: query.refetch,
-    loadMore: query.hasNextPage ? query.fetchNextPage : undefined,
-  };
+  return pagesOf(query, (pages) => pages.flatMap(rowsOf));
 }

@@ -1,48 +1,56 @@
-import { graphql, rowsOf, useGraphql } from './graphql.ts';
+// Users by their ids: service keys, agents and those who have left included.
+import { print } from '@0no-co/graphql.web';
+import { useQueries, useQuery, type UseQueryOptions } from '@tanstack/react-query';
+import { api } from './api.ts';
+import { graphql, rowsOf, type ResultOf } from './graphql.ts';
 
 const PEOPLE = graphql(`
-  query People {
-    users(first: 100) {
+  query People($ids: [UUID!]) {
+    users(first: 100, filter: { id: { in: $ids } }) {
       nodes {
         id
         displayName
         kind
-        membership {
-          role
-        }
-      }
-    }
-    agents(first: 100) {
-      nodes {
-        id
-        slug
       }
     }
   }
 `);
+const PAGE_SIZE = 100;
 
-export interface Person {
+interface Person {
   id: string;
   displayName: string;
   kind: string;
-  isMember: boolean;
-  /** Of an agent that has not been deleted. */
-  slug: string | undefined;
 }
 
-/** The customer's first 100 users by name, service keys and those who have left included. */
-export function usePeople(): Person[] {
-  const { data } = useGraphql(PEOPLE, {}, { staleTime: 60_000 });
-  return rowsOf(data?.users).map(({ membership, ...user }) => ({
-    ...user,
-    isMember: membership !== null,
-    slug: rowsOf(data?.agents).find(({ id }) => id === user.id)?.slug,
-  }));
+let batch: { ids: string[]; answer: Promise<ResultOf<typeof PEOPLE>> } | undefined;
+
+/** All that one rendering asks for goes in one request. */
+async function load(id: string): Promise<Person | null> {
+  if (!batch || batch.ids.length === PAGE_SIZE) {
+    const ids: string[] = [];
+    const answer = new Promise((resolve) => setTimeout(resolve)).then(() => {
+      batch = undefined;
+      return api.graphql<ResultOf<typeof PEOPLE>>(print(PEOPLE), { ids });
+    });
+    batch = { ids, answer };
+  }
+  batch.ids.push(id);
+  return rowsOf((await batch.answer).users).find((person) => person.id === id) ?? null;
 }
 
-/** Someone who is not among those is shown by the start of their id. */
-export function useNames(): (id: string | null) => string {
-  const people = usePeople();
-  return (id) =>
-    people.find((person) => person.id === id)?.displayName ?? id?.slice(0, 8) ?? 'The server';
+const queryOf = (id: string | null | undefined): UseQueryOptions<Person | null> => ({
+  queryKey: ['person', id],
+  queryFn: () => (id ? load(id) : null),
+  staleTime: 60_000,
+});
+
+export function usePerson(id: string | null | undefined): Person | null | undefined {
+  return useQuery(queryOf(id)).data;
+}
+
+/** Until a name is there, or when there is none, it is the start of the id. */
+export function useNames(ids: string[]): string[] {
+  const people = useQueries({ queries: ids.map(queryOf) });
+  return ids.map((id, index) => people[index]?.data?.displayName ?? id.slice(0, 8));
 }

@@ -1,11 +1,11 @@
 import { Stamp } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useRoute } from 'wouter';
-import { useTenant } from '../app/tenant.tsx';
+import { useTenant } from '../data/tenant.ts';
 import { graphql, usePages } from '../data/graphql.ts';
-import { useNames } from '../data/people.ts';
 import { Json } from '../ui/code.tsx';
 import { Status, Time } from '../ui/facts.tsx';
+import { Name } from '../ui/name.tsx';
 import { Page, Tabs } from '../ui/page.tsx';
 import { Empty } from '../ui/states.tsx';
 import { PagedTable } from '../ui/table.tsx';
@@ -52,7 +52,6 @@ const TABS = [
 
 export default function ApprovalsPage(): ReactNode {
   const { me, isAdmin } = useTenant();
-  const nameOf = useNames();
   const [isPast] = useRoute('/approvals/decided');
   const statuses = isPast ? ['approved', 'rejected', 'cancelled'] : ['pending'];
   const pages = usePages(APPROVALS, { statuses }, (data) => data.approvals, {
@@ -85,7 +84,7 @@ export default function ApprovalsPage(): ReactNode {
                 </Link>
               )}
               <small>
-                {nameOf(requestedBy)}, <Time value={createdAt} />
+                <Name id={requestedBy} />, <Time value={createdAt} />
               </small>
             </>
           ),
@@ -93,7 +92,10 @@ export default function ApprovalsPage(): ReactNode {
             <>
               <Status value={status} />
               {decidedBy && (
-                <small>{[nameOf(decidedBy), comment].filter(Boolean).join(': ')}</small>
+                <small>
+                  <Name id={decidedBy} />
+                  {comment && `: ${comment}`}
+                </small>
               )}
             </>
           ),

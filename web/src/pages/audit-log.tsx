@@ -1,13 +1,12 @@
 import { ScrollText } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useSearchParams } from 'wouter';
 import { graphql, usePages } from '../data/graphql.ts';
-import { useNames } from '../data/people.ts';
 import { Json } from '../ui/code.tsx';
 import { Dialog, DialogButton } from '../ui/dialog.tsx';
 import { Badge, Time } from '../ui/facts.tsx';
+import { Name } from '../ui/name.tsx';
 import { Page } from '../ui/page.tsx';
-import { SearchBox } from '../ui/search-box.tsx';
+import { SearchBox, useSearchText } from '../ui/search-box.tsx';
 import { Empty } from '../ui/states.tsx';
 import { PagedTable } from '../ui/table.tsx';
 
@@ -38,9 +37,7 @@ const ENTRIES = graphql(`
 `);
 
 export default function AuditLogPage(): ReactNode {
-  const [search] = useSearchParams();
-  const text = search.get('q') ?? '';
-  const nameOf = useNames();
+  const text = useSearchText();
   return (
     <Page
       title="Audit log"
@@ -57,7 +54,7 @@ export default function AuditLogPage(): ReactNode {
           Change: ({ action }) => action,
           By: ({ actorId, apiKeyId }) => (
             <>
-              {nameOf(actorId)} {apiKeyId && <Badge>by key</Badge>}
+              <Name id={actorId} /> {apiKeyId && <Badge>by key</Badge>}
             </>
           ),
           When: ({ createdAt }) => <Time value={createdAt} />,

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
-import { useTenant } from '../app/tenant.tsx';
-import { theme } from '../app/theme.ts';
+import { useTenant } from '../data/tenant.ts';
+import { theme } from '../data/theme.ts';
 import { token } from '../data/session.ts';
 import { useStore } from '../data/store.ts';
 import { Page } from '../ui/page.tsx';

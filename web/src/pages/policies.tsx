@@ -1,13 +1,14 @@
-import { Pencil, Plus, ShieldCheck, Trash2 } from 'lucide-react';
+import { ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../app/tenant.tsx';
+import { useTenant } from '../data/tenant.ts';
 import { useActions } from '../data/actions.ts';
 import { api, type ActionPolicy } from '../data/api.ts';
 import { graphql, usePages } from '../data/graphql.ts';
-import { ConfirmButton, DialogButton, FormDialog } from '../ui/dialog.tsx';
+import { EditDialog } from '../ui/dialog.tsx';
 import { Status } from '../ui/facts.tsx';
 import { Checkbox, SelectField, TextArea, TextField } from '../ui/fields.tsx';
 import { Page } from '../ui/page.tsx';
+import { ChangeButton, DeleteButton, NewButton } from '../ui/row-buttons.tsx';
 import { Empty } from '../ui/states.tsx';
 import { PagedTable } from '../ui/table.tsx';
 import type { Values } from '../ui/values.ts';
@@ -56,12 +57,7 @@ function PolicyDialog({ policy, onClose }: { policy?: Policy; onClose: () => voi
       : api.call('action_policies_create', fields);
   }
   return (
-    <FormDialog
-      title={policy ? 'Change the policy' : 'New policy'}
-      submit="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <EditDialog what="policy" row={policy} onSubmit={save} onClose={onClose}>
       <TextField
         name="action"
         label="Action"
@@ -86,7 +82,7 @@ function PolicyDialog({ policy, onClose }: { policy?: Policy; onClose: () => voi
       />
       <TextField name="name" label="Name" defaultValue={policy?.name ?? ''} />
       <Checkbox name="enabled" label="Enabled" defaultChecked={policy?.enabled ?? true} />
-    </FormDialog>
+    </EditDialog>
   );
 }
 
@@ -97,15 +93,7 @@ export default function PoliciesPage(): ReactNode {
       title="Policies"
       about="They govern each action of a workflow, an agent or a program. The strictest match wins."
       actions={
-        isAdmin && (
-          <DialogButton
-            look="primary"
-            icon={Plus}
-            dialog={(close) => <PolicyDialog onClose={close} />}
-          >
-            New policy
-          </DialogButton>
-        )
+        isAdmin && <NewButton what="policy" dialog={(close) => <PolicyDialog onClose={close} />} />
       }
     >
       <PagedTable
@@ -129,19 +117,13 @@ export default function PoliciesPage(): ReactNode {
         actions={(policy) =>
           isAdmin && (
             <>
-              <DialogButton
-                look="quiet"
-                icon={Pencil}
-                label={`Change ${policy.action}`}
+              <ChangeButton
+                name={policy.action}
                 dialog={(close) => <PolicyDialog policy={policy} onClose={close} />}
               />
-              <ConfirmButton
-                look="quiet"
-                icon={Trash2}
-                label={`Delete ${policy.action}`}
-                question="Delete the policy?"
+              <DeleteButton
+                name={policy.action}
                 about="What no other policy matches is then allowed."
-                verb="Delete"
                 onConfirm={() => api.call('action_policies_delete', { id: policy.id })}
               />
             </>

@@ -1,6 +1,6 @@
 import { LockKeyhole } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../app/tenant.tsx';
+import { useTenant } from '../data/tenant.ts';
 import { api } from '../data/api.ts';
 import { graphql, usePages } from '../data/graphql.ts';
 import { FormDialog } from '../ui/dialog.tsx';

@@ -1,12 +1,12 @@
-import { Pencil, Plus, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../app/tenant.tsx';
+import { useTenant } from '../data/tenant.ts';
 import { api } from '../data/api.ts';
 import { graphql, usePages } from '../data/graphql.ts';
-import { ConfirmButton, DialogButton, FormDialog } from '../ui/dialog.tsx';
+import { EditDialog } from '../ui/dialog.tsx';
 import { Badge, Status } from '../ui/facts.tsx';
 import { Checkbox, TextField } from '../ui/fields.tsx';
 import { Page } from '../ui/page.tsx';
+import { ChangeButton, DeleteButton, NewButton } from '../ui/row-buttons.tsx';
 import { PagedTable } from '../ui/table.tsx';
 import type { Values } from '../ui/values.ts';
 
@@ -54,12 +54,7 @@ function WorkspaceDialog({
       : api.call('workspaces_create', fields);
   }
   return (
-    <FormDialog
-      title={workspace ? 'Change the workspace' : 'New workspace'}
-      submit="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <EditDialog what="workspace" row={workspace} onSubmit={save} onClose={onClose}>
       <TextField name="name" label="Name" defaultValue={workspace?.name} required />
       <TextField
         name="description"
@@ -72,7 +67,7 @@ function WorkspaceDialog({
         hint="Nothing runs in a disabled workspace."
         defaultChecked={workspace?.enabled ?? true}
       />
-    </FormDialog>
+    </EditDialog>
   );
 }
 
@@ -83,13 +78,7 @@ export default function WorkspacesPage(): ReactNode {
       title="Workspaces"
       about="Each has its own workflows, agents, knowledge, channels, secrets and integrations."
       actions={
-        <DialogButton
-          look="primary"
-          icon={Plus}
-          dialog={(close) => <WorkspaceDialog onClose={close} />}
-        >
-          New workspace
-        </DialogButton>
+        <NewButton what="workspace" dialog={(close) => <WorkspaceDialog onClose={close} />} />
       }
     >
       <PagedTable
@@ -110,20 +99,14 @@ export default function WorkspacesPage(): ReactNode {
           isAdmin && (
             <>
               {!workspace.isDefault && (
-                <ConfirmButton
-                  look="quiet"
-                  icon={Trash2}
-                  label={`Delete ${workspace.name}`}
-                  question={`Delete ${workspace.name}?`}
+                <DeleteButton
+                  name={workspace.name}
                   about="All that is in it is deleted too, with the keys that are confined to it."
-                  verb="Delete"
                   onConfirm={() => api.call('workspaces_delete', { id: workspace.id })}
                 />
               )}
-              <DialogButton
-                look="quiet"
-                icon={Pencil}
-                label={`Change ${workspace.name}`}
+              <ChangeButton
+                name={workspace.name}
                 dialog={(close) => <WorkspaceDialog workspace={workspace} onClose={close} />}
               />
             </>

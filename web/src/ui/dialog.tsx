@@ -63,6 +63,18 @@ export function FormDialog({
   );
 }
 
+interface EditDialogProps extends Omit<DialogProps & FormProps, 'title' | 'submit'> {
+  what: string;
+  /** With none, a new one is made. */
+  row: object | undefined;
+}
+
+export function EditDialog({ what, row, ...dialog }: EditDialogProps): ReactNode {
+  return (
+    <FormDialog title={row ? `Change the ${what}` : `New ${what}`} submit="Save" {...dialog} />
+  );
+}
+
 /** A button, and the dialog that it opens. */
 export function DialogButton({
   dialog,

@@ -7,7 +7,7 @@ const STATUSES_BY_TONE: Record<string, string> = {
   good: 'active allow approved completed connected delivered enabled published ready succeeded',
   bad: 'block blocked error expired failed rejected revoked',
   warn: 'escalated held needs_confirmation needs_input paused pending pending_approval retrying waiting',
-  info: 'indexing running',
+  info: 'in_progress indexing running',
 };
 
 export function Badge({

@@ -137,9 +137,11 @@ export function CheckboxGroup({
   hint,
   choices,
   defaultValue = [],
+  onToggle,
 }: Labelled & {
   choices: readonly Choice[];
   defaultValue?: readonly (string | null)[];
+  onToggle?: (value: string, isTicked: boolean) => void;
 }): ReactNode {
   const problem = use(FieldProblems)[name];
   return (
@@ -150,7 +152,9 @@ export function CheckboxGroup({
           <Checkbox
             key={choice.value}
             name={name}
-            {...choice}
+            value={choice.value}
+            label={choice.label}
+            onChange={({ target }) => onToggle?.(choice.value, target.checked)}
             defaultChecked={defaultValue.includes(choice.value)}
           />
         ))}

@@ -1,21 +1,23 @@
-import { useEffect, useState, type ReactNode } from 'react';
+import { useEffect, useEffectEvent, useState, type ReactNode } from 'react';
 import { useSearchParams } from 'wouter';
 
 const PAUSE_MS = 250;
 
-/** Keeps its text in the address, as `?q=`, once the typing pauses. */
-export function SearchBox({ label }: { label: string }): ReactNode {
-  const [search, setSearch] = useSearchParams();
-  const saved = search.get('q') ?? '';
-  const [text, setText] = useState(saved);
+interface SearchProps {
+  label: string;
+  value: string;
+  /** Called once the typing pauses. */
+  onSearch: (text: string) => void;
+}
+
+export function SearchField({ label, value, onSearch }: SearchProps): ReactNode {
+  const [text, setText] = useState(value);
+  const search = useEffectEvent(onSearch);
   useEffect(() => {
-    if (text.trim() === saved) return undefined;
-    const timer = setTimeout(
-      () => setSearch(text.trim() ? { q: text.trim() } : {}, { replace: true }),
-      PAUSE_MS,
-    );
+    if (text.trim() === value) return undefined;
+    const timer = setTimeout(() => search(text.trim()), PAUSE_MS);
     return () => clearTimeout(timer);
-  }, [text, saved, setSearch]);
+  }, [text, value]);
   return (
     <input
       type="search"
@@ -23,6 +25,25 @@ export function SearchBox({ label }: { label: string }): ReactNode {
       placeholder={label}
       value={text}
       onChange={({ target }) => setText(target.value)}
+      // It would send the form that this is in.
+      onKeyDown={(event) => event.key === 'Enter' && event.preventDefault()}
+    />
+  );
+}
+
+/** What the page's `SearchBox` holds. */
+export function useSearchText(): string {
+  return useSearchParams()[0].get('q') ?? '';
+}
+
+/** Keeps its text in the address, as `?q=`. */
+export function SearchBox({ label }: { label: string }): ReactNode {
+  const [, setSearch] = useSearchParams();
+  return (
+    <SearchField
+      label={label}
+      value={useSearchText()}
+      onSearch={(q) => setSearch(q ? { q } : {}, { replace: true })}
     />
   );
 }

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { Pages } from '../data/graphql.ts';
+import type { Pages } from '../data/pages.ts';
 import { Button } from './button.tsx';
 import { Loaded } from './states.tsx';
 
@@ -57,6 +57,14 @@ export function Table<Row extends object>({
   );
 }
 
+export function MoreButton({ load }: { load: () => Promise<unknown> }): ReactNode {
+  return (
+    <div className="row centre">
+      <Button onClick={() => load()}>Show more</Button>
+    </div>
+  );
+}
+
 /** A table with its loading, error and empty states, and a button for the next page. */
 export function PagedTable<Row extends object>({
   pages,
@@ -67,11 +75,7 @@ export function PagedTable<Row extends object>({
       {(rows) => (
         <>
           <Table rows={rows} {...table} />
-          {pages.loadMore && (
-            <div className="row centre">
-              <Button onClick={() => pages.loadMore?.()}>Show more</Button>
-            </div>
-          )}
+          {pages.loadMore && <MoreButton load={pages.loadMore} />}
         </>
       )}
     </Loaded>

@@ -1,51 +1,36 @@
 import { Trash2 } from 'lucide-react';
-import type { ReactNode } from 'react';
+import type { ComponentType, ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../../data/api.ts';
-import { graphql, useGraphql, type ResultOf } from '../../data/graphql.ts';
+import { useGraphql } from '../../data/graphql.ts';
 import { ConfirmButton } from '../../ui/dialog.tsx';
 import { NotFound, Page, Tabs } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
+import { AGENT, type Agent } from './agent-query.ts';
 import { Chat } from './chat.tsx';
+import { Memories } from './memories.tsx';
 import { Settings } from './settings.tsx';
+import { Tasks } from './tasks.tsx';
 
-const AGENT = graphql(`
-  query Agent($id: UUID!) {
-    agent(id: $id) {
-      id
-      workspaceId
-      name
-      slug
-      description
-      status
-      systemPrompt
-      model
-      tools
-      confirmBefore
-      knowledgeBases
-      mcpServers
-      canSpawn
-      memory
-      temperature
-      maxSteps
-      maxContextSize
-      guardrails
-    }
-  }
-`);
-
-export type Agent = NonNullable<ResultOf<typeof AGENT>['agent']>;
+/** By the end of its address. */
+const TABS: Record<string, { label: string; Tab: ComponentType<{ agent: Agent }> }> = {
+  '': { label: 'Chat', Tab: Chat },
+  '/tasks': { label: 'Tasks', Tab: Tasks },
+  '/memories': { label: 'Memories', Tab: Memories },
+  '/settings': { label: 'Settings', Tab: Settings },
+};
 
 export function AgentPage({ id, tab }: { id: string; tab?: string }): ReactNode {
   const [, navigate] = useLocation();
-  const tabs = [
-    { href: `/agents/${id}`, label: 'Chat' },
-    { href: `/agents/${id}/settings`, label: 'Settings' },
-  ];
+  const tabs = Object.entries(TABS).map(([end, { label }]) => ({
+    href: `/agents/${id}${end}`,
+    label,
+  }));
+  const Tab = TABS[tab ? `/${tab}` : '']?.Tab;
   return (
     <Loaded query={useGraphql(AGENT, { id })}>
       {({ agent }) =>
-        !agent || (tab && tab !== 'settings') ? (
+        !agent || !Tab ? (
           <NotFound />
         ) : (
           <Page
@@ -53,7 +38,7 @@ export function AgentPage({ id, tab }: { id: string; tab?: string }): ReactNode 
             about={agent.description}
             parent={{ href: '/agents', label: 'Agents' }}
             actions={
-              tab && (
+              tab === 'settings' && (
                 <ConfirmButton
                   icon={Trash2}
                   label="Delete the agent"
@@ -69,7 +54,7 @@ export function AgentPage({ id, tab }: { id: string; tab?: string }): ReactNode 
             isFull
           >
             <Tabs tabs={tabs} />
-            {tab ? <Settings agent={agent} /> : <Chat agent={agent} />}
+            <Tab agent={agent} />
           </Page>
         )
       }

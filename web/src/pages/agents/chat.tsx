@@ -1,14 +1,14 @@
 import { Bot, CircleStop, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, Redirect, useSearchParams } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, type ToolCall } from '../../data/api.ts';
 import { graphql, rowsOf, useGraphql } from '../../data/graphql.ts';
 import { Button, ButtonLink } from '../../ui/button.tsx';
 import { Composer } from '../../ui/composer.tsx';
 import { Time } from '../../ui/facts.tsx';
 import { Empty, Loaded, Notice } from '../../ui/states.tsx';
-import type { Agent } from './agent.tsx';
+import type { Agent } from './agent-query.ts';
 import { Confirmation } from './confirmation.tsx';
 import { useLines } from './lines.ts';
 import { Transcript } from './transcript.tsx';

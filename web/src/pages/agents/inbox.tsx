@@ -11,29 +11,31 @@ import { Time } from '../../ui/facts.tsx';
 import { NotFound, Page } from '../../ui/page.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
+import { END_USER, nameOfEndUser } from './end-user.ts';
 import { useLines } from './lines.ts';
 import { Transcript } from './transcript.tsx';
 
-const HANDED_OVER = graphql(`
-  fragment HandedOver on AgentSession {
-    id
-    title
-    status
-    escalationReason
-    updatedAt
-    agent {
-      name
+const HANDED_OVER = graphql(
+  `
+    fragment HandedOver on AgentSession {
+      id
+      title
+      status
+      escalationReason
+      updatedAt
+      agent {
+        name
+      }
+      user {
+        displayName
+      }
+      endUser {
+        ...EndUserName
+      }
     }
-    user {
-      displayName
-    }
-    endUser {
-      name
-      email
-      externalId
-    }
-  }
-`);
+  `,
+  [END_USER],
+);
 const INBOX = graphql(
   `
     query Inbox($after: Cursor) {
@@ -67,7 +69,7 @@ const ONE = graphql(
 );
 
 const askerOf = ({ user, endUser }: ResultOf<typeof HANDED_OVER>): string =>
-  endUser?.name ?? endUser?.email ?? endUser?.externalId ?? user?.displayName ?? 'Someone';
+  endUser ? nameOfEndUser(endUser) : (user?.displayName ?? 'Someone');
 
 export function Inbox(): ReactNode {
   return (

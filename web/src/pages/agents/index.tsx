@@ -2,7 +2,7 @@ import './agents.css';
 import { Bot } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, Route, Switch, useLocation } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
 import { ButtonLink } from '../../ui/button.tsx';
@@ -15,7 +15,9 @@ import { Empty } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import type { Values } from '../../ui/values.ts';
 import { AgentPage } from './agent.tsx';
+import { EndUsers } from './end-users.tsx';
 import { HandedOverPage, Inbox } from './inbox.tsx';
+import { TaskPage } from './task.tsx';
 
 const AGENTS = graphql(`
   query Agents($workspaceId: UUID!, $after: Cursor) {
@@ -43,8 +45,9 @@ const AGENTS = graphql(`
 
 const TABS = [
   { href: '/agents', label: 'All agents' },
-  { href: '/agents/inbox', label: 'Handed over' },
+  { href: '/agents/end-users', label: 'End users' },
 ];
+const ADMIN_TABS = [...TABS, { href: '/agents/inbox', label: 'Handed over' }];
 
 function NewAgentDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { workspace } = useTenant();
@@ -108,7 +111,7 @@ function AgentsPage({ children }: { children: ReactNode }): ReactNode {
       about="Models with instructions and tools. Each acts as whoever talks to it."
       actions={<NewButton what="agent" dialog={(close) => <NewAgentDialog onClose={close} />} />}
     >
-      {useTenant().isAdmin && <Tabs tabs={TABS} />}
+      <Tabs tabs={useTenant().isAdmin ? ADMIN_TABS : TABS} />
       {children}
     </Page>
   );
@@ -122,6 +125,12 @@ export default function Agents(): ReactNode {
           <AgentList />
         </AgentsPage>
       </Route>
+      <Route path="/agents/end-users">
+        <AgentsPage>
+          <EndUsers />
+        </AgentsPage>
+      </Route>
+      <Route path="/agents/tasks/:id">{({ id }) => <TaskPage key={id} id={id} />}</Route>
       <Route path="/agents/inbox">
         <AgentsPage>
           <Inbox />

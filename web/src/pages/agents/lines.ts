@@ -1,6 +1,7 @@
 // A session as it is shown: what was said, and each tool call together with its result.
 import type { StreamEvent, ToolCall } from '../../data/api.ts';
-import { graphql, usePages, type Pages } from '../../data/graphql.ts';
+import { graphql, usePages } from '../../data/graphql.ts';
+import type { Pages } from '../../data/pages.ts';
 
 export interface Said {
   kind: 'user' | 'assistant';

@@ -7,7 +7,7 @@ import { Form } from '../../ui/form.tsx';
 import { Loaded, Warnings } from '../../ui/states.tsx';
 import { toast } from '../../ui/toasts.tsx';
 import { jsonText, type Values } from '../../ui/values.ts';
-import type { Agent } from './agent.tsx';
+import type { Agent } from './agent-query.ts';
 
 const CHOICES = graphql(`
   query AgentChoices {

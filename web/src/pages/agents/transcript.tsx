@@ -1,6 +1,6 @@
 import { Wrench } from 'lucide-react';
 import type { ReactNode } from 'react';
-import type { Pages } from '../../data/graphql.ts';
+import type { Pages } from '../../data/pages.ts';
 import { useNames } from '../../data/people.ts';
 import { Avatar } from '../../ui/avatar.tsx';
 import { Button } from '../../ui/button.tsx';
@@ -34,7 +34,8 @@ function CallLine({ call: { tool, input, status, output } }: { call: Call }): Re
   );
 }
 
-function SaidLine({ said, name }: { said: Said; name: string }): ReactNode {
+function SaidLine({ said, speaker }: { said: Said; speaker: string }): ReactNode {
+  const [name = speaker] = useNames(said.authorId ? [said.authorId] : []);
   return (
     <article className="said">
       <Avatar name={name} />
@@ -55,7 +56,6 @@ interface TranscriptProps {
 }
 
 export function Transcript({ lines, names, empty, children }: TranscriptProps): ReactNode {
-  const nameOf = useNames();
   return (
     <div className="transcript" role="log" aria-label="Messages" tabIndex={0}>
       <Loaded query={lines}>
@@ -67,11 +67,7 @@ export function Transcript({ lines, names, empty, children }: TranscriptProps): 
               line.kind === 'call' ? (
                 <CallLine key={line.call_id} call={line} />
               ) : (
-                <SaidLine
-                  key={index}
-                  said={line}
-                  name={line.authorId ? nameOf(line.authorId) : names[line.kind]}
-                />
+                <SaidLine key={index} said={line} speaker={names[line.kind]} />
               ),
             )}
             {children}

@@ -1,7 +1,7 @@
 import { ChevronLeft, MessageSquareOff, UserPlus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, useGraphql } from '../../data/graphql.ts';
 import { useJoined } from '../../data/socket.ts';
@@ -9,7 +9,7 @@ import { Button } from '../../ui/button.tsx';
 import { DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import type { Values } from '../../ui/values.ts';
-import { PeopleField, useMemberTypes } from './dialogs.tsx';
+import { memberTypesOf, PeopleField } from './people-field.tsx';
 import { refreshSoon } from './refresh-soon.ts';
 import { Timeline } from './timeline.tsx';
 import { SUMMARY, titled, type Listed } from './use-conversations.ts';
@@ -80,9 +80,8 @@ function Open({ conversation }: { conversation: Listed }): ReactNode {
   const [, navigate] = useLocation();
   useJoined([id], refreshSoon);
   useMarkingRead(id, me.id, unreadCount ?? 0);
-  const typesOf = useMemberTypes();
   async function addMembers(values: Values): Promise<void> {
-    for (const [member_id, member_type] of Object.entries(typesOf(values)))
+    for (const [member_id, member_type] of Object.entries(memberTypesOf(values)))
       await api.call('conversation_members_add', { id, member_id, member_type });
   }
   const adding = (close: () => void): ReactNode => (

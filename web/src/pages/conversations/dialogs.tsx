@@ -1,47 +1,11 @@
 import { useState, type ReactNode } from 'react';
-import { Link, useLocation } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useLocation } from 'wouter';
+import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
-import { usePeople } from '../../data/people.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
-import { Checkbox, CheckboxGroup, TextField } from '../../ui/fields.tsx';
+import { Checkbox, TextField } from '../../ui/fields.tsx';
 import type { Values } from '../../ui/values.ts';
-
-export function PeopleField({ hasAgents = true }: { hasAgents?: boolean }): ReactNode {
-  const { me } = useTenant();
-  const others = usePeople().filter(({ id, slug, isMember }) =>
-    slug ? hasAgents : isMember && id !== me.id,
-  );
-  return (
-    <CheckboxGroup
-      name="member_ids"
-      label="With"
-      choices={others.map(({ id, displayName, slug }) => ({
-        value: id,
-        label: slug ? `${displayName} (@${slug})` : displayName,
-      }))}
-      hint={
-        others.length > 0 ? (
-          others.some(({ kind }) => kind === 'agent') &&
-          'In a group, an agent answers the messages that have its @name.'
-        ) : (
-          <>
-            Nobody else is here yet. <Link href="/members">Invite someone</Link>
-          </>
-        )
-      }
-    />
-  );
-}
-
-/** Those who are ticked in a `PeopleField`, each with the type that the API wants for them. */
-export function useMemberTypes(): (values: Values) => Record<string, 'user' | 'agent'> {
-  const agents = new Set(usePeople().flatMap(({ id, kind }) => (kind === 'agent' ? id : [])));
-  return (values) =>
-    Object.fromEntries(
-      values.checked('member_ids').map((id) => [id, agents.has(id) ? 'agent' : 'user']),
-    );
-}
+import { memberTypesOf, PeopleField } from './people-field.tsx';
 
 export function NewChannelDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { workspace } = useTenant();
@@ -74,14 +38,13 @@ export function NewChannelDialog({ onClose }: { onClose: () => void }): ReactNod
 
 export function NewConversationDialog({ onClose }: { onClose: () => void }): ReactNode {
   const [, navigate] = useLocation();
-  const typesOf = useMemberTypes();
   async function create(values: Values): Promise<void> {
     const [name, member_ids] = [values.optional('name'), values.checked('member_ids')];
     const conversation_type = member_ids.length === 1 && !name ? 'direct' : 'group';
     const { data } = await api.call('conversations_create', {
       conversation_type,
       member_ids,
-      member_types: typesOf(values),
+      member_types: memberTypesOf(values),
       name,
     });
     navigate(`/conversations/${data.id}`);

@@ -1,9 +1,9 @@
 import { MessageSquareReply, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
-import { useNames, usePeople } from '../../data/people.ts';
+import { usePerson } from '../../data/people.ts';
 import { Avatar } from '../../ui/avatar.tsx';
 import { Button } from '../../ui/button.tsx';
 import { ConfirmButton, DialogButton, FormDialog } from '../../ui/dialog.tsx';
@@ -23,11 +23,11 @@ export function MessageLine({
   const { id, content, userId, user, metadata, createdAt, editedAt, childMessages } = message;
   const { me } = useTenant();
   const [, navigate] = useLocation();
-  const nameOf = useNames();
   // Any user can write metadata, so its author counts only where the server left the user out.
   const { author = 'Someone', session_id, call_id } = Object(metadata) as Record<string, unknown>;
-  const isAgent = usePeople().some((each) => each.id === userId && each.kind === 'agent');
-  const name = userId ? (user?.displayName ?? nameOf(userId)) : String(author);
+  const person = usePerson(userId);
+  const isAgent = person?.kind === 'agent';
+  const name = userId ? ((user ?? person)?.displayName ?? userId.slice(0, 8)) : String(author);
   const replies = childMessages?.totalCount ?? 0;
   const editor = (close: () => void): ReactNode => (
     <FormDialog

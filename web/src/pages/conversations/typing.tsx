@@ -16,7 +16,6 @@ export function useAnnouncingTyping(conversationId: string): () => void {
 }
 
 export function WhoIsTyping({ conversationId }: { conversationId: string }): ReactNode {
-  const nameOf = useNames();
   const [typists, setTypists] = useState<{ id: string; until: number }[]>([]);
   useSocketEvents((name, payload) => {
     if ((payload.conversationId ?? payload.conversation_id) !== conversationId) return;
@@ -34,7 +33,7 @@ export function WhoIsTyping({ conversationId }: { conversationId: string }): Rea
     return () => clearTimeout(timer);
   }, [typists]);
 
-  const names = new Intl.ListFormat('en').format(typists.map(({ id }) => nameOf(id)));
+  const names = new Intl.ListFormat('en').format(useNames(typists.map(({ id }) => id)));
   return (
     <small className="typing clipped" role="status">
       {names && `${names} ${typists.length > 1 ? 'are' : 'is'} typing…`}

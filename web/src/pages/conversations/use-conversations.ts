@@ -1,5 +1,6 @@
-import { useTenant } from '../../app/tenant.tsx';
-import { graphql, rowsOf, useGraphql, type Pages, type ResultOf } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
+import { graphql, rowsOf, useGraphql, type ResultOf } from '../../data/graphql.ts';
+import type { Pages } from '../../data/pages.ts';
 
 export const SUMMARY = graphql(`
   fragment Summary on Conversation {

@@ -1,6 +1,7 @@
 import { useState } from 'react';
 import type { Message as MessageRow } from '../../data/api.ts';
-import { graphql, usePages, type Pages } from '../../data/graphql.ts';
+import { graphql, usePages } from '../../data/graphql.ts';
+import type { Pages } from '../../data/pages.ts';
 import { useSocketEvents } from '../../data/socket.ts';
 
 export const MESSAGE = graphql(`

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import '../../app/theme.ts';
+import '../../data/theme.ts';
 import { Logo } from '../../ui/logo.tsx';
 import { useTitle } from '../../ui/page.tsx';
 

@@ -2,7 +2,7 @@ import './home.css';
 import { Check, KeyRound, Play, Workflow } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Link } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, LvngClient } from '../../data/api.ts';
 import { graphql, rowsOf, useGraphql } from '../../data/graphql.ts';
 import { refresh } from '../../data/queries.ts';

@@ -1,7 +1,7 @@
 import { Cable, Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Link, Route, Switch, useLocation } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, type Input } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
 import { DialogButton, FormDialog } from '../../ui/dialog.tsx';

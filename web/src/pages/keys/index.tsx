@@ -1,10 +1,10 @@
-import { KeyRound, Plus } from 'lucide-react';
+import { KeyRound } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, Route, Switch } from 'wouter';
 import { graphql, usePages } from '../../data/graphql.ts';
-import { DialogButton } from '../../ui/dialog.tsx';
 import { Tags, Time } from '../../ui/facts.tsx';
 import { NotFound, Page } from '../../ui/page.tsx';
+import { NewButton } from '../../ui/row-buttons.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { KeyPage, RevokeButton } from './key.tsx';
@@ -39,15 +39,7 @@ function KeysPage(): ReactNode {
     <Page
       title="API keys"
       about="A key never does more than its user may. Revoking one holds at once."
-      actions={
-        <DialogButton
-          look="primary"
-          icon={Plus}
-          dialog={(close) => <NewKeyDialog onClose={close} />}
-        >
-          New key
-        </DialogButton>
-      }
+      actions={<NewButton what="key" dialog={(close) => <NewKeyDialog onClose={close} />} />}
     >
       <PagedTable
         label="API keys"

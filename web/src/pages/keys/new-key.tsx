@@ -1,5 +1,5 @@
 import { use, type ReactNode } from 'react';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, type Input } from '../../data/api.ts';
 import { server } from '../../data/session.ts';
 import { Code } from '../../ui/code.tsx';

@@ -1,14 +1,13 @@
 import './knowledge.css';
 import { SearchX, Upload } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useSearchParams } from 'wouter';
 import { api } from '../../data/api.ts';
 import { graphql, useGraphql, usePages } from '../../data/graphql.ts';
 import { useOperation } from '../../data/queries.ts';
 import { Status, Time } from '../../ui/facts.tsx';
 import { NotFound, Page, Section } from '../../ui/page.tsx';
 import { DeleteButton } from '../../ui/row-buttons.tsx';
-import { SearchBox } from '../../ui/search-box.tsx';
+import { SearchBox, useSearchText } from '../../ui/search-box.tsx';
 import { Empty, Loaded, Notice } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { useUploads } from './use-uploads.ts';
@@ -134,7 +133,7 @@ function Results({ id, query }: { id: string; query: string }): ReactNode {
 }
 
 export function BasePage({ id }: { id: string }): ReactNode {
-  const query = useSearchParams()[0].get('q');
+  const query = useSearchText();
   return (
     <Loaded query={useGraphql(BASE, { id })}>
       {({ knowledgeBase: base }) =>

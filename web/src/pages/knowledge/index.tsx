@@ -1,10 +1,10 @@
 import { Library } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, Route, Switch } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
-import { FormDialog } from '../../ui/dialog.tsx';
+import { EditDialog } from '../../ui/dialog.tsx';
 import { Badge } from '../../ui/facts.tsx';
 import { TextField } from '../../ui/fields.tsx';
 import { NotFound, Page } from '../../ui/page.tsx';
@@ -55,12 +55,7 @@ function BaseDialog({ base, onClose }: BaseDialogProps): ReactNode {
       : api.call('knowledge_bases_create', { ...fields, workspace_id: workspace.id });
   }
   return (
-    <FormDialog
-      title={base ? 'Change the knowledge base' : 'New knowledge base'}
-      submit="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <EditDialog what="knowledge base" row={base} onSubmit={save} onClose={onClose}>
       <TextField
         name="name"
         label="Name"
@@ -69,7 +64,7 @@ function BaseDialog({ base, onClose }: BaseDialogProps): ReactNode {
         required
       />
       <TextField name="description" label="Description" defaultValue={base?.description ?? ''} />
-    </FormDialog>
+    </EditDialog>
   );
 }
 

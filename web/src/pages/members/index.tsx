@@ -1,6 +1,6 @@
 import { Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, type Member } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
 import { ConfirmButton, DialogButton, FormDialog } from '../../ui/dialog.tsx';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { SelectField } from '../../ui/fields.tsx';
 
 export function RoleField({ defaultValue }: { defaultValue?: string }): ReactNode {

@@ -1,7 +1,7 @@
 import { Cpu } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useRoute } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, rowsOf, useGraphql } from '../../data/graphql.ts';
 import { Button } from '../../ui/button.tsx';

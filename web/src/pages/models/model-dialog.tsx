@@ -2,7 +2,7 @@ import { useState, type ReactNode } from 'react';
 import { api, type Model as Stored } from '../../data/api.ts';
 import { graphql, type ResultOf } from '../../data/graphql.ts';
 import { useOperation } from '../../data/queries.ts';
-import { FormDialog } from '../../ui/dialog.tsx';
+import { EditDialog } from '../../ui/dialog.tsx';
 import { Checkbox, SelectField, TextField } from '../../ui/fields.tsx';
 import type { Values } from '../../ui/values.ts';
 
@@ -45,12 +45,7 @@ export function ModelDialog({
       : api.call('models_create', fields);
   }
   return (
-    <FormDialog
-      title={model ? 'Change the model' : 'New model'}
-      submit="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <EditDialog what="model" row={model} onSubmit={save} onClose={onClose}>
       <TextField
         name="name"
         label="Name"
@@ -105,6 +100,6 @@ export function ModelDialog({
         label="The default of its kind"
         defaultChecked={model?.isDefault}
       />
-    </FormDialog>
+    </EditDialog>
   );
 }

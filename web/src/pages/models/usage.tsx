@@ -1,12 +1,12 @@
 import { ChartColumn, Pencil } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api, type Output } from '../../data/api.ts';
-import { useNames } from '../../data/people.ts';
 import { useOperation } from '../../data/queries.ts';
 import { BarChart } from '../../ui/bar-chart.tsx';
 import { DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Badge, Facts, Time } from '../../ui/facts.tsx';
 import { TextField } from '../../ui/fields.tsx';
+import { Name } from '../../ui/name.tsx';
 import { Section } from '../../ui/page.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { Table } from '../../ui/table.tsx';
@@ -84,7 +84,6 @@ function barsOf(rows: Output<'usage_list'>['data']): { label: string; value: num
 }
 
 export function Usage(): ReactNode {
-  const nameOf = useNames();
   return (
     <>
       <Budget />
@@ -100,7 +99,7 @@ export function Usage(): ReactNode {
               empty={<Empty icon={ChartColumn} title="No model was used" />}
               columns={{
                 Model: ({ model }) => model,
-                Agent: ({ agent_id }) => (agent_id ? nameOf(agent_id) : '—'),
+                Agent: ({ agent_id }) => (agent_id ? <Name id={agent_id} /> : '—'),
                 Requests: ({ requests }) => count(requests),
                 'Tokens in': ({ input_tokens }) => count(input_tokens),
                 'Tokens out': ({ output_tokens }) => count(output_tokens),

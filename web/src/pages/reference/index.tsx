@@ -1,10 +1,10 @@
 import './reference.css';
 import { Download, SearchX } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { Link, useRoute, useSearchParams } from 'wouter';
+import { Link, useRoute } from 'wouter';
 import { useOperation } from '../../data/queries.ts';
 import { NotFound, Page, Section } from '../../ui/page.tsx';
-import { SearchBox } from '../../ui/search-box.tsx';
+import { SearchBox, useSearchText } from '../../ui/search-box.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';
 import { operationsOf, type OpenApi, type Operation } from './document.ts';
 import { Method, OperationPage, Prose } from './operation.tsx';
@@ -13,8 +13,7 @@ const headingOf = (tag: string): string =>
   tag.charAt(0).toUpperCase() + tag.slice(1).replaceAll('-', ' ');
 
 function Index({ operations }: { operations: Operation[] }): ReactNode {
-  const [search] = useSearchParams();
-  const words = (search.get('q') ?? '').toLowerCase().split(/\s+/);
+  const words = useSearchText().toLowerCase().split(/\s+/);
   const matches = operations.filter(({ operationId, method, path, summary }) =>
     words.every((word) =>
       `${operationId} ${method} ${path} ${summary}`.toLowerCase().includes(word),

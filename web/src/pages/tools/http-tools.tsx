@@ -1,9 +1,9 @@
 import { Wrench } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, type Input } from '../../data/api.ts';
 import { graphql, usePages, type ResultOf } from '../../data/graphql.ts';
-import { FormDialog } from '../../ui/dialog.tsx';
+import { EditDialog } from '../../ui/dialog.tsx';
 import { Checkbox, SelectField, TextArea, TextField } from '../../ui/fields.tsx';
 import { ChangeButton, DeleteButton } from '../../ui/row-buttons.tsx';
 import { Empty } from '../../ui/states.tsx';
@@ -83,13 +83,7 @@ export function ToolDialog({
     />
   );
   return (
-    <FormDialog
-      title={tool ? 'Change the tool' : 'New tool'}
-      isWide
-      submit="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <EditDialog what="tool" row={tool} isWide onSubmit={save} onClose={onClose}>
       <div className="columns">
         <TextField
           name="name"
@@ -133,7 +127,7 @@ export function ToolDialog({
         label="An admin approves every call"
         defaultChecked={tool?.confirmationRequired}
       />
-    </FormDialog>
+    </EditDialog>
   );
 }
 

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import { useRoute } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { Page, Tabs } from '../../ui/page.tsx';
 import { NewButton } from '../../ui/row-buttons.tsx';
 import { HttpTools, ToolDialog } from './http-tools.tsx';

@@ -1,10 +1,10 @@
 import { RefreshCw, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, type McpServer } from '../../data/api.ts';
 import { refresh, useOperation } from '../../data/queries.ts';
 import { Button } from '../../ui/button.tsx';
-import { FormDialog } from '../../ui/dialog.tsx';
+import { EditDialog } from '../../ui/dialog.tsx';
 import { Status, Tags } from '../../ui/facts.tsx';
 import { SelectField, TextField } from '../../ui/fields.tsx';
 import { ChangeButton, DeleteButton } from '../../ui/row-buttons.tsx';
@@ -37,12 +37,7 @@ export function McpDialog({
       : api.call('mcps_create', fields);
   }
   return (
-    <FormDialog
-      title={server ? 'Change the MCP server' : 'New MCP server'}
-      submit="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <EditDialog what="MCP server" row={server} onSubmit={save} onClose={onClose}>
       <TextField name="name" label="Name" defaultValue={server?.name} required />
       <TextField
         name="config.url"
@@ -53,7 +48,7 @@ export function McpDialog({
       />
       <SelectField name="type" label="Transport" choices={TRANSPORTS} defaultValue={server?.type} />
       <HeadersField name="config.headers" headers={server?.config.headers} />
-    </FormDialog>
+    </EditDialog>
   );
 }
 

@@ -1,10 +1,10 @@
-import { Plus, Webhook } from 'lucide-react';
+import { Webhook } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, Route, Switch } from 'wouter';
 import { graphql, usePages } from '../../data/graphql.ts';
-import { DialogButton } from '../../ui/dialog.tsx';
 import { Status, Tags } from '../../ui/facts.tsx';
 import { NotFound, Page } from '../../ui/page.tsx';
+import { NewButton } from '../../ui/row-buttons.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { WebhookDialog } from './webhook-dialog.tsx';
@@ -33,15 +33,7 @@ function WebhooksPage(): ReactNode {
     <Page
       title="Webhooks"
       about="Events are posted to your endpoints, signed, and retried for a day."
-      actions={
-        <DialogButton
-          look="primary"
-          icon={Plus}
-          dialog={(close) => <WebhookDialog onClose={close} />}
-        >
-          New webhook
-        </DialogButton>
-      }
+      actions={<NewButton what="webhook" dialog={(close) => <WebhookDialog onClose={close} />} />}
     >
       <PagedTable
         label="Webhooks"

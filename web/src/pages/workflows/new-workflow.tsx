@@ -1,7 +1,7 @@
 import { FilePlus, Workflow } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { SelectField, TextField } from '../../ui/fields.tsx';

@@ -1,16 +1,16 @@
 import type { ReactNode } from 'react';
 import { api } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
-import { useNames } from '../../data/people.ts';
 import { Json } from '../../ui/code.tsx';
 import { Dialog, DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Badge, Time } from '../../ui/facts.tsx';
+import { Name } from '../../ui/name.tsx';
 import { Section } from '../../ui/page.tsx';
 import { Loaded } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import { Graph } from './graph/lazy.tsx';
 import { useDefinition } from './use-definition.ts';
-import type { Workflow } from './workflow.tsx';
+import type { Workflow } from './workflow-query.ts';
 
 const REVISIONS = graphql(`
   query Revisions($id: UUID!, $after: Cursor) {
@@ -67,7 +67,6 @@ function MakeLive(props: { id: string; revision: number; wasLive: boolean }): Re
 }
 
 export function Revisions({ workflow: { id, revision: live } }: { workflow: Workflow }): ReactNode {
-  const nameOf = useNames();
   return (
     <Section
       title="Revisions"
@@ -87,7 +86,7 @@ export function Revisions({ workflow: { id, revision: live } }: { workflow: Work
                 {publishedAt ? 'earlier' : 'draft'}
               </Badge>
             ),
-          By: ({ createdBy }) => nameOf(createdBy),
+          By: ({ createdBy }) => <Name id={createdBy} />,
           Saved: ({ createdAt }) => <Time value={createdAt} />,
         }}
         actions={({ number, publishedAt }) => (

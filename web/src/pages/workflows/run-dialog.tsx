@@ -6,7 +6,7 @@ import { SelectField, TextArea, TextField } from '../../ui/fields.tsx';
 import { jsonText, type Values } from '../../ui/values.ts';
 import { isObject, type Definition, type Json } from './definition.ts';
 import { TEXT } from './editor/notations.ts';
-import type { Workflow } from './workflow.tsx';
+import type { Workflow } from './workflow-query.ts';
 
 interface Input {
   key: string;

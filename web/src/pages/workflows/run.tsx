@@ -1,14 +1,14 @@
 import { CircleStop, RefreshCw } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { useTenant } from '../../app/tenant.tsx';
+import { useTenant } from '../../data/tenant.ts';
 import { api, type Run } from '../../data/api.ts';
 import { graphql, useGraphql } from '../../data/graphql.ts';
-import { useNames } from '../../data/people.ts';
 import { refresh, useOperation } from '../../data/queries.ts';
 import { Button } from '../../ui/button.tsx';
 import { Json } from '../../ui/code.tsx';
 import { ConfirmButton } from '../../ui/dialog.tsx';
 import { Status, Time } from '../../ui/facts.tsx';
+import { Name } from '../../ui/name.tsx';
 import { Page } from '../../ui/page.tsx';
 import { Loaded, Notice } from '../../ui/states.tsx';
 import { Decision } from './decision.tsx';
@@ -74,7 +74,6 @@ function Value({ label, value }: { label: string; value: unknown }): ReactNode {
 
 function Watched({ run, readAgain }: { run: Run; readAgain: () => void }): ReactNode {
   const { me, isAdmin } = useTenant();
-  const nameOf = useNames();
   const ids = { id: run.workflow_id, runId: run.id };
   const isOver = run.status !== 'running' && run.status !== 'pending_approval';
   const name = useGraphql(NAME, { id: ids.id }).data?.workflow?.name;
@@ -97,7 +96,7 @@ function Watched({ run, readAgain }: { run: Run; readAgain: () => void }): React
             <Status value={run.status} />
           </span>{' '}
           Revision {run.revision}, started <Time value={run.started_at} /> as{' '}
-          {nameOf(run.started_by)}
+          <Name id={run.started_by} />
           {isOver && `, took ${durationOf(run.started_at, run.finished_at)}`}
           {run.usage && `, used ${run.usage.total_tokens.toLocaleString('en')} tokens`}
         </>

@@ -2,16 +2,16 @@ import { History, Play } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { graphql, usePages } from '../../data/graphql.ts';
-import { useNames } from '../../data/people.ts';
 import { DialogButton } from '../../ui/dialog.tsx';
 import { Status, Time } from '../../ui/facts.tsx';
+import { Name } from '../../ui/name.tsx';
 import { Section } from '../../ui/page.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { PagedTable } from '../../ui/table.tsx';
 import type { Definition } from './definition.ts';
 import { durationOf } from './duration.ts';
 import { RunDialog } from './run-dialog.tsx';
-import type { Workflow } from './workflow.tsx';
+import type { Workflow } from './workflow-query.ts';
 
 const RUNS = graphql(`
   query Runs($id: UUID!, $after: Cursor) {
@@ -46,7 +46,6 @@ const SOURCES: Record<string, string> = {
 };
 
 export function Runs({ workflow }: { workflow: Workflow }): ReactNode {
-  const nameOf = useNames();
   const { revision } = workflow;
   const pages = usePages(RUNS, { id: workflow.id }, (data) => data.workflowRuns, {
     pollWhile: () => true,
@@ -90,7 +89,7 @@ export function Runs({ workflow }: { workflow: Workflow }): ReactNode {
             </>
           ),
           Revision: (run) => run.revision,
-          By: ({ source, startedBy }) => SOURCES[source] ?? nameOf(startedBy),
+          By: ({ source, startedBy }) => SOURCES[source] ?? <Name id={startedBy} />,
           Started: ({ startedAt }) => <Time value={startedAt} />,
           Took: ({ startedAt, finishedAt }) => durationOf(startedAt, finishedAt),
         }}

@@ -2,7 +2,7 @@ import { CalendarClock } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { api, type Schedule as Stored } from '../../data/api.ts';
 import { graphql, rowsOf, useGraphql, type ResultOf } from '../../data/graphql.ts';
-import { FormDialog } from '../../ui/dialog.tsx';
+import { EditDialog } from '../../ui/dialog.tsx';
 import { Status, Time } from '../../ui/facts.tsx';
 import { Checkbox, SelectField, TextArea, TextField } from '../../ui/fields.tsx';
 import { Section } from '../../ui/page.tsx';
@@ -67,12 +67,7 @@ function ScheduleDialog({ id, schedule, onClose }: ScheduleDialogProps): ReactNo
       : api.call('workflow_schedules_create', fields);
   }
   return (
-    <FormDialog
-      title={schedule ? 'Change the schedule' : 'New schedule'}
-      submit="Save"
-      onSubmit={save}
-      onClose={onClose}
-    >
+    <EditDialog what="schedule" row={schedule} onSubmit={save} onClose={onClose}>
       <TextField
         name="cron_expression"
         label="Cron expression"
@@ -101,7 +96,7 @@ function ScheduleDialog({ id, schedule, onClose }: ScheduleDialogProps): ReactNo
         defaultValue={schedule?.missedExecutionPolicy}
       />
       <Checkbox name="enabled" label="Enabled" defaultChecked={schedule?.enabled ?? true} />
-    </FormDialog>
+    </EditDialog>
   );
 }
 

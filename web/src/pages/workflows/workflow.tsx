@@ -2,7 +2,7 @@ import { Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
 import { api } from '../../data/api.ts';
-import { graphql, rowsOf, useGraphql, type ResultOf } from '../../data/graphql.ts';
+import { rowsOf, useGraphql } from '../../data/graphql.ts';
 import { ConfirmButton, DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Checkbox, TextField } from '../../ui/fields.tsx';
 import { NotFound, Page, Tabs } from '../../ui/page.tsx';
@@ -15,28 +15,7 @@ import { Revisions } from './revisions.tsx';
 import { Runs } from './runs.tsx';
 import { Schedules } from './schedules.tsx';
 import { Triggers } from './triggers.tsx';
-
-const WORKFLOW = graphql(`
-  query Workflow($id: UUID!) {
-    workflow(id: $id) {
-      id
-      workspaceId
-      name
-      description
-      status
-      revision
-      latestRevision
-      definition
-      revisions(first: 1, orderBy: [NUMBER_DESC]) {
-        nodes {
-          definition
-        }
-      }
-    }
-  }
-`);
-
-export type Workflow = NonNullable<ResultOf<typeof WORKFLOW>['workflow']>;
+import { WORKFLOW, type Workflow } from './workflow-query.ts';
 
 const TABS: { path: string; label: string; show: (workflow: Workflow) => ReactNode }[] = [
   {

@@ -13,7 +13,7 @@ import { Graph } from '../graph/lazy.tsx';
 import { NODE_TYPES } from '../node-types.ts';
 import { Option } from '../option.tsx';
 import { RunDialog } from '../run-dialog.tsx';
-import type { Workflow } from '../workflow.tsx';
+import type { Workflow } from '../workflow-query.ts';
 import { addNode, connect, newNode, tidy } from './edits.ts';
 import { LiveField } from './live-fields.tsx';
 import { NodeForm } from './node-form.tsx';

@@ -1,4 +1,4 @@
-import { createPreference, createStore } from '../data/store.ts';
+import { createPreference, createStore } from './store.ts';
 
 const chosen = createPreference('theme');
 const systemDark = matchMedia('(prefers-color-scheme: dark)');

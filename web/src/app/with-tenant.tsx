@@ -1,51 +1,11 @@
-import { createContext, use, useEffect, type ReactNode } from 'react';
+import { useEffect, type ReactNode } from 'react';
 import { LvngError } from '../data/api.ts';
-import { graphql, rowsOf, useGraphql, type ResultOf } from '../data/graphql.ts';
+import { rowsOf, useGraphql } from '../data/graphql.ts';
 import { chosenCustomer, chosenWorkspace, signOut, switchCustomer } from '../data/session.ts';
 import { useStore } from '../data/store.ts';
+import { TENANT, TenantContext, type Me, type Workspace } from '../data/tenant.ts';
 import { Button } from '../ui/button.tsx';
 import { Loaded } from '../ui/states.tsx';
-
-const TENANT = graphql(`
-  query Tenant {
-    me {
-      id
-      email
-      displayName
-      role
-      plan
-      customerId
-      workspaceId
-      customers {
-        id
-        name
-      }
-    }
-    workspaces(first: 100) {
-      nodes {
-        id
-        name
-      }
-    }
-  }
-`);
-
-type Me = NonNullable<ResultOf<typeof TENANT>['me']>;
-type Workspace = { id: string; name: string };
-
-export interface Tenant {
-  me: Me;
-  isAdmin: boolean;
-  workspace: Workspace;
-  workspaces: Workspace[];
-}
-
-const TenantContext = createContext<Tenant | undefined>(undefined);
-
-/** The signed-in user, and where they are working. */
-export function useTenant(): Tenant {
-  return use(TenantContext) as Tenant;
-}
 
 export function WithTenant({ children }: { children: ReactNode }): ReactNode {
   const query = useGraphql(TENANT, {});

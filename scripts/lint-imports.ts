@@ -1,0 +1,101 @@
+// The linter's rule `lvng/import-direction`: a part imports itself, and parts in the lines above it.
+import path from 'node:path';
+
+const FEATURES = [
+  ['tenants', 'keys', 'secrets', 'webhooks', 'customer-data'],
+  ['artifacts', 'conversations', 'integrations', 'models'],
+  ['knowledge', 'discovery'],
+  ['actions'],
+  ['agents'],
+  ['workflows'],
+  ['schedules', 'configuration'],
+  ['parsing'],
+];
+
+/** By root, its folders. '' stands for the files in the root itself. */
+const ORDERS: Record<string, string[][]> = {
+  server: [
+    ['core'],
+    ...FEATURES,
+    ['rest', 'graphql', 'mcp', 'realtime', 'console', 'embedded', 'processes'],
+    [''],
+    ['doctor', 'backup'],
+    ['cli'],
+  ],
+  'web/src': [['data', 'styles'], ['ui'], ['pages'], ['app'], ['']],
+  sdk: [['']],
+};
+
+/** All that is imported from outside a root, and by whom. */
+const CROSSINGS = [
+  { from: 'server/cli/', to: 'sdk/' },
+  { from: 'web/src/data/', to: 'sdk/index.ts' },
+  { from: 'web/src/', to: 'examples/' },
+];
+
+/** It bypasses row-level security. */
+const OWNER_CONNECTION = 'server/core/database/owner.ts';
+const MAY_CONNECT_AS_OWNER = ['core', '', 'doctor', 'backup', 'cli'];
+
+const REPOSITORY = path.dirname(import.meta.dirname);
+
+function placeOf(file: string): { root: string; part: string; line: number } | undefined {
+  const [root, order] = Object.entries(ORDERS).find(([name]) => file.startsWith(`${name}/`)) ?? [];
+  if (!root || !order) return undefined;
+  const [first = '', ...rest] = file.slice(root.length + 1).split('/');
+  const part = rest.length > 0 ? first : '';
+  return { root, part, line: order.findIndex((parts) => parts.includes(part)) };
+}
+
+/** `file` is a path from the repository's root. */
+function faultOf(file: string, specifier: string): string | undefined {
+  const from = placeOf(file);
+  if (!from) return undefined;
+  if (from.line < 0) return `Give ${from.root}/${from.part} a line in scripts/lint-imports.ts.`;
+  if (specifier.startsWith('node:') && from.root !== 'server') return 'This runs in browsers.';
+  if (!specifier.startsWith('.')) return undefined;
+
+  const target = path.posix.join(path.posix.dirname(file), specifier);
+  const to = placeOf(target);
+  if (to?.root !== from.root) {
+    const mayCross = CROSSINGS.some(
+      (way) => file.startsWith(way.from) && target.startsWith(way.to),
+    );
+    return mayCross ? undefined : `${target} is out of this folder's reach.`;
+  }
+  if (to.part === from.part) return undefined;
+  if (to.line >= from.line)
+    return `${target} does not come before this folder in scripts/lint-imports.ts.`;
+  if (FEATURES.flat().includes(to.part) && target !== `server/${to.part}/index.ts`)
+    return 'Use another feature through its index.';
+  if (target === OWNER_CONNECTION && !MAY_CONNECT_AS_OWNER.includes(from.part))
+    return "Only start-up and the operator's commands use the owner's connection.";
+  return undefined;
+}
+
+interface Importing {
+  source?: { value?: unknown } | null;
+}
+
+interface RuleContext {
+  filename: string;
+  report: (problem: { node: Importing; message: string }) => void;
+}
+
+function create(context: RuleContext): Record<string, (node: Importing) => void> {
+  const file = path.relative(REPOSITORY, context.filename).replaceAll(path.sep, '/');
+  function check(node: Importing): void {
+    const specifier = node.source?.value;
+    const message = typeof specifier === 'string' && faultOf(file, specifier);
+    if (message) context.report({ node, message });
+  }
+  return {
+    ImportDeclaration: check,
+    ImportExpression: check,
+    ExportAllDeclaration: check,
+    ExportNamedDeclaration: check,
+    TSImportType: check,
+  };
+}
+
+export default { meta: { name: 'lvng' }, rules: { 'import-direction': { create } } };
