@@ -143,9 +143,12 @@ begin
   perform lvng_private.require_runnable(p_workflow_id);
 
   update lvng.workflow_steps s set
-    status = 'waiting', earlier_attempts = s.attempts, -- A wait that was cut short by another step's failure keeps its time.
-    wake_at = case when s.status = 'cancelled' and s.approval_id is null and s.error is null then s.wake_at end,
-    approval_id = null, error = null, finished_at = null
+    status = 'waiting', earlier_attempts = s.attempts, error = null, finished_at = null,
+    -- A step that was cut short by another failure keeps the time that it waited for, or its approval.
+    wake_at = case when s.status = 'cancelled' and s.error is null and s.approval_id is null then s.wake_at end,
+    approval_id = (
+      select a.id from lvng.approvals a where a.id = s.approval_id and a.status = 'approved' and s.status = 'cancelled' and s.error is null
+    )
   where s.customer_id = v_run.customer_id and s.run_id = v_run.id and s.status in ('failed', 'cancelled');
   update lvng.workflow_runs r set
     status = 'running', error = null, failed_node_id = null, finished_at = null, deadline_at = default,

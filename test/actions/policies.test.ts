@@ -222,6 +222,20 @@ test('a held node waits, and then sends what was shown, retries included', async
   expect(JSON.stringify([ended, await history(owner)])).not.toContain('first-value');
 });
 
+test('an approved node that fails has used its approval, so retrying the run asks anew', async () => {
+  const owner = await newOwner(server);
+  const receiver = await newReceiver(echoing(422));
+  await owner.create('/action-policies', HOLD);
+  const flow = await newFlow(owner, [httpNode({ url: receiver.url })]);
+  const { id } = await flow.run();
+  await owner.create(`${flow.path}/runs/${id}/approve`);
+  expect((await flow.ended(id)).status).toBe('failed');
+
+  await owner.create(`${flow.path}/runs/${id}/retry`);
+  await lastCallEnds(owner, 'pending_approval');
+  expect(receiver.requests).toHaveLength(1);
+});
+
 test('a rejected node fails its run, a retry asks anew, and terminating cancels', async () => {
   const owner = await newOwner(server);
   const receiver = await newReceiver();

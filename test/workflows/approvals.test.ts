@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { atOnce, statusesOf } from '../support/client.ts';
 import { newColleague, newOwner, newTeam } from '../support/people.ts';
-import { eventually } from '../support/process.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
 import {
   approval,
@@ -132,7 +131,7 @@ test('one that is terminated, times out, or outlasts the run is no longer waitin
   expect(await user.read('/approvals')).toEqual([]);
 });
 
-test('a run whose starter was removed fails, saying so, and an admin can retry it as themself', async () => {
+test('a run whose starter was removed fails, saying so, and a retry keeps what was approved', async () => {
   const { admin, member } = await newTeam(server);
   const { path, run } = await newWorkflow(member, [approval('ask'), transform('after', {})]);
   const runPath = `${path}/runs/${(await run()).id}`;
@@ -144,6 +143,6 @@ test('a run whose starter was removed fails, saying so, and an admin can retry i
   });
 
   await admin.create(`${runPath}/retry`);
-  await eventually(() => admin.create(`${runPath}/approve`));
   await awaitRun(admin, runPath, { status: 'completed', started_by: admin.id });
+  expect(await admin.read('/approvals?status=approved')).toHaveLength(1);
 });
