@@ -38,5 +38,18 @@ begin
   return v_id;
 end $$;
 
-grant execute on function lvng_private.may_see_catalog, lvng_private.act_by_role, lvng_private.workspace_for_actions
+-- The same, for what acts or spends there.
+create or replace function lvng_private.workspace_for_work(p_workspace_id uuid) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_id uuid := lvng_private.workspace_for_actions(p_workspace_id);
+begin
+  if not lvng_private.is_workspace_enabled(v_id) then
+    perform lvng_private.refuse(409, 'Nothing runs in a disabled workspace');
+  end if;
+  return v_id;
+end $$;
+
+grant execute on function
+  lvng_private.may_see_catalog, lvng_private.act_by_role, lvng_private.workspace_for_actions, lvng_private.workspace_for_work
 to lvng_request;

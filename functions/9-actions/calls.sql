@@ -12,10 +12,7 @@ declare
   v_fence lvng_private.action_fences;
   v_earlier lvng.action_runs;
 begin
-  perform lvng_private.require_may_act(), lvng_private.workspace_for_actions(v_call.workspace_id);
-  if not lvng_private.is_workspace_enabled(v_call.workspace_id) then
-    perform lvng_private.refuse(409, 'Nothing runs in a disabled workspace');
-  end if;
+  perform lvng_private.require_may_act(), lvng_private.workspace_for_work(v_call.workspace_id);
   v_call.customer_id := lvng_private.customer_id();
   v_call.actor_id := lvng_private.user_id();
   v_call.api_key_id := lvng_private.work_key_id();

@@ -113,7 +113,7 @@ export const parseWorkflow = defineOperation({
     const [workspaces, actions, model] = await inScope((db) =>
       Promise.all([
         db.query<{ id: string }>(
-          sql`select lvng_private.workspace_for_actions(${body.workspace_id}) as id`,
+          sql`select lvng_private.workspace_for_work(${body.workspace_id}) as id`,
         ),
         allActions(db),
         chooseChatModelIn(db, services, { name: body.model, header, setHeader }),

@@ -138,6 +138,16 @@ test('a definition that names a secret is valid only for one who may save it', a
   ]);
 });
 
+test('no token is spent for a disabled workspace', async () => {
+  const { owner, parse, prompts } = await scene([doubling]);
+  const { id } = await owner.create('/workspaces', { name: 'Off', enabled: false });
+  expect(await parse({ workspace_id: id })).toMatchObject({
+    code: 'CONFLICT',
+    message: 'Nothing runs in a disabled workspace',
+  });
+  expect(prompts()).toEqual([]);
+});
+
 test('it takes five characters, and a model', async () => {
   const owner = await newOwner(server);
   for (const body of [{}, { instruction: ' abc  ' }]) {
