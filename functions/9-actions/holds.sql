@@ -13,6 +13,22 @@ begin
       and lvng_private.job_id() is not null and (a.id = p_approval_id or r.status not in ('failed', 'blocked'));
 end $$;
 
+-- For an agent node that begins or goes on: what is held under its step's approval, once that is granted.
+-- A question that is still open came from an attempt that was never saved. The model may not ask it again.
+create or replace function lvng_private.resume_agent_node(p_run_id uuid, p_node_id text, p_approval_id uuid)
+returns table (id uuid, customer_id uuid, held bytea)
+language sql security definer set search_path = '' as $$
+  update lvng.approvals a set status = 'cancelled' from lvng.workflow_runs run
+  where run.id = p_run_id and run.job_id = lvng_private.job_id()
+    and a.customer_id = run.customer_id and a.run_id = run.id and a.node_id = p_node_id and a.status = 'pending';
+
+  select f.id, f.customer_id, f.held::bytea from lvng.workflow_runs run
+  join lvng.approvals a on a.run_id = run.id and a.id = p_approval_id and a.status = 'approved'
+  join lvng.action_runs r on r.approval_id = a.id
+  join lvng_private.action_fences f on f.call_id = r.id and f.held is not null
+  where run.id = p_run_id and run.job_id = lvng_private.job_id();
+$$;
+
 create or replace function lvng_private.settle_held_call() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -52,4 +68,4 @@ language sql security definer set search_path = '' as $$
     and r.status in ('approved', 'running') and lvng_private.job_id() is not null
 $$;
 
-grant execute on function lvng_private.approved_call, lvng_private.fail_approved_call to lvng_request;
+grant execute on function lvng_private.approved_call, lvng_private.resume_agent_node, lvng_private.fail_approved_call to lvng_request;

@@ -45,6 +45,8 @@ export interface Passage {
 export interface Held {
   args: JsonObject;
   secrets: string[];
+  /** See `Call.bookmark`. */
+  bookmark?: string;
 }
 
 export interface Approved {
@@ -95,6 +97,22 @@ export function sealHeld(vault: Vault, customerId: string, callId: string, held:
   return vault.seal(placeOfHeld(customerId, callId), JSON.stringify(held));
 }
 
-export function openHeld(vault: Vault, customerId: string, { id, held }: Approved): Held {
+export function openHeld(
+  vault: Vault,
+  customerId: string,
+  { id, held }: Pick<Approved, 'id' | 'held'>,
+): Held {
   return JSON.parse(vault.open(placeOfHeld(customerId, id), held)) as Held;
+}
+
+/** The bookmark of the call that an agent node waited for. None when the node starts afresh. */
+export async function findBookmark(
+  db: Db,
+  vault: Vault,
+  { runId, nodeId, approvalId }: { runId: string; nodeId: string; approvalId?: string },
+): Promise<string | undefined> {
+  const [row] = await db.finish<Pick<Approved, 'id' | 'held'> & { customer_id: string }>(
+    sql`select * from lvng_private.resume_agent_node(${runId}, ${nodeId}, ${approvalId})`,
+  );
+  return row && openHeld(vault, row.customer_id, row).bookmark;
 }

@@ -12,6 +12,7 @@ import * as tools from './routes/tools.ts';
 export { type Action, defineAction } from './action.ts';
 export { allActions, findAction, nameForModels, plainName, surveyActions } from './catalog.ts';
 export { ActionError } from './errors.ts';
+export { findBookmark } from './fence.ts';
 export { matchesGlob } from './governance.ts';
 export { headerFields } from './http/request.ts';
 export { type Call, type Outcome, performAction } from './perform.ts';

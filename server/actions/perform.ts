@@ -42,6 +42,8 @@ export type Call = Given & {
   timeoutMs: number;
   /** The approval that held this call before. */
   approvalId?: string | null;
+  /** What the caller needs to go on from this call. If it is held, that is sealed with it. */
+  bookmark?: () => string;
   isDryRun?: boolean;
   /** Refuses a caller who may not use this action. */
   authorize?: (action: Action) => void;
@@ -153,7 +155,11 @@ async function govern(
   };
   const fence: Fence = isDryRun ? {} : { key: idempotencyKey, requestHash: call.requestHash };
   if (status === 'pending_approval') {
-    fence.held = sealHeld(vault, customerId, entry.id, { args, secrets: [...keyring.used] });
+    fence.held = sealHeld(vault, customerId, entry.id, {
+      args,
+      secrets: [...keyring.used],
+      bookmark: call.bookmark?.(),
+    });
   }
 
   const context = {

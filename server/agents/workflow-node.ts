@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { ActionError } from '../actions/index.ts';
+import { ActionError, findBookmark } from '../actions/index.ts';
 import type { InScope } from '../core/database/database.ts';
 import { StaleCredential } from '../core/database/errors.ts';
 import { sql } from '../core/database/sql.ts';
@@ -14,22 +14,21 @@ import type { Services } from '../core/services.ts';
 import { ModelFailure } from '../models/index.ts';
 import { requirePass, thatPass } from './guardrails/check.ts';
 import { reference } from './schemas.ts';
+import { CallHeld, turnsAt } from './turn/hold.ts';
 import { parseModelJson } from './turn/model-json.ts';
 import { openScratch } from './turn/scratch.ts';
 import { asTurn, setUp } from './turn/setup.ts';
 import { newTally, takeTurn } from './turn/turn.ts';
-import type { Entry, Surroundings } from './turn/types.ts';
+import type { Entry, RunStep, Surroundings } from './turn/types.ts';
 
 const MAX_PROMPT_LENGTH = 200_000;
 
-export interface AgentStep {
+export interface AgentStep extends Omit<RunStep, 'turns'> {
   services: Services;
   inScope: InScope;
   signal: AbortSignal;
   node: { action?: string | null; config: JsonObject; timeout_seconds?: number | null };
   scope: Scope;
-  workflowId: string;
-  runId: string;
   idempotencyKey: string;
 }
 
@@ -78,7 +77,10 @@ function readOutput(text: string, schema: JsonSchema): { value: unknown } | { pr
   return { problem: 'it is not JSON' };
 }
 
-async function answer(step: AgentStep, surroundings: Surroundings): Promise<unknown> {
+async function answer(
+  step: AgentStep,
+  surroundings: Surroundings & { step: RunStep },
+): Promise<unknown> {
   const { agent = null, model, prompt, output_schema } = readSettings(step);
   const outputSchema = output_schema ?? undefined;
   // All members read a run, so the notes about its starter stay out of it.
@@ -104,13 +106,15 @@ async function answer(step: AgentStep, surroundings: Surroundings): Promise<unkn
     const transcript = await openScratch(surroundings, setup, message, step.idempotencyKey);
     const outcome = await takeTurn(setup, surroundings, transcript, { preface, outputSchema });
     if (outcome.finishReason === 'max_steps') throw new ActionError('The agent ran out of steps');
-    preface.push(entryOf('user', message), entryOf('assistant', outcome.conclusion));
     return outcome.conclusion;
   };
-  const text = await ask(prompt);
+  // Kept among the turns, so that a hold during the repair does not have it asked for again.
+  const [first] = (surroundings.step.turns.first ??= [entryOf('assistant', await ask(prompt))]);
+  const text = first?.content ?? '';
   if (!outputSchema) return text;
   let output = readOutput(text, outputSchema);
   if ('problem' in output) {
+    preface.push(entryOf('user', prompt), entryOf('assistant', text));
     const repair = `That does not fit the schema: ${output.problem}. Answer again, with the JSON alone.`;
     output = readOutput(await ask(`${prompt}\n\n${repair}`), outputSchema);
   }
@@ -130,17 +134,24 @@ function explain(error: unknown): unknown {
   return new ActionError(error.message, { isTemporary, retryAfterSeconds });
 }
 
-/** A workflow's `agent` node: text, or the object of its `output_schema`. A failure is an ActionError. */
-export async function runAgentNode(step: AgentStep): Promise<unknown> {
-  const { services, workflowId, runId } = step;
+/** A workflow's `agent` node gives text, or the object of its `output_schema`. A failure is an ActionError. */
+export async function runAgentNode(
+  step: AgentStep,
+): Promise<{ output: unknown } | { heldBy: string; action: string }> {
+  const { services, workflowId, runId, nodeId, approvalId } = step;
   // Longer than an action's, since one answer of a model can take a minute.
   const seconds = step.node.timeout_seconds ?? 300;
   const timeout = AbortSignal.timeout(Math.ceil(seconds * 1000));
   const signal = AbortSignal.any([step.signal, timeout]);
   const [inScope, tally] = [asTurn(step.inScope), newTally()];
   try {
-    return await answer(step, { services, inScope, signal, workflowId, depth: 0, tally });
+    const turns = turnsAt(await step.inScope((db) => findBookmark(db, services.vault, step)));
+    const runStep = { workflowId, runId, nodeId, approvalId, turns };
+    return {
+      output: await answer(step, { services, inScope, signal, step: runStep, depth: 0, tally }),
+    };
   } catch (error) {
+    if (error instanceof CallHeld) return { heldBy: error.approvalId, action: error.action };
     step.signal.throwIfAborted();
     if (!timeout.aborted) throw explain(error);
     throw new ActionError(`There was no answer within ${seconds} seconds`, { isTemporary: true });

@@ -4,19 +4,20 @@ import { ApiError } from '../../core/errors.ts';
 import { fingerprint } from '../../core/operations/idempotency.ts';
 import { eventData } from './events.ts';
 import type { Setup } from './setup.ts';
-import type { Surroundings, Transcript } from './types.ts';
+import type { Surroundings, ToolCall, Transcript } from './types.ts';
 
 /**
- * A transcript that is kept nowhere, for a delegated turn or a workflow's node. When that is done
- * again under the same `fenceKey`, the calls that it repeats get their first results.
+ * A transcript with no session, for a delegated turn or a workflow's node. One that a hold paused
+ * goes on. When any other is done again under its `fenceKey`, the calls that it repeats get their
+ * first results.
  */
 export async function openScratch(
-  { inScope, workflowId }: Surroundings,
+  { inScope, step }: Surroundings,
   { agent, endUser }: Setup,
   message: string,
   fenceKey: string,
 ): Promise<Transcript> {
-  const ids = { session_id: null, end_user_id: endUser?.id ?? null, workflow_id: workflowId };
+  const ids = { session_id: null, end_user_id: endUser?.id ?? null, workflow_id: step?.workflowId };
   const log = async (name: string, data: object): Promise<void> => {
     if (!agent.id) return;
     const json = JSON.stringify({ ...ids, ...data });
@@ -24,19 +25,30 @@ export async function openScratch(
       db.finish(sql`select lvng_private.log_agent_event(${name}, ${agent.id}, ${json})`),
     );
   };
-  await log('agent.started', {});
 
-  const repeats = new Map<string, number>();
+  const turns = step?.turns ?? {};
+  const place = fingerprint(fenceKey, message).toString('hex');
+  if (!turns[place]) await log('agent.started', {});
+  const entries = (turns[place] ??= [{ id: randomUUID(), role: 'user', content: message }]);
+  const nameOf = ({ tool, input }: ToolCall): string =>
+    fingerprint(fenceKey, tool, input).toString('hex');
+
   return {
-    entries: [{ id: randomUUID(), role: 'user', content: message }],
+    entries,
     lost: new AbortController().signal,
-    fenceKeyOf(_result, { tool, input }) {
-      const call = fingerprint(fenceKey, tool, input).toString('hex');
-      repeats.set(call, (repeats.get(call) ?? 0) + 1);
-      return fingerprint(call, repeats.get(call)).toString('hex', 0, 16);
+    fenceKeyOf(_result, call) {
+      const name = nameOf(call);
+      const calls = entries.flatMap(({ tool_calls }) => tool_calls ?? []);
+      const twins = calls.filter((other) => other.tool === call.tool && nameOf(other) === name);
+      return fingerprint(name, twins.indexOf(call)).toString('hex', 0, 16);
     },
-    save: async () => {},
-    end: (_entries, ending, usage) =>
-      log(ending instanceof ApiError ? 'agent.error' : 'agent.completed', eventData(ending, usage)),
+    async save(changed) {
+      entries.push(...changed.filter((entry) => !entries.includes(entry)));
+    },
+    async end(_entries, ending, usage) {
+      delete turns[place];
+      const name = ending instanceof ApiError ? 'agent.error' : 'agent.completed';
+      await log(name, eventData(ending, usage));
+    },
   };
 }

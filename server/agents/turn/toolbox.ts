@@ -10,6 +10,7 @@ import {
   spawn,
 } from './built-in-tools.ts';
 import { cutTo } from './context-window.ts';
+import { CallHeld, bookmarkOf } from './hold.ts';
 import type { Setup } from './setup.ts';
 import { namesTool, wireNameOf } from './tool-names.ts';
 import type { Entry, Surroundings, ToolCall, ToolOffer, Transcript } from './types.ts';
@@ -100,7 +101,7 @@ export class Toolbox {
   async call(call: ToolCall, result: Entry): Promise<Result> {
     const tool = this.offers.find(({ name }) => name === call.tool);
     if (!tool) return { status: 'failed', content: `You have no tool named ${call.tool}.` };
-    const { services, inScope, signal, header, workflowId } = this.#surroundings;
+    const { services, inScope, signal, header, step } = this.#surroundings;
     const { agent, endUser } = this.#setup;
     try {
       const outcome = await performAction(
@@ -109,7 +110,11 @@ export class Toolbox {
           action: tool.action,
           args: tool.argsOf?.(call.input) ?? call.input,
           workspaceId: agent.workspace_id,
-          workflowId,
+          workflowId: step?.workflowId,
+          runId: step?.runId,
+          nodeId: step?.nodeId,
+          approvalId: step?.approvalId,
+          bookmark: step && (() => bookmarkOf(step)),
           idempotencyKey: this.#transcript.fenceKeyOf(result, call),
           timeoutMs: TIMEOUT_MS,
           labels: {
@@ -119,6 +124,7 @@ export class Toolbox {
         },
       );
       if ('heldBy' in outcome) {
+        if (step) throw new CallHeld(outcome.heldBy, tool.name);
         const content = `An admin must approve this call (approval ${outcome.heldBy}). It will then be made, so do not repeat it.`;
         return { status: 'held', content, approval_id: outcome.heldBy };
       }

@@ -8,6 +8,7 @@ import { requirePass, textsOf } from '../guardrails/check.ts';
 import { HANDOFF, STRUCTURED_OUTPUT } from './built-in-tools.ts';
 import { readCalls } from './calls.ts';
 import { fitHistory, sizeOf, tokensIn } from './context-window.ts';
+import { CallHeld } from './hold.ts';
 import { instructionsFor } from './instructions.ts';
 import { Reply } from './reply.ts';
 import { openScratch } from './scratch.ts';
@@ -81,6 +82,7 @@ class Turn {
     try {
       outcome = await this.#converse();
     } catch (error) {
+      if (error instanceof CallHeld) throw error;
       this.#keepWhatIsLeft();
       // If this fails too, the next turn finds the lease run out, and tidies up.
       await this.#transcript.end([...this.#unsaved], asApiError(error), usage).catch(() => {});
@@ -184,13 +186,13 @@ class Turn {
   async #count(tokens: Tokens): Promise<void> {
     const { agent, model, endUser } = this.#setup;
     if (!model) return;
-    const { inScope, workflowId, tally } = this.#surroundings;
+    const { inScope, step, tally } = this.#surroundings;
     const whole = (count = 0): number => Math.min(Math.max(Math.round(count), 0), 1e8);
     tally.usage.input_tokens += whole(tokens.inputTokens);
     tally.usage.output_tokens += whole(tokens.outputTokens);
     tally.usage.total_tokens = tally.usage.input_tokens + tally.usage.output_tokens;
     this.#hasSpent = true;
-    const spender = { agentId: agent.id, workflowId, endUserId: endUser?.id };
+    const spender = { agentId: agent.id, workflowId: step?.workflowId, endUserId: endUser?.id };
     await inScope((db) => recordUsage(db, model, tokens, spender));
   }
 
@@ -254,7 +256,7 @@ export const newTally = (): Surroundings['tally'] => ({
   delegatedSteps: 0,
 });
 
-/** Takes the turn that the transcript waits for, and ends the transcript however that goes. */
+/** Takes the turn that the transcript waits for, and unless a hold pauses it, ends the transcript. */
 export async function takeTurn(
   setup: Setup,
   surroundings: Surroundings,

@@ -59,6 +59,16 @@ export interface Outcome {
   structuredOutputs: JsonObject[];
 }
 
+export interface RunStep {
+  workflowId: string;
+  runId: string;
+  nodeId: string;
+  /** Of the call that it waited for. */
+  approvalId?: string;
+  /** The entries of its turns, which go on from there after a hold. */
+  turns: Record<string, Entry[]>;
+}
+
 /** What a turn shares with the turns that it delegates to. */
 export interface Surroundings {
   services: Services;
@@ -66,7 +76,8 @@ export interface Surroundings {
   inScope: InScope;
   signal: AbortSignal;
   header?: (name: string) => string | undefined;
-  workflowId?: string;
+  /** The workflow's node that began it. */
+  step?: RunStep;
   /** How many delegations lead to this turn. */
   depth: number;
   tally: { usage: Usage; delegatedSteps: number };

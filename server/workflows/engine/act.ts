@@ -25,21 +25,22 @@ export interface Attempt extends Pick<Job<unknown>, 'services' | 'inScope'> {
   approvalId?: string;
 }
 
-export type Acted = { output: unknown } | { heldBy: string };
+export type Acted = { output: unknown } | { heldBy: string; action: string };
 
 const actionOf = (node: ActingNode): string =>
   node.type === 'http' ? 'http.request' : (node.action ?? '');
 
 /** Throws a StepFailure. Anything else is the server's own trouble, and the step is repeated. */
 export async function act({ services, inScope, signal, node, ...step }: Attempt): Promise<Acted> {
+  const [environment, call] = [
+    { services, inScope, signal },
+    { ...step, nodeId: node.id },
+  ];
   try {
-    if (node.type === 'agent')
-      return { output: await runAgentNode({ ...step, services, inScope, signal, node }) };
-    const outcome = await performAction(
-      { services, inScope, signal },
-      { ...step, action: actionOf(node), settings: node.config, nodeId: node.id },
-    );
-    return 'heldBy' in outcome ? outcome : { output: outcome.result };
+    if (node.type === 'agent') return await runAgentNode({ ...environment, ...call, node });
+    const action = actionOf(node);
+    const outcome = await performAction(environment, { ...call, action, settings: node.config });
+    return 'heldBy' in outcome ? { ...outcome, action } : { output: outcome.result };
   } catch (error) {
     throw error instanceof ActionError ? new StepFailure(error.message, error) : error;
   }

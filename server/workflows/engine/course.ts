@@ -122,16 +122,14 @@ export class Course {
 
   awaitApproval(
     turn: Turn,
-    question: { prompt: string } | { approvalId: string },
+    question: { prompt: string } | { heldBy: string; action: string },
     until?: number,
   ): void {
     this.wait(turn, until);
     if ('prompt' in question) this.#journal.ask(turn.row, question.prompt);
-    else turn.row.approval_id = question.approvalId;
+    else turn.row.approval_id = question.heldBy;
     const approval_prompt =
-      'prompt' in question
-        ? question.prompt
-        : `Run the action ${turn.node.action ?? 'http.request'}?`;
+      'prompt' in question ? question.prompt : `Run the action ${question.action}?`;
     this.#journal.log('node:waiting_approval', { ...labelsOf(turn.node), approval_prompt });
   }
 

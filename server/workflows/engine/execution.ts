@@ -175,7 +175,7 @@ export class Execution {
 
   #settle(turn: Turn, acted: Acted): void {
     try {
-      if ('heldBy' in acted) this.#course.awaitApproval(turn, { approvalId: acted.heldBy });
+      if ('heldBy' in acted) this.#course.awaitApproval(turn, acted);
       else this.#course.complete(turn, acted);
     } catch (error) {
       this.#fail(turn, error);
