@@ -46,6 +46,8 @@ create table lvng.workflow_revisions (
   input_schema jsonb,
   node_count integer not null,
   names_secrets boolean not null,
+  -- See functions/8-workflows/reach.sql.
+  callees text[] not null,
   created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
   created_at timestamptz not null default now(),
   published_at timestamptz,
@@ -54,6 +56,7 @@ create table lvng.workflow_revisions (
     references lvng.workflows (customer_id, id) on delete cascade
 );
 comment on table lvng.workflow_revisions is 'A definition as it was saved. It never changes.';
+comment on column lvng.workflow_revisions.callees is '@behavior -*';
 
 create table lvng.workflow_runs (
   id uuid primary key,

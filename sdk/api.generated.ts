@@ -2183,7 +2183,7 @@ export interface Operations {
          */
         last_error: string | null;
         /**
-         * Whoever last saved it, or changed the workflow's live revision.
+         * Whoever last saved it, or took it over by changing what it runs.
          */
         actor_id: string;
         created_at: string;
@@ -5451,7 +5451,7 @@ export interface Trigger {
    */
   last_error: string | null;
   /**
-   * Whoever last saved it, or changed the workflow's live revision.
+   * Whoever last saved it, or took it over by changing what it runs.
    */
   actor_id: string;
   created_at: string;
@@ -5477,7 +5477,7 @@ export interface Schedule {
    */
   last_error: string | null;
   /**
-   * Whoever last saved it, or changed the workflow's live revision.
+   * Whoever last saved it, or took it over by changing what it runs.
    */
   actor_id: string;
   created_at: string;

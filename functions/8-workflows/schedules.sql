@@ -58,15 +58,6 @@ begin
   where s.id = p_id;
 end $$;
 
-create or replace function lvng_private.abandon_schedule() returns void
-language sql security definer set search_path = '' as $$
-  update lvng.workflow_schedules s
-  set job_id = null, enabled = s.enabled and s.actor_id <> gone.id,
-    last_error = case when s.actor_id = gone.id then 'The one that this schedule acts as was removed from the customer' end
-  from (select (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid as id) gone
-  where s.id = (lvng_private.abandoned_job() #>> '{input,schedule_id}')::uuid and s.job_id = lvng_private.job_id()
-$$;
-
 create or replace trigger audit_insert after insert on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.created', 'id', 'workflow_id', 'cron_expression', 'timezone');
 
@@ -77,6 +68,5 @@ for each row execute function
 create or replace trigger audit_delete after delete on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.deleted', 'id', 'workflow_id', 'cron_expression');
 
-grant execute on function
-  lvng_private.queue_due_schedules, lvng_private.take_schedule, lvng_private.start_scheduled_runs, lvng_private.abandon_schedule
+grant execute on function lvng_private.queue_due_schedules, lvng_private.take_schedule, lvng_private.start_scheduled_runs
 to lvng_request;

@@ -37,14 +37,6 @@ language sql security definer set search_path = '' as $$
     and t.last_error is distinct from p_error
 $$;
 
-create or replace function lvng_private.abandon_trigger() returns void
-language sql security definer set search_path = '' as $$
-  update lvng.workflow_triggers t
-  set enabled = false, last_error = 'The one that this trigger acts as was removed from the customer'
-  where t.id = (lvng_private.abandoned_job() #>> '{input,trigger_id}')::uuid
-    and t.actor_id = (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid
-$$;
-
 create or replace function lvng_private.store_trigger_token(p_trigger_id uuid, p_hash bytea) returns void
 language sql security definer set search_path = '' as $$
   insert into lvng_private.trigger_tokens (hash, customer_id, trigger_id)
@@ -90,6 +82,5 @@ for each row execute function lvng_private.audit('trigger.updated', 'id', 'event
 create or replace trigger audit_delete after delete on lvng.workflow_triggers
 for each row execute function lvng_private.audit('trigger.deleted', 'id', 'workflow_id', 'type');
 
-grant execute on function
-  lvng_private.note_trigger_error, lvng_private.abandon_trigger, lvng_private.store_trigger_token, lvng_private.enter_trigger
+grant execute on function lvng_private.note_trigger_error, lvng_private.store_trigger_token, lvng_private.enter_trigger
 to lvng_request;

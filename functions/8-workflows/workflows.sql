@@ -1,21 +1,22 @@
-create or replace function lvng_private.number_revision() returns trigger
+create or replace function lvng_private.admit_revision() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
   update lvng.workflows w set latest_revision = w.latest_revision + 1
   where w.id = new.workflow_id and w.customer_id = new.customer_id
   returning w.latest_revision into new.number;
+  new.callees := lvng_private.callees_of_definition(new.definition::jsonb);
   return new;
 end $$;
 
-create or replace trigger number before insert on lvng.workflow_revisions
-for each row execute function lvng_private.number_revision();
+create or replace trigger admit before insert on lvng.workflow_revisions
+for each row execute function lvng_private.admit_revision();
 
 -- Whoever changes what is live answers for it: the workflow's schedules and triggers now act as them.
 create or replace function lvng_private.go_live() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
   v_names_secrets boolean;
-  v_unreadable text;
+  v_starters uuid[] := array(select s.id from lvng_private.starters_of(new.customer_id) s where s.workflow_id = new.id);
 begin
   update lvng.workflow_revisions r set published_at = coalesce(r.published_at, now())
   where r.customer_id = new.customer_id and r.workflow_id = new.id and r.number = new.revision
@@ -26,26 +27,8 @@ begin
     perform lvng_private.refuse(403, 'Only an admin publishes a definition that names a secret');
   end if;
 
-  if not lvng_private.may('workflows', 'execute') and exists (
-    select from lvng.workflow_schedules s where s.customer_id = new.customer_id and s.workflow_id = new.id
-    union all
-    select from lvng.workflow_triggers t where t.customer_id = new.customer_id and t.workflow_id = new.id
-  ) then
-    perform lvng_private.refuse_scope('workflows:execute', 'a schedule or a trigger will run this definition');
-  end if;
-  select t.event_feature into v_unreadable from lvng.workflow_triggers t
-  where t.customer_id = new.customer_id and t.workflow_id = new.id and not lvng_private.may(t.event_feature, 'read')
-    and t.event_feature is not null;
-  if found then
-    perform lvng_private.refuse_scope(v_unreadable || ':read', 'a trigger will hand this definition such events');
-  end if;
-
-  update lvng.workflow_schedules s
-  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
-  where s.customer_id = new.customer_id and s.workflow_id = new.id;
-  update lvng.workflow_triggers t
-  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
-  where t.customer_id = new.customer_id and t.workflow_id = new.id;
+  perform lvng_private.require_may_steer(new.customer_id, v_starters, 'this definition'), lvng_private.take_over_starters(v_starters);
+  perform lvng_private.answer_for_change(new.customer_id, array['workflow:' || new.id, 'workflow:*'], 'the workflow ' || new.name);
   return null;
 end $$;
 
@@ -54,36 +37,6 @@ for each row when (old.revision is distinct from new.revision) execute function 
 
 create or replace trigger touch before update on lvng.workflows
 for each row execute function lvng_private.touch();
-
--- A schedule or a trigger acts as whoever last saved it.
-create or replace function lvng_private.adopt_starter() returns trigger
-language plpgsql set search_path = '' as $$
-declare
-  v_count integer;
-begin
-  if current_user <> 'lvng_request' then
-    return new;
-  end if;
-  if tg_op = 'INSERT' then
-    perform pg_advisory_xact_lock(hashtextextended('lvng.starters' || new.workflow_id, 0));
-    execute format('select count(*) from lvng.%I where workflow_id = $1', tg_table_name) into v_count using new.workflow_id;
-    if v_count >= 50 then
-      perform lvng_private.refuse(409, format('A workflow has at most 50 %s', tg_argv[0]));
-    end if;
-  end if;
-  new.actor_id := lvng_private.user_id();
-  new.actor_workspace_id := lvng_private.workspace_id();
-  new.actor_key_id := lvng_private.api_key_id();
-  new.last_error := null;
-  new.updated_at := now();
-  return new;
-end $$;
-
-create or replace trigger adopt before insert or update on lvng.workflow_schedules
-for each row execute function lvng_private.adopt_starter('schedules');
-
-create or replace trigger adopt before insert or update on lvng.workflow_triggers
-for each row execute function lvng_private.adopt_starter('triggers');
 
 create or replace function lvng.workflows_definition(workflow lvng.workflows) returns json
 language sql stable set search_path = '' as $$

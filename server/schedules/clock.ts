@@ -50,5 +50,5 @@ export const startScheduledRuns: Task = defineTask({
         select lvng_private.start_scheduled_runs(
           ${schedule_id}, ${instants}, ${new Date(nextTime(schedule, now))}, ${services.config.LVNG_RATE_LIMIT_SCALE})`);
     }),
-  abandon: (db) => db.finish(sql`select lvng_private.abandon_schedule()`),
+  abandon: (db) => db.finish(sql`select lvng_private.abandon_starters()`),
 });

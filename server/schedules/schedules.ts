@@ -20,7 +20,7 @@ const schedule = z
     next_run_at: time.nullable().describe('Null while it is disabled.'),
     last_run_at: time.nullable(),
     last_error: z.string().nullable().describe('Why it started no run when it last should have.'),
-    actor_id: uuid.describe("Whoever last saved it, or changed the workflow's live revision."),
+    actor_id: uuid.describe('Whoever last saved it, or took it over by changing what it runs.'),
     created_at: time,
     updated_at: time,
   })

@@ -700,6 +700,8 @@ create table lvng.workflow_revisions (
   input_schema jsonb,
   node_count integer not null,
   names_secrets boolean not null,
+  -- See functions/8-workflows/reach.sql.
+  callees text[] not null,
   created_by uuid not null default nullif(current_setting('lvng.user_id', true), '')::uuid,
   created_at timestamptz not null default now(),
   published_at timestamptz,
@@ -708,6 +710,7 @@ create table lvng.workflow_revisions (
     references lvng.workflows (customer_id, id) on delete cascade
 );
 comment on table lvng.workflow_revisions is 'A definition as it was saved. It never changes.';
+comment on column lvng.workflow_revisions.callees is '@behavior -*';
 
 create table lvng.workflow_runs (
   id uuid primary key,
@@ -4492,6 +4495,77 @@ begin
   return v_standing;
 end $$;
 
+-- functions/8-workflows/reach.sql
+
+-- What a workflow may come to run. A callee is `agent:` or `workflow:` and an id, a slug or a name,
+-- or `*` when it is chosen while the run is under way, and so could be any.
+create or replace function lvng_private.callee(kind text, reference text) returns text
+language sql immutable parallel safe
+return kind || ':' || case
+  when reference ~ '\{\{|\$\{' then '*'
+  else regexp_replace(lower(regexp_replace(reference, '^\s+|\s+$', '', 'g')), '^(?:[a-z]+_)+([0-9a-f-]{36})$', '\1')
+end;
+
+-- In any spelling that `plainName` accepts.
+create or replace function lvng_private.is_workflow_run(action text) returns boolean
+language sql immutable parallel safe
+return action ~* '^\W*workflow(\.|:|__)run\W*$';
+
+create or replace function lvng_private.callees_of_definition(definition jsonb) returns text[]
+language sql immutable parallel safe
+return array(
+  select lvng_private.callee('agent', node #>> '{config,agent}')
+  from jsonb_array_elements(definition -> 'nodes') node
+  where node ->> 'type' = 'agent' and node #>> '{config,agent}' is not null
+  union
+  select lvng_private.callee('workflow', node #>> '{config,workflow_id}')
+  from jsonb_array_elements(definition -> 'nodes') node
+  where node ->> 'type' = 'integration' and lvng_private.is_workflow_run(node ->> 'action')
+);
+
+create or replace function lvng_private.callees_of_agent(agent lvng.agents) returns text[]
+language sql immutable parallel safe
+return array(
+  select lvng_private.callee('agent', other) from unnest((agent).can_spawn) other
+  union
+  select 'workflow:*' from unnest((agent).tools) tool where lvng_private.is_workflow_run(tool)
+);
+
+-- The callees that can mean this agent. Its name cannot while another's slug, or an older namesake,
+-- outranks it. Only one of its own workspace does so for every caller.
+create or replace function lvng_private.names_of_agent(agent lvng.agents) returns text[]
+language sql stable parallel safe
+return array(
+  select lvng_private.callee('agent', reference) from unnest(array[(agent).id::text, (agent).slug]) reference
+  union
+  select lvng_private.callee('agent', (agent).name) where not exists (
+    select from lvng.agents other
+    where other.customer_id = (agent).customer_id and other.workspace_id = (agent).workspace_id and other.id <> (agent).id
+      and (other.slug = lower((agent).name) or (lower(other.name) = lower((agent).name) and other.created_at < (agent).created_at))
+  )
+);
+
+-- The workflows whose live revision leads to one of these callees, through any workflows and agents.
+create or replace function lvng_private.workflows_reaching(p_customer_id uuid, p_callees text[]) returns uuid[]
+language sql stable set search_path = '' as $$
+  with recursive calls (callee, workflow_id, agent_id) as materialized (
+    select unnest(r.callees), w.id, null::uuid from lvng.workflows w
+    join lvng.workflow_revisions r on r.customer_id = w.customer_id and r.workflow_id = w.id and r.number = w.revision
+    where w.customer_id = p_customer_id
+    union all
+    select unnest(lvng_private.callees_of_agent(a)), null, a.id from lvng.agents a where a.customer_id = p_customer_id
+  ), reached (callee, workflow_id) as (
+    select unnest(p_callees), null::uuid
+    union
+    select unnest(case
+      when caller.agent_id is null then array['workflow:' || caller.workflow_id, 'workflow:*']
+      else (select lvng_private.names_of_agent(a) || '{agent:*}' from lvng.agents a where a.id = caller.agent_id)
+    end), caller.workflow_id
+    from (select distinct c.workflow_id, c.agent_id from reached join calls c using (callee)) caller
+  )
+  select array(select distinct workflow_id from reached where workflow_id is not null)
+$$;
+
 -- functions/8-workflows/runs.sql
 
 create or replace function lvng_private.require_runnable(p_workflow_id uuid) returns lvng.workflows
@@ -4639,9 +4713,12 @@ begin
   perform lvng_private.require_runnable(p_workflow_id);
 
   update lvng.workflow_steps s set
-    status = 'waiting', earlier_attempts = s.attempts, -- A wait that was cut short by another step's failure keeps its time.
-    wake_at = case when s.status = 'cancelled' and s.approval_id is null and s.error is null then s.wake_at end,
-    approval_id = null, error = null, finished_at = null
+    status = 'waiting', earlier_attempts = s.attempts, error = null, finished_at = null,
+    -- A step that was cut short by another failure keeps the time that it waited for, or its approval.
+    wake_at = case when s.status = 'cancelled' and s.error is null and s.approval_id is null then s.wake_at end,
+    approval_id = (
+      select a.id from lvng.approvals a where a.id = s.approval_id and a.status = 'approved' and s.status = 'cancelled' and s.error is null
+    )
   where s.customer_id = v_run.customer_id and s.run_id = v_run.id and s.status in ('failed', 'cancelled');
   update lvng.workflow_runs r set
     status = 'running', error = null, failed_node_id = null, finished_at = null, deadline_at = default,
@@ -4772,15 +4849,6 @@ begin
   where s.id = p_id;
 end $$;
 
-create or replace function lvng_private.abandon_schedule() returns void
-language sql security definer set search_path = '' as $$
-  update lvng.workflow_schedules s
-  set job_id = null, enabled = s.enabled and s.actor_id <> gone.id,
-    last_error = case when s.actor_id = gone.id then 'The one that this schedule acts as was removed from the customer' end
-  from (select (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid as id) gone
-  where s.id = (lvng_private.abandoned_job() #>> '{input,schedule_id}')::uuid and s.job_id = lvng_private.job_id()
-$$;
-
 create or replace trigger audit_insert after insert on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.created', 'id', 'workflow_id', 'cron_expression', 'timezone');
 
@@ -4791,9 +4859,145 @@ for each row execute function
 create or replace trigger audit_delete after delete on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.deleted', 'id', 'workflow_id', 'cron_expression');
 
-grant execute on function
-  lvng_private.queue_due_schedules, lvng_private.take_schedule, lvng_private.start_scheduled_runs, lvng_private.abandon_schedule
+grant execute on function lvng_private.queue_due_schedules, lvng_private.take_schedule, lvng_private.start_scheduled_runs
 to lvng_request;
+
+-- functions/8-workflows/starters.sql
+
+-- Whom a starter, which is a schedule or a trigger, acts as. First of all, whoever last saved it.
+create or replace function lvng_private.adopt_starter() returns trigger
+language plpgsql set search_path = '' as $$
+declare
+  v_count integer;
+begin
+  if current_user <> 'lvng_request' then
+    return new;
+  end if;
+  if tg_op = 'INSERT' then
+    perform pg_advisory_xact_lock(hashtextextended('lvng.starters' || new.workflow_id, 0));
+    execute format('select count(*) from lvng.%I where workflow_id = $1', tg_table_name) into v_count using new.workflow_id;
+    if v_count >= 50 then
+      perform lvng_private.refuse(409, format('A workflow has at most 50 %s', tg_argv[0]));
+    end if;
+  end if;
+  new.actor_id := lvng_private.user_id();
+  new.actor_workspace_id := lvng_private.workspace_id();
+  new.actor_key_id := lvng_private.api_key_id();
+  new.last_error := null;
+  new.updated_at := now();
+  return new;
+end $$;
+
+create or replace trigger adopt before insert or update on lvng.workflow_schedules
+for each row execute function lvng_private.adopt_starter('schedules');
+
+create or replace trigger adopt before insert or update on lvng.workflow_triggers
+for each row execute function lvng_private.adopt_starter('triggers');
+
+create or replace function lvng_private.starters_of(p_customer_id uuid)
+returns table (id uuid, workflow_id uuid, enabled boolean, actor_id uuid, actor_workspace_id uuid, event_feature text)
+language sql stable
+begin atomic
+  select s.id, s.workflow_id, s.enabled, s.actor_id, s.actor_workspace_id, null
+  from lvng.workflow_schedules s where s.customer_id = p_customer_id
+  union all
+  select t.id, t.workflow_id, t.enabled, t.actor_id, t.actor_workspace_id, t.event_feature
+  from lvng.workflow_triggers t where t.customer_id = p_customer_id;
+end;
+
+create or replace function lvng_private.take_over_starters(p_ids uuid[]) returns void
+language sql set search_path = '' as $$
+  update lvng.workflow_schedules s
+  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
+  where s.id = any (p_ids);
+  update lvng.workflow_triggers t
+  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
+  where t.id = any (p_ids);
+$$;
+
+create or replace function lvng_private.disable_starters(p_ids uuid[], p_reason text) returns void
+language sql set search_path = '' as $$
+  update lvng.workflow_schedules s set enabled = false, last_error = p_reason where s.id = any (p_ids);
+  update lvng.workflow_triggers t set enabled = false, last_error = p_reason where t.id = any (p_ids);
+$$;
+
+create or replace function lvng_private.require_may_steer(p_customer_id uuid, p_ids uuid[], p_what text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_unreadable text;
+begin
+  if p_ids <> '{}' and not lvng_private.may('workflows', 'execute') then
+    perform lvng_private.refuse_scope('workflows:execute', 'a schedule or a trigger will run ' || p_what);
+  end if;
+  select s.event_feature into v_unreadable from lvng_private.starters_of(p_customer_id) s
+  where s.id = any (p_ids) and s.event_feature is not null and not lvng_private.may(s.event_feature, 'read');
+  if found then
+    perform lvng_private.refuse_scope(v_unreadable || ':read', format('a trigger will hand %s such events', p_what));
+  end if;
+end $$;
+
+-- The caller has changed what these callees do, and must gain nothing by it.
+--
+-- Handing every starter to them would open the reverse: they have not seen the workflow that would
+-- act as them, which a member may have written for the purpose. So they get only an admin's.
+create or replace function lvng_private.answer_for_change(p_customer_id uuid, p_callees text[], p_what text) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_workflow_ids uuid[];
+  v_reaching uuid[];
+  v_taken uuid[];
+  v_disabled uuid[];
+begin
+  -- One that is disabled acts as whoever enables it.
+  if not exists (select from lvng_private.starters_of(p_customer_id) s where s.enabled) then
+    return;
+  end if;
+  v_workflow_ids := lvng_private.workflows_reaching(p_customer_id, p_callees);
+  select array_agg(s.id), array_agg(s.id) filter (where not is_kept and may_take), array_agg(s.id) filter (where not is_kept and not may_take)
+  into v_reaching, v_taken, v_disabled
+  from lvng_private.starters_of(p_customer_id) s
+  join lvng.workflows w on w.id = s.workflow_id
+  join lvng.memberships actor on actor.customer_id = p_customer_id and actor.user_id = s.actor_id,
+  lateral (
+    select
+      (actor.user_id = lvng_private.user_id() or lvng_private.is_admin())
+        and (lvng_private.workspace_id() is null or lvng_private.workspace_id() is not distinct from s.actor_workspace_id) as is_kept,
+      (actor.user_id = lvng_private.user_id() or actor.role <> 'member') and lvng_private.is_in_reach(w.workspace_id, null) as may_take
+  ) standing
+  where s.enabled and s.workflow_id = any (v_workflow_ids);
+
+  perform lvng_private.require_may_steer(p_customer_id, v_reaching, p_what), lvng_private.take_over_starters(v_taken),
+    lvng_private.disable_starters(v_disabled, format('Someone changed %s, which this runs: look it over, and enable this again', p_what));
+end $$;
+
+create or replace function lvng_private.disable_starters_of(p_customer_id uuid, p_user_id uuid) returns void
+language sql set search_path = '' as $$
+  select lvng_private.disable_starters(array_agg(s.id), 'The one that this acts as was removed from the customer')
+  from lvng_private.starters_of(p_customer_id) s
+  where s.actor_id = p_user_id and s.enabled and exists (select from lvng.customers c where c.id = p_customer_id)
+$$;
+
+create or replace function lvng_private.disable_starters_of_former_member() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.disable_starters_of(old.customer_id, old.user_id);
+  return null;
+end $$;
+
+create or replace trigger disable_starters after delete on lvng.memberships
+for each row when (not lvng_private.is_erasing()) execute function lvng_private.disable_starters_of_former_member();
+
+-- No trigger sees a service key expire. The next job of one of its starters does.
+create or replace function lvng_private.abandon_starters() returns void
+language sql security definer set search_path = '' as $$
+  update lvng.workflow_schedules s set job_id = null
+  where s.id = (lvng_private.abandoned_job() #>> '{input,schedule_id}')::uuid and s.job_id = lvng_private.job_id();
+  select lvng_private.disable_starters_of(
+    (lvng_private.abandoned_job() #>> '{actor,customer_id}')::uuid, (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid
+  );
+$$;
+
+grant execute on function lvng_private.abandon_starters to lvng_request;
 
 -- functions/8-workflows/triggers.sql
 
@@ -4834,14 +5038,6 @@ language sql security definer set search_path = '' as $$
   update lvng.workflow_triggers t set last_error = p_error
   where t.id = p_id and t.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null
     and t.last_error is distinct from p_error
-$$;
-
-create or replace function lvng_private.abandon_trigger() returns void
-language sql security definer set search_path = '' as $$
-  update lvng.workflow_triggers t
-  set enabled = false, last_error = 'The one that this trigger acts as was removed from the customer'
-  where t.id = (lvng_private.abandoned_job() #>> '{input,trigger_id}')::uuid
-    and t.actor_id = (lvng_private.abandoned_job() #>> '{actor,user_id}')::uuid
 $$;
 
 create or replace function lvng_private.store_trigger_token(p_trigger_id uuid, p_hash bytea) returns void
@@ -4889,30 +5085,30 @@ for each row execute function lvng_private.audit('trigger.updated', 'id', 'event
 create or replace trigger audit_delete after delete on lvng.workflow_triggers
 for each row execute function lvng_private.audit('trigger.deleted', 'id', 'workflow_id', 'type');
 
-grant execute on function
-  lvng_private.note_trigger_error, lvng_private.abandon_trigger, lvng_private.store_trigger_token, lvng_private.enter_trigger
+grant execute on function lvng_private.note_trigger_error, lvng_private.store_trigger_token, lvng_private.enter_trigger
 to lvng_request;
 
 -- functions/8-workflows/workflows.sql
 
-create or replace function lvng_private.number_revision() returns trigger
+create or replace function lvng_private.admit_revision() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
   update lvng.workflows w set latest_revision = w.latest_revision + 1
   where w.id = new.workflow_id and w.customer_id = new.customer_id
   returning w.latest_revision into new.number;
+  new.callees := lvng_private.callees_of_definition(new.definition::jsonb);
   return new;
 end $$;
 
-create or replace trigger number before insert on lvng.workflow_revisions
-for each row execute function lvng_private.number_revision();
+create or replace trigger admit before insert on lvng.workflow_revisions
+for each row execute function lvng_private.admit_revision();
 
 -- Whoever changes what is live answers for it: the workflow's schedules and triggers now act as them.
 create or replace function lvng_private.go_live() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
   v_names_secrets boolean;
-  v_unreadable text;
+  v_starters uuid[] := array(select s.id from lvng_private.starters_of(new.customer_id) s where s.workflow_id = new.id);
 begin
   update lvng.workflow_revisions r set published_at = coalesce(r.published_at, now())
   where r.customer_id = new.customer_id and r.workflow_id = new.id and r.number = new.revision
@@ -4923,26 +5119,8 @@ begin
     perform lvng_private.refuse(403, 'Only an admin publishes a definition that names a secret');
   end if;
 
-  if not lvng_private.may('workflows', 'execute') and exists (
-    select from lvng.workflow_schedules s where s.customer_id = new.customer_id and s.workflow_id = new.id
-    union all
-    select from lvng.workflow_triggers t where t.customer_id = new.customer_id and t.workflow_id = new.id
-  ) then
-    perform lvng_private.refuse_scope('workflows:execute', 'a schedule or a trigger will run this definition');
-  end if;
-  select t.event_feature into v_unreadable from lvng.workflow_triggers t
-  where t.customer_id = new.customer_id and t.workflow_id = new.id and not lvng_private.may(t.event_feature, 'read')
-    and t.event_feature is not null;
-  if found then
-    perform lvng_private.refuse_scope(v_unreadable || ':read', 'a trigger will hand this definition such events');
-  end if;
-
-  update lvng.workflow_schedules s
-  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
-  where s.customer_id = new.customer_id and s.workflow_id = new.id;
-  update lvng.workflow_triggers t
-  set actor_id = lvng_private.user_id(), actor_workspace_id = lvng_private.workspace_id(), actor_key_id = lvng_private.api_key_id()
-  where t.customer_id = new.customer_id and t.workflow_id = new.id;
+  perform lvng_private.require_may_steer(new.customer_id, v_starters, 'this definition'), lvng_private.take_over_starters(v_starters);
+  perform lvng_private.answer_for_change(new.customer_id, array['workflow:' || new.id, 'workflow:*'], 'the workflow ' || new.name);
   return null;
 end $$;
 
@@ -4951,36 +5129,6 @@ for each row when (old.revision is distinct from new.revision) execute function 
 
 create or replace trigger touch before update on lvng.workflows
 for each row execute function lvng_private.touch();
-
--- A schedule or a trigger acts as whoever last saved it.
-create or replace function lvng_private.adopt_starter() returns trigger
-language plpgsql set search_path = '' as $$
-declare
-  v_count integer;
-begin
-  if current_user <> 'lvng_request' then
-    return new;
-  end if;
-  if tg_op = 'INSERT' then
-    perform pg_advisory_xact_lock(hashtextextended('lvng.starters' || new.workflow_id, 0));
-    execute format('select count(*) from lvng.%I where workflow_id = $1', tg_table_name) into v_count using new.workflow_id;
-    if v_count >= 50 then
-      perform lvng_private.refuse(409, format('A workflow has at most 50 %s', tg_argv[0]));
-    end if;
-  end if;
-  new.actor_id := lvng_private.user_id();
-  new.actor_workspace_id := lvng_private.workspace_id();
-  new.actor_key_id := lvng_private.api_key_id();
-  new.last_error := null;
-  new.updated_at := now();
-  return new;
-end $$;
-
-create or replace trigger adopt before insert or update on lvng.workflow_schedules
-for each row execute function lvng_private.adopt_starter('schedules');
-
-create or replace trigger adopt before insert or update on lvng.workflow_triggers
-for each row execute function lvng_private.adopt_starter('triggers');
 
 create or replace function lvng.workflows_definition(workflow lvng.workflows) returns json
 language sql stable set search_path = '' as $$
@@ -5045,7 +5193,20 @@ begin
   return v_id;
 end $$;
 
-grant execute on function lvng_private.may_see_catalog, lvng_private.act_by_role, lvng_private.workspace_for_actions
+-- The same, for what acts or spends there.
+create or replace function lvng_private.workspace_for_work(p_workspace_id uuid) returns uuid
+language plpgsql security definer set search_path = '' as $$
+declare
+  v_id uuid := lvng_private.workspace_for_actions(p_workspace_id);
+begin
+  if not lvng_private.is_workspace_enabled(v_id) then
+    perform lvng_private.refuse(409, 'Nothing runs in a disabled workspace');
+  end if;
+  return v_id;
+end $$;
+
+grant execute on function
+  lvng_private.may_see_catalog, lvng_private.act_by_role, lvng_private.workspace_for_actions, lvng_private.workspace_for_work
 to lvng_request;
 
 -- functions/9-actions/calls.sql
@@ -5064,10 +5225,7 @@ declare
   v_fence lvng_private.action_fences;
   v_earlier lvng.action_runs;
 begin
-  perform lvng_private.require_may_act(), lvng_private.workspace_for_actions(v_call.workspace_id);
-  if not lvng_private.is_workspace_enabled(v_call.workspace_id) then
-    perform lvng_private.refuse(409, 'Nothing runs in a disabled workspace');
-  end if;
+  perform lvng_private.require_may_act(), lvng_private.workspace_for_work(v_call.workspace_id);
   v_call.customer_id := lvng_private.customer_id();
   v_call.actor_id := lvng_private.user_id();
   v_call.api_key_id := lvng_private.work_key_id();
@@ -5170,6 +5328,22 @@ begin
       and lvng_private.job_id() is not null and (a.id = p_approval_id or r.status not in ('failed', 'blocked'));
 end $$;
 
+-- For an agent node that begins or goes on: what is held under its step's approval, once that is granted.
+-- A question that is still open came from an attempt that was never saved. The model may not ask it again.
+create or replace function lvng_private.resume_agent_node(p_run_id uuid, p_node_id text, p_approval_id uuid)
+returns table (id uuid, customer_id uuid, held bytea)
+language sql security definer set search_path = '' as $$
+  update lvng.approvals a set status = 'cancelled' from lvng.workflow_runs run
+  where run.id = p_run_id and run.job_id = lvng_private.job_id()
+    and a.customer_id = run.customer_id and a.run_id = run.id and a.node_id = p_node_id and a.status = 'pending';
+
+  select f.id, f.customer_id, f.held::bytea from lvng.workflow_runs run
+  join lvng.approvals a on a.run_id = run.id and a.id = p_approval_id and a.status = 'approved'
+  join lvng.action_runs r on r.approval_id = a.id
+  join lvng_private.action_fences f on f.call_id = r.id and f.held is not null
+  where run.id = p_run_id and run.job_id = lvng_private.job_id();
+$$;
+
 create or replace function lvng_private.settle_held_call() returns trigger
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -5209,7 +5383,7 @@ language sql security definer set search_path = '' as $$
     and r.status in ('approved', 'running') and lvng_private.job_id() is not null
 $$;
 
-grant execute on function lvng_private.approved_call, lvng_private.fail_approved_call to lvng_request;
+grant execute on function lvng_private.approved_call, lvng_private.resume_agent_node, lvng_private.fail_approved_call to lvng_request;
 
 -- functions/9-actions/secrets.sql
 
@@ -6529,6 +6703,37 @@ grant execute on function
   lvng_private.log_agent_event, lvng_private.answer_confirmation, lvng_private.escalate_session,
   lvng_private.answer_session, lvng_private.resume_session
 to lvng_request;
+
+-- functions/C-agents/starters.sql
+
+-- Tells `answer_for_change` which references now lead to other behaviour than they did.
+create or replace function lvng_private.answer_for_agent() returns trigger
+language plpgsql security definer set search_path = '' as $$
+declare
+  -- Any other column counts as behaviour, and so will one that is added later.
+  c_labels constant text[] := '{name, slug, description, metadata, status, updated_at}';
+  v_before text[] := case when tg_op = 'INSERT' then '{}' else lvng_private.names_of_agent(old) end;
+  v_after text[] := case when tg_op = 'DELETE' then '{}' else lvng_private.names_of_agent(new) end;
+  v_is_same boolean := coalesce(to_jsonb(old) - c_labels = to_jsonb(new) - c_labels, false);
+  v_lost text[] := array(select unnest(v_before) except select unnest(v_after));
+  v_callees text[] := array(select unnest(v_after) except select unnest(v_before) where v_is_same);
+  v_agent lvng.agents := coalesce(new, old);
+begin
+  -- What no longer means this agent may now mean a namesake.
+  v_callees := v_callees || array(
+    select unnest(v_lost) intersect
+    select lvng_private.callee('agent', unnest(array[a.slug, a.name])) from lvng.agents a
+    where a.customer_id = v_agent.customer_id and a.id <> v_agent.id and v_lost <> '{}'
+  );
+  if v_callees <> '{}' then
+    perform lvng_private.answer_for_change(v_agent.customer_id, v_callees || '{agent:*}', 'the agent ' || v_agent.slug);
+  end if;
+  return null;
+end $$;
+
+create or replace trigger answer_for_change after insert or update or delete on lvng.agents
+for each row when (lvng_private.user_id() is not null and not lvng_private.is_erasing())
+execute function lvng_private.answer_for_agent();
 
 -- functions/C-agents/tasks.sql
 

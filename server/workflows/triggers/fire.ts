@@ -56,5 +56,5 @@ export const fireTrigger: Task = defineTask({
       await inScope((db) => db.finish(note(storableText(error.message))));
     }
   },
-  abandon: (db) => db.finish(sql`select lvng_private.abandon_trigger()`),
+  abandon: (db) => db.finish(sql`select lvng_private.abandon_starters()`),
 });

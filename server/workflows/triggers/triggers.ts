@@ -23,7 +23,7 @@ const trigger = z
     when: z.string().nullable(),
     enabled: z.boolean(),
     last_error: z.string().nullable().describe('Why it started no run when it last should have.'),
-    actor_id: uuid.describe("Whoever last saved it, or changed the workflow's live revision."),
+    actor_id: uuid.describe('Whoever last saved it, or took it over by changing what it runs.'),
     created_at: time,
     updated_at: time,
   })
