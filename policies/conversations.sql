@@ -2,7 +2,7 @@ alter table lvng.conversations enable row level security, force row level securi
 
 -- The other tables of a conversation ask this one, so scope and confinement are checked here for all.
 -- The count is 0 only inside the creating statement, which reads the row back before a trigger
--- has seated its creator.
+-- has seated its creator. Not `exists`, for which Postgres would first list all of the caller's seats.
 create policy "members read their conversations and the public channels"
 on lvng.conversations for select to lvng_request
 using (
@@ -10,8 +10,8 @@ using (
   and ((select lvng_private.workspace_id() is null) or workspace_id = (select lvng_private.workspace_id()))
   and (
     channel_type = 'public'
-    or exists (
-      select from lvng.conversation_members m
+    or (
+      select true from lvng.conversation_members m
       where m.conversation_id = conversations.id and m.user_id = (select lvng_private.user_id())
     )
     or (member_count = 0 and created_by = (select lvng_private.user_id()))

@@ -1441,6 +1441,23 @@ create table lvng_private.erasures (
 create index on lvng_private.platform_messages (customer_id);
 create index on lvng_private.platform_outbox (customer_id);
 
+-- db/0099-statistics.sql
+
+-- A plan is made once for all tenants, and Postgres makes it for the average one. Most are tiny, so
+-- it would think nothing of reading all of a tenant's rows for each row of a join. This has it
+-- expect 1,000 rows a tenant, unless even the largest has fewer.
+do $$
+declare
+  v_table regclass;
+begin
+  for v_table in
+    select c.oid from pg_class c join pg_attribute a on a.attrelid = c.oid and a.attname = 'customer_id'
+    where c.relkind = 'r' and c.relnamespace in ('lvng'::regnamespace, 'lvng_private'::regnamespace)
+  loop
+    execute format('alter table %s alter customer_id set (n_distinct = -0.001)', v_table);
+  end loop;
+end $$;
+
 -- functions/0-scope/caller.sql
 
 -- What policies know of the caller. `lvng_private.enter` sets it, for one transaction.
@@ -7377,7 +7394,7 @@ alter table lvng.conversations enable row level security, force row level securi
 
 -- The other tables of a conversation ask this one, so scope and confinement are checked here for all.
 -- The count is 0 only inside the creating statement, which reads the row back before a trigger
--- has seated its creator.
+-- has seated its creator. Not `exists`, for which Postgres would first list all of the caller's seats.
 create policy "members read their conversations and the public channels"
 on lvng.conversations for select to lvng_request
 using (
@@ -7385,8 +7402,8 @@ using (
   and ((select lvng_private.workspace_id() is null) or workspace_id = (select lvng_private.workspace_id()))
   and (
     channel_type = 'public'
-    or exists (
-      select from lvng.conversation_members m
+    or (
+      select true from lvng.conversation_members m
       where m.conversation_id = conversations.id and m.user_id = (select lvng_private.user_id())
     )
     or (member_count = 0 and created_by = (select lvng_private.user_id()))

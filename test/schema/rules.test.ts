@@ -47,6 +47,11 @@ const RULES = {
       and not exists (select from pg_index where indrelid = c.oid and indkey[0] = ${tenantColumnOf('c.oid')} and indpred is null)`,
     'create table lvng.scratch (customer_id uuid not null); grant select on lvng.scratch to lvng_request',
   ],
+  "a tenant's table is planned for a large tenant": [
+    `select c.oid::regclass from ${TABLES} and exists (select from pg_attribute
+      where attrelid = c.oid and attnum = ${tenantColumnOf('c.oid')} and coalesce(attoptions::text, '') !~ 'n_distinct=')`,
+    'alter table lvng.users alter customer_id reset (n_distinct)',
+  ],
   'insert and update are granted by column, never on customer_id, and truncate not at all': [
     `select c.oid::regclass from ${TABLES} and (has_table_privilege('lvng_request', c.oid, 'insert, update, truncate, trigger')
       or has_column_privilege('lvng_request', c.oid, ${tenantColumnOf('c.oid')}, 'insert, update'))`,

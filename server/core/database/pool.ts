@@ -11,11 +11,13 @@ const CONNECT_TIMEOUT_MS = 10_000;
 
 // Generic plans: policies read the tenant at run time, so planning each call anew gains nothing.
 // JIT: their subplans inflate the estimates that switch it on, and it costs more than the query.
+// Page cost: at the default, which is a spinning disk's, it would read a whole table for one tenant's rows.
 const SETTINGS = Object.entries({
   timezone: 'UTC',
   datestyle: 'ISO',
   jit: 'off',
   plan_cache_mode: 'force_generic_plan',
+  random_page_cost: '1.1',
   statement_timeout: `${STATEMENT_TIMEOUT_SECONDS}s`,
   idle_in_transaction_session_timeout: '30s',
 });
