@@ -61,9 +61,9 @@ end $$;
 create or replace trigger audit_insert after insert on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.created', 'id', 'workflow_id', 'cron_expression', 'timezone');
 
-create or replace trigger audit_update after update of cron_expression, enabled on lvng.workflow_schedules
+create or replace trigger audit_update after update of cron_expression, enabled, actor_id on lvng.workflow_schedules
 for each row execute function
-  lvng_private.audit('schedule.updated', 'id', 'cron_expression', 'timezone', 'enabled', 'missed_execution_policy', '~inputs');
+  lvng_private.audit('schedule.updated', 'id', 'cron_expression', 'timezone', 'enabled', 'missed_execution_policy', 'actor_id', '~inputs');
 
 create or replace trigger audit_delete after delete on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.deleted', 'id', 'workflow_id', 'cron_expression');

@@ -82,8 +82,8 @@ declare
   v_taken uuid[];
   v_disabled uuid[];
 begin
-  -- One that is disabled acts as whoever enables it.
-  if not exists (select from lvng_private.starters_of(p_customer_id) s where s.enabled) then
+  -- One that is disabled acts as whoever enables it. For who may administer, the rest would change nothing.
+  if lvng_private.may_administer() or not exists (select from lvng_private.starters_of(p_customer_id) s where s.enabled) then
     return;
   end if;
   v_workflow_ids := lvng_private.workflows_reaching(p_customer_id, p_callees);

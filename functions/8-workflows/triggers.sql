@@ -76,8 +76,8 @@ end $$;
 create or replace trigger audit_insert after insert on lvng.workflow_triggers
 for each row execute function lvng_private.audit('trigger.created', 'id', 'workflow_id', 'type', 'event');
 
-create or replace trigger audit_update after update of event, enabled on lvng.workflow_triggers
-for each row execute function lvng_private.audit('trigger.updated', 'id', 'event', 'enabled', '~when');
+create or replace trigger audit_update after update of event, enabled, actor_id on lvng.workflow_triggers
+for each row execute function lvng_private.audit('trigger.updated', 'id', 'event', 'enabled', 'actor_id', '~when');
 
 create or replace trigger audit_delete after delete on lvng.workflow_triggers
 for each row execute function lvng_private.audit('trigger.deleted', 'id', 'workflow_id', 'type');

@@ -121,7 +121,7 @@ test.each([
   },
 );
 
-test('one that cannot start its run says why, and one whose saver was removed is disabled', async () => {
+test('one that cannot start its run says why, and one whose saver was removed starts none', async () => {
   const server = await serverForTest();
   const { owner, member } = await newTeam(server);
   const [archived, orphaned] = [await newWorkflow(owner, []), await newWorkflow(member, [])];

@@ -58,6 +58,11 @@ describe("a member's change to what an owner's schedule and trigger reach", () =
     await flow.fire();
     expect(await flow.awaitRuns(1)).toMatchObject([{ status: 'completed', started_by: member.id }]);
     expect(await flow.state()).toEqual(actingAs(member));
+    const changes = { actor_id: { from: owner.id, to: member.id } };
+    for (const action of ['schedule.updated', 'trigger.updated'])
+      expect(await owner.read('/audit-log')).toContainEqual(
+        expect.objectContaining({ action, changes }),
+      );
   });
 
   /** Each builds the nodes of the owner's workflow, and gives a change that they would run. */
