@@ -1,11 +1,11 @@
 -- What was approved under this key, for the job that is to run it. After a failure only a retry that
 -- names the approval gets it: any other asks anew.
 create or replace function lvng_private.approved_call(p_key text, p_approval_id uuid)
-returns table (id uuid, approval_id uuid, held bytea, status text)
+returns table (id uuid, approval_id uuid, held bytea)
 language plpgsql stable security definer set search_path = '' as $$
 begin
   return query
-    select f.id, a.id, f.held::bytea, r.status
+    select f.id, a.id, f.held::bytea
     from lvng_private.action_fences f
     join lvng.action_runs r on r.id = f.call_id
     join lvng.approvals a on a.id = r.approval_id and a.status = 'approved'

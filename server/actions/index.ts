@@ -1,7 +1,7 @@
 import type { Task } from '../core/jobs/task.ts';
 import type { Operation } from '../core/operations/define.ts';
 import { runApproved } from './approved.ts';
-import { listToolsLater } from './mcp-servers/listing.ts';
+import { refreshToolsLater } from './mcp-servers/listing.ts';
 import * as catalog from './routes/catalog.ts';
 import * as history from './routes/history.ts';
 import * as mcps from './routes/mcps.ts';
@@ -23,4 +23,4 @@ export { loadCredentials } from './tools/credentials.ts';
 export const actionOperations: Operation[] = [catalog, run, history, policies, tools, mcps].flatMap(
   (module) => Object.values<Operation>(module),
 );
-export const actionTasks: Task[] = [runApproved, listToolsLater];
+export const actionTasks: Task[] = [runApproved, refreshToolsLater];

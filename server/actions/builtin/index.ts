@@ -4,7 +4,7 @@ import { sendEmail } from './email-send.ts';
 import { request } from './http-request.ts';
 import { search } from './knowledge-search.ts';
 import { platformPosts } from './platform-post-message.ts';
-import { runWorkflow } from './workflow-run.ts';
+import { startWorkflow } from './workflow-run.ts';
 
 /** Every action but the customer's own tools. */
 export const BUILT_IN: readonly Action[] = [
@@ -13,5 +13,5 @@ export const BUILT_IN: readonly Action[] = [
   request,
   search,
   ...platformPosts,
-  runWorkflow,
+  startWorkflow,
 ];

@@ -5,7 +5,7 @@ import { type JsonSchema, applySchema } from '../../core/json-schema.ts';
 import { anyObject, id, withDefault } from '../../core/operations/fields.ts';
 import { defineAction } from '../action.ts';
 
-export const runWorkflow = defineAction({
+export const startWorkflow = defineAction({
   name: 'workflow.run',
   description: 'Start a run of a workflow, without waiting for it',
   domain: 'workflows',

@@ -8,7 +8,7 @@ import type { Keyring } from '../../secrets/index.ts';
 import type { Environment } from '../action.ts';
 import { httpRequest } from '../http/request.ts';
 import { renderRequest } from '../http/templates.ts';
-import { hideLiterals } from '../tools/action.ts';
+import { hideLiterals } from '../http/write-only.ts';
 import type { Server } from './schemas.ts';
 
 export type Connection = Pick<Server, 'name' | 'slug' | 'type' | 'config' | 'checked_at'> & {
@@ -59,7 +59,7 @@ export function targetOf(
   keyring: Keyring,
   header: Environment['header'],
 ): Target {
-  hideLiterals({ headers, auth: null }, keyring);
+  hideLiterals(keyring, headers);
   const request = parse(httpRequest, renderRequest({ url: config.url, headers }, {}, keyring));
   const forwarded = config.forward_headers.flatMap((field) => {
     const value = header?.(field);

@@ -58,7 +58,7 @@ const storing = (id: string | null, rows: Row[], error: string | null) => (db: D
   db.finish(sql`select lvng_private.store_mcp_tools(${id}, ${JSON.stringify(rows)}, ${error})`);
 
 /** Asks a server for its tools, with the secrets of the caller's workspace. A failure is noted on the server. */
-export async function listTools(environment: Environment, id: string): Promise<void> {
+export async function refreshTools(environment: Environment, id: string): Promise<void> {
   const { services, inScope, header } = environment;
   let keyring: Keyring | undefined;
   try {
@@ -80,14 +80,14 @@ export async function listTools(environment: Environment, id: string): Promise<v
   }
 }
 
-export const listToolsLater: Task = defineTask({
+export const refreshToolsLater: Task = defineTask({
   name: 'mcps.list_tools',
   input: z.object({ id: z.string() }),
   async run({ input: { id }, services, inScope, stopping }) {
     const due = await inScope((db) =>
       db.finish(sql`select from lvng.mcp_servers where id = ${id} and checked_at is null`),
     );
-    if (due.length > 0) await listTools({ services, inScope, signal: stopping }, id);
+    if (due.length > 0) await refreshTools({ services, inScope, signal: stopping }, id);
   },
   abandon: storing(null, [], 'The one who was to list its tools was removed'),
 });

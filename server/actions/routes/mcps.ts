@@ -2,14 +2,16 @@ import { z } from 'zod';
 import type { Db, InScope } from '../../core/database/database.ts';
 import { finishWithPage } from '../../core/database/page.ts';
 import { assignments, sql } from '../../core/database/sql.ts';
-import { found, invalid } from '../../core/errors.ts';
+import { found } from '../../core/errors.ts';
 import { type Context, type Reply, defineOperation } from '../../core/operations/define.ts';
 import { many, one, succeeded } from '../../core/operations/envelopes.ts';
 import { type JsonObject, paging } from '../../core/operations/fields.ts';
 import type { Services } from '../../core/services.ts';
+import { checkMarkers, checkUrl } from '../http/check.ts';
 import { writtenOrigin } from '../http/templates.ts';
+import { afterChange, shown } from '../http/write-only.ts';
 import { loadConnection, storingHeaders } from '../mcp-servers/connection.ts';
-import { listTools } from '../mcp-servers/listing.ts';
+import { refreshTools } from '../mcp-servers/listing.ts';
 import { slugOfServer } from '../mcp-servers/names.ts';
 import {
   type Server,
@@ -19,8 +21,6 @@ import {
   serverChanges,
   serverColumns,
 } from '../mcp-servers/schemas.ts';
-import { checkMarkers, whyUrlIsUnfit } from '../tools/check.ts';
-import { asShown, withChanges } from '../tools/credentials.ts';
 
 type Answer = { success: boolean; data: Server };
 
@@ -37,8 +37,7 @@ async function checkConfig(
   services: Services,
 ): Promise<void> {
   checkMarkers({ config });
-  const problem = config?.url && (await whyUrlIsUnfit(config.url, services));
-  if (problem) throw invalid('config.url', problem);
+  if (config?.url) await checkUrl('config.url', config.url, services);
 }
 
 function headersAfter(
@@ -46,21 +45,13 @@ function headersAfter(
   { config }: ServerChanges,
   changesOrigin: boolean,
 ): JsonObject {
-  return (
-    withChanges(
-      { headers: stored, auth: null },
-      { headers: config?.headers },
-      changesOrigin,
-      'config.',
-    ).headers ?? {}
-  );
+  return afterChange('config.headers', stored, config?.headers, changesOrigin) ?? {};
 }
 
 function shownConfig(config: NonNullable<ServerChanges['config']>, headers: JsonObject): string {
-  const shown = asShown({ headers, auth: null }).headers;
   return JSON.stringify({
     url: config.url,
-    headers: shown,
+    headers: shown(headers),
     forward_headers: config.forward_headers ?? [],
   });
 }
@@ -75,7 +66,7 @@ async function saved(
   id: string,
 ): Promise<Answer> {
   await db.query(sql`select lvng_private.note_mcp_change(${id})`);
-  afterCommit(() => listTools({ services, inScope, header }, id));
+  afterCommit(() => refreshTools({ services, inScope, header }, id));
   return { success: true, data: found(await readServer(db, id), 'MCP server') };
 }
 
@@ -188,7 +179,7 @@ export const refreshServer = defineOperation({
   callsOut: true,
   output: one(server),
   async handler({ db, params: { id }, services, inScope, header }) {
-    await listTools({ services, inScope, header }, id);
+    await refreshTools({ services, inScope, header }, id);
     return { success: true, data: found(await readServer(db, id), 'MCP server') };
   },
 });

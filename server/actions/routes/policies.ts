@@ -79,15 +79,12 @@ export const listPolicies = defineOperation({
   query: z.object(paging),
   output: many(policy),
   async handler({ db, query }) {
-    const from = sql`lvng.action_policies`;
-    return {
-      success: true,
-      ...(await finishWithPage<Row>(db, query, {
-        select: columns,
-        from,
-        orderBy: sql`created_at desc, id`,
-      })),
-    };
+    const page = await finishWithPage<Row>(db, query, {
+      select: columns,
+      from: sql`lvng.action_policies`,
+      orderBy: sql`created_at desc, id`,
+    });
+    return { success: true, ...page };
   },
 });
 

@@ -1,10 +1,4 @@
-import {
-  hasMarkers,
-  render,
-  secretsNamedIn,
-  sharingLimits,
-  textOf,
-} from '../../core/expressions/index.ts';
+import { render, secretsNamedIn, sharingLimits, textOf } from '../../core/expressions/index.ts';
 import { type JsonSchema, applySchema } from '../../core/json-schema.ts';
 import { isJsonObject } from '../../core/json.ts';
 import { type JsonObject, anyObject } from '../../core/operations/fields.ts';
@@ -14,11 +8,11 @@ import type { Action, Context } from '../action.ts';
 import { type HttpRequest, httpRequest, isReadMethod } from '../http/request.ts';
 import { basicAuthorization, sendRequest } from '../http/send.ts';
 import { renderRequest } from '../http/templates.ts';
+import { hideLiterals } from '../http/write-only.ts';
 import { type Credentials, loadCredentials } from './credentials.ts';
 import type { Auth, Tool } from './schemas.ts';
 
 const ARGUMENT = /\{\{\s*([a-z_]\w*)\s*\}\}|\$\{\s*([a-z_]\w*)\s*\}/gi;
-const HARMLESS_HEADER = /^(accept.*|content-type|user-agent)$/i;
 
 const argumentsIn = (value: unknown): string[] =>
   Array.from(
@@ -60,15 +54,6 @@ function headerOf({ type, token, username, password, name, value }: Auth): JsonO
   };
 }
 
-export function hideLiterals({ headers, auth }: Credentials, keyring: Keyring): void {
-  const ofHeaders = Object.entries(headers ?? {}).flatMap(([name, value]) =>
-    HARMLESS_HEADER.test(name) ? [] : textOf(value).replace(/^(Bearer|Basic) /i, ''),
-  );
-  for (const text of [...ofHeaders, auth?.token, auth?.password, auth?.value]) {
-    if (text && !hasMarkers(text)) keyring.addBystander(text);
-  }
-}
-
 function requestOf(
   { method, url, params, body }: Tool,
   { headers, auth }: Credentials,
@@ -89,7 +74,7 @@ function requestOf(
   const filled = render({ auth }, args, { secrets: keyring }) as Pick<Credentials, 'auth'>;
   const authorization = filled.auth && headerOf(filled.auth);
   // A short password is not masked by itself, and Basic's base64 would give it away.
-  hideLiterals({ headers: authorization, auth: null }, keyring);
+  hideLiterals(keyring, authorization);
   return parse(httpRequest, {
     ...request,
     headers: { ...(request.headers as JsonObject), ...authorization },
@@ -101,7 +86,8 @@ async function call(tool: Tool, args: JsonObject, context: Context): Promise<unk
   const credentials = await inScope((db) =>
     loadCredentials(db, services.vault, customerId, tool.id),
   );
-  hideLiterals(credentials, keyring);
+  const { headers, auth } = credentials;
+  hideLiterals(keyring, headers, auth?.token, auth?.password, auth?.value);
   return sendRequest(
     sharingLimits(() => requestOf(tool, credentials, args, keyring)),
     context,

@@ -1,35 +1,12 @@
 import { invalid } from '../../core/errors.ts';
-import { ExpressionError, checkTemplates, secretsNamedIn } from '../../core/expressions/index.ts';
+import { secretsNamedIn } from '../../core/expressions/index.ts';
 import { checkSchema } from '../../core/json-schema.ts';
-import { fieldName } from '../../core/json.ts';
 import type { Services } from '../../core/services.ts';
 import { BUILT_IN } from '../builtin/index.ts';
+import { checkMarkers, checkUrl } from '../http/check.ts';
 import { headers, isReadMethod } from '../http/request.ts';
 import { writtenOrigin } from '../http/templates.ts';
 import { type Auth, FIELDS_OF_AUTH, type Tool, type ToolChanges } from './schemas.ts';
-
-export function checkMarkers(fields: object): void {
-  try {
-    checkTemplates(fields);
-  } catch (error) {
-    if (!(error instanceof ExpressionError)) throw error;
-    throw invalid(fieldName(error.path), `is not a valid template: ${error.message}`);
-  }
-}
-
-/** Words that continue a sentence which begins with the field. */
-export async function whyUrlIsUnfit(
-  url: string,
-  { outbound }: Services,
-): Promise<string | undefined> {
-  const origin = writtenOrigin(url);
-  if (!origin) {
-    return 'must begin with http:// or https:// and a host, or with a secret: an argument cannot choose the host';
-  }
-  if (/^[^/]*\/\/[^/?#]*@/.test(url)) return 'must hold no user or password, which would be shown';
-  const refusal = URL.canParse(origin) ? await outbound.whyRefused(origin) : undefined;
-  return refusal && `is refused: ${refusal}`;
-}
 
 function checkAuth(auth: Auth): void {
   const missing = FIELDS_OF_AUTH[auth.type].find((field) => auth[field] === undefined);
@@ -55,8 +32,7 @@ export async function checkFields(
   } catch (error) {
     throw invalid('parameters', (error as Error).message);
   }
-  const problem = url && (await whyUrlIsUnfit(url, services));
-  if (problem) throw invalid('url', problem);
+  if (url) await checkUrl('url', url, services);
 }
 
 export function checkBody({ method, body }: Pick<ToolChanges, 'method' | 'body'>): void {

@@ -1,9 +1,9 @@
 import type { Db } from '../../core/database/database.ts';
 import { type Sql, sql } from '../../core/database/sql.ts';
 import type { Place, Vault } from '../../core/encryption/vault.ts';
-import { found, invalid } from '../../core/errors.ts';
+import { found } from '../../core/errors.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
-import { MASK } from '../../secrets/index.ts';
+import { afterChange, shown } from '../http/write-only.ts';
 import type { Auth, Tool, ToolChanges } from './schemas.ts';
 
 /** The parts of a tool that are write-only. */
@@ -14,9 +14,7 @@ export interface Credentials {
 
 export const NO_CREDENTIALS: Credentials = { headers: null, auth: null };
 
-/** These give nothing away, and a tool's arguments are inferred from them. */
-const ONLY_A_MARKER = /^(Bearer )?(\{\{\s*[\w.]+\s*\}\}|\$\{\s*[\w.]+\s*\})$/;
-const PUBLIC_FIELDS_OF_AUTH = new Set(['type', 'name', 'username']);
+const PUBLIC_FIELDS_OF_AUTH = ['type', 'name', 'username'];
 
 const placeOf = (customerId: string, id: string): Place => ({
   table: 'lvng_private.tool_credentials',
@@ -46,49 +44,17 @@ export function storing(
   return sql`select lvng_private.store_tool_credentials(${id}, ${sealed})`;
 }
 
-function mapValues(
-  fields: JsonObject,
-  change: (value: unknown, name: string) => unknown,
-): JsonObject {
-  return Object.fromEntries(
-    Object.entries(fields).map(([name, value]) => [name, change(value, name)]),
-  );
-}
-
 export function asShown({ headers, auth }: Credentials): Pick<Tool, 'headers' | 'auth'> {
-  const hidden = (value: unknown): unknown =>
-    typeof value === 'string' && ONLY_A_MARKER.test(value) ? value : MASK;
-  return {
-    headers: headers && mapValues(headers, hidden),
-    auth:
-      auth &&
-      mapValues(auth, (value, name) => (PUBLIC_FIELDS_OF_AUTH.has(name) ? value : hidden(value))),
-  };
+  return { headers: headers && shown(headers), auth: auth && shown(auth, PUBLIC_FIELDS_OF_AUTH) };
 }
 
-/** A tool that is read and sent back keeps its credentials, but they never follow it to another origin. */
 export function withChanges(
   stored: Credentials,
   changes: ToolChanges,
   changesOrigin: boolean,
-  prefix = '',
 ): Credentials {
-  const kept = <Value>(name: string, value: Value | undefined): Value => {
-    const field = prefix + name;
-    if (value === undefined) throw invalid(field, `is ${MASK}, but has no stored value to keep`);
-    if (changesOrigin) throw invalid(field, "must be sent again when the URL's origin changes");
-    return value;
+  return {
+    headers: afterChange('headers', stored.headers, changes.headers, changesOrigin),
+    auth: afterChange('auth', stored.auth, changes.auth, changesOrigin) as Auth | null,
   };
-  const merged = (field: keyof Credentials): JsonObject | null => {
-    const [before, sent]: (JsonObject | null | undefined)[] = [stored[field], changes[field]];
-    if (sent === undefined)
-      return before && Object.keys(before).length > 0 ? kept(field, before) : null;
-    return (
-      sent &&
-      mapValues(sent, (value, name) =>
-        value === MASK ? kept(`${field}.${name}`, before?.[name]) : value,
-      )
-    );
-  };
-  return { headers: merged('headers'), auth: merged('auth') as Auth | null };
 }
