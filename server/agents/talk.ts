@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { ApiError } from '../core/errors.ts';
 import { type Channel, type Context, LiveStream } from '../core/operations/define.ts';
 import { storedObject, uuid } from '../core/operations/envelopes.ts';
+import { tokenUsage } from '../models/index.ts';
 import { requirePass } from './guardrails/check.ts';
 import { type Identity, identityFor } from './identity.ts';
 import { type Start, claimSession } from './turn/session.ts';
@@ -28,7 +29,7 @@ export const answer = z
     finish_reason: z.enum(['stop', 'length', 'max_steps']).nullable(),
     confirmation: toolCall.nullable(),
     structured_outputs: z.array(storedObject),
-    usage: z.object({ input_tokens: z.int(), output_tokens: z.int(), total_tokens: z.int() }),
+    usage: tokenUsage,
   })
   .meta({ id: 'AgentAnswer' });
 export type Answer = z.infer<typeof answer>;

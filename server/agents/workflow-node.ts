@@ -6,7 +6,6 @@ import { StaleCredential } from '../core/database/errors.ts';
 import { sql } from '../core/database/sql.ts';
 import { ApiError, invalid } from '../core/errors.ts';
 import { ExpressionError, type Scope, render, textOf } from '../core/expressions/index.ts';
-import { type JsonSchema, applySchema } from '../core/json-schema.ts';
 import { isJsonObject } from '../core/json.ts';
 import { type JsonObject, anyObject } from '../core/operations/fields.ts';
 import { parse } from '../core/operations/validate.ts';
@@ -14,8 +13,8 @@ import type { Services } from '../core/services.ts';
 import { ModelFailure } from '../models/index.ts';
 import { requirePass, thatPass } from './guardrails/check.ts';
 import { reference } from './schemas.ts';
-import { CallHeld, turnsAt } from './turn/hold.ts';
-import { parseModelJson } from './turn/model-json.ts';
+import { CallHeld, progressAt } from './turn/hold.ts';
+import { readOutput } from './turn/model-json.ts';
 import { openScratch } from './turn/scratch.ts';
 import { asTurn, setUp } from './turn/setup.ts';
 import { newTally, takeTurn } from './turn/turn.ts';
@@ -23,7 +22,7 @@ import type { Entry, RunStep, Surroundings } from './turn/types.ts';
 
 const MAX_PROMPT_LENGTH = 200_000;
 
-export interface AgentStep extends Omit<RunStep, 'turns'> {
+export interface AgentStep extends Omit<RunStep, 'progress'> {
   services: Services;
   inScope: InScope;
   signal: AbortSignal;
@@ -47,6 +46,12 @@ function wordsOf(content: unknown): string {
   return typeof only === 'string' && others.length === 0 ? only : textOf(content);
 }
 
+const entryOf = (role: Entry['role'], content: string): Entry => ({
+  id: randomUUID(),
+  role,
+  content,
+});
+
 function readSettings({ node, scope }: AgentStep): z.output<typeof settings> & { prompt: string } {
   const { agent, model, prompt, output_schema } = node.config;
   const rendered = render({ agent, model, prompt }, scope, { escape: (text) => text });
@@ -56,25 +61,6 @@ function readSettings({ node, scope }: AgentStep): z.output<typeof settings> & {
   const input = `Input: ${textOf(scope.output)}`;
   if (input.length > MAX_PROMPT_LENGTH) throw invalid('input', 'is over 200,000 characters');
   return { ...read, prompt: node.action ? `Task: ${node.action}\n\n${input}` : input };
-}
-
-/** The value, or what is wrong with the text. Models like to fence their JSON. */
-function readOutput(text: string, schema: JsonSchema): { value: unknown } | { problem: string } {
-  const fenced = text.slice(text.indexOf('\n', text.indexOf('```')), text.lastIndexOf('```'));
-  for (const json of text.includes('```') ? [text, fenced] : [text]) {
-    let value: unknown;
-    try {
-      value = parseModelJson(json);
-    } catch {
-      continue;
-    }
-    try {
-      return { value: applySchema(schema, value, 'output') };
-    } catch (error) {
-      return { problem: (error as Error).message };
-    }
-  }
-  return { problem: 'it is not JSON' };
 }
 
 async function answer(
@@ -92,11 +78,6 @@ async function answer(
     });
   const { guardrails } = setup.agent;
   requirePass(guardrails, 'input', prompt);
-  const entryOf = (role: Entry['role'], content: string): Entry => ({
-    id: randomUUID(),
-    role,
-    content,
-  });
   const history = (chat.safeParse(step.scope.history).data ?? [])
     .map(({ role, content }) => entryOf(role, wordsOf(content)))
     .filter(({ content }) => content.trim());
@@ -108,9 +89,7 @@ async function answer(
     if (outcome.finishReason === 'max_steps') throw new ActionError('The agent ran out of steps');
     return outcome.conclusion;
   };
-  // Kept among the turns, so that a hold during the repair does not have it asked for again.
-  const [first] = (surroundings.step.turns.first ??= [entryOf('assistant', await ask(prompt))]);
-  const text = first?.content ?? '';
+  const text = (surroundings.step.progress.firstAnswer ??= await ask(prompt));
   if (!outputSchema) return text;
   let output = readOutput(text, outputSchema);
   if ('problem' in output) {
@@ -145,11 +124,10 @@ export async function runAgentNode(
   const signal = AbortSignal.any([step.signal, timeout]);
   const [inScope, tally] = [asTurn(step.inScope), newTally()];
   try {
-    const turns = turnsAt(await step.inScope((db) => findBookmark(db, services.vault, step)));
-    const runStep = { workflowId, runId, nodeId, approvalId, turns };
-    return {
-      output: await answer(step, { services, inScope, signal, step: runStep, depth: 0, tally }),
-    };
+    const bookmark = await step.inScope((db) => findBookmark(db, services.vault, step));
+    const runStep = { workflowId, runId, nodeId, approvalId, progress: progressAt(bookmark) };
+    const surroundings = { services, inScope, signal, step: runStep, depth: 0, tally };
+    return { output: await answer(step, surroundings) };
   } catch (error) {
     if (error instanceof CallHeld) return { heldBy: error.approvalId, action: error.action };
     step.signal.throwIfAborted();

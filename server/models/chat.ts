@@ -1,5 +1,5 @@
 import type { Db, InScope } from '../core/database/database.ts';
-import { type Sql, sql } from '../core/database/sql.ts';
+import { sql } from '../core/database/sql.ts';
 import type { ApiError } from '../core/errors.ts';
 import type { ProviderName } from '../core/model-providers.ts';
 import type { Services } from '../core/services.ts';
@@ -17,8 +17,8 @@ export interface Environment {
 }
 
 export interface ModelChoice {
-  /** A name or an id, or SQL that gives one. With none, or an unknown one, the default answers. */
-  name?: string | Sql | null;
+  /** A name or an id. With none, or an unknown one, the default answers. */
+  name?: string | null;
   /** The request's, for a key that it brings. */
   header?: HeaderReader;
   /** Is given `X-Budget-State`, also before a 402. */
@@ -31,7 +31,6 @@ export interface ChatModel {
   name: string;
   provider: ProviderName;
   payer: Payer;
-  /** For `streamText` and `generateText`. */
   languageModel: ProviderModel;
   /** In tokens. */
   contextSize: number;
@@ -44,8 +43,8 @@ export interface ChatModel {
 const HOW_TO_ADD_ONE =
   'No model is set up. An admin can add one with POST /api/v2/models {name, provider, model, api_key}, or the operator can set LVNG_MODEL_PROVIDER, LVNG_MODEL_NAME and LVNG_MODEL_API_KEY';
 
-/** `chooseChatModel` inside a transaction of the caller's. Its statements leave at once, with whatever is sent beside them. */
-export async function chooseChatModelIn(
+/** The model to talk to, with its budget checked. It throws 503 `MODEL_NOT_CONFIGURED` or 402. */
+export async function chooseChatModel(
   db: Db,
   services: Services,
   { name, header, setHeader }: ModelChoice = {},
@@ -77,20 +76,6 @@ export async function chooseChatModelIn(
     tokensLeft: (budget.daily_tokens ?? Infinity) - budget.used_today,
     explain: (error) => explainFailure(source.name, endpoint, error),
   };
-}
-
-/** The model to talk to, with its budget checked, in one round trip. It throws 503 `MODEL_NOT_CONFIGURED` or 402. */
-export function chooseChatModel(
-  { services, inScope }: Environment,
-  choice?: ModelChoice,
-): Promise<ChatModel> {
-  return inScope(async (db) => {
-    const [model] = await Promise.all([
-      chooseChatModelIn(db, services, choice),
-      db.finish(sql`select`),
-    ]);
-    return model;
-  });
 }
 
 /** The budget once more, between the steps of long work. It throws 402. */

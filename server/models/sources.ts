@@ -1,7 +1,7 @@
 // Where a model comes from: the customer's rows, the operator's settings, or a request's headers.
 import type { Config } from '../core/config.ts';
 import type { Db } from '../core/database/database.ts';
-import { type Sql, sql } from '../core/database/sql.ts';
+import { sql } from '../core/database/sql.ts';
 import { type Place, UnreadableSecret, type Vault } from '../core/encryption/vault.ts';
 import { ApiError, invalid } from '../core/errors.ts';
 import { PROVIDERS, type ProviderName } from '../core/model-providers.ts';
@@ -41,7 +41,7 @@ export const notConfigured = (message: string): ApiError =>
 /** The one that is named, else the default, else the oldest. */
 export async function findStored(
   db: Db,
-  wish: { kind?: Kind; name?: string | Sql | null; provider?: ProviderName },
+  wish: { kind?: Kind; name?: string | null; provider?: ProviderName },
 ): Promise<StoredModel | undefined> {
   const [stored] = await db.query<StoredModel>(
     sql`select * from lvng_private.model_for_use(${wish.kind}, ${wish.name}, ${wish.provider})`,

@@ -3,6 +3,7 @@ import type { Db } from '../core/database/database.ts';
 import { sql, type Sql } from '../core/database/sql.ts';
 import { found } from '../core/errors.ts';
 import { storedObject, succeeded, time, uuid } from '../core/operations/envelopes.ts';
+import { tokenUsage } from '../models/index.ts';
 
 export const RUN_STATUSES = [
   'running',
@@ -26,10 +27,7 @@ export const runSummary = z
     session_id: z.string().nullable(),
     source: z.enum(['api', 'schedule', 'trigger', 'action']),
     source_id: uuid.nullable().describe('The schedule or the trigger.'),
-    usage: z
-      .object({ input_tokens: z.int(), output_tokens: z.int(), total_tokens: z.int() })
-      .nullable()
-      .describe('Of its agent nodes. Null when no model ran.'),
+    usage: tokenUsage.nullable().describe('Of its agent nodes. Null when no model ran.'),
     started_by: uuid,
     started_at: time,
     finished_at: time.nullable(),

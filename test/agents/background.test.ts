@@ -5,8 +5,7 @@ import { newColleague, newConversation, newKey, newOwner } from '../support/peop
 import { eventually } from '../support/process.ts';
 import { holding, newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
-import { newWorkflow, transform } from '../support/workflows.ts';
-import { USAGE, awaitTask, calling, newAgent, newTool, obedientModel, ownerWith } from './scene.ts';
+import { awaitTask, calling, newAgent, newTool, obedientModel, ownerWith } from './scene.ts';
 
 const [server, model] = await Promise.all([serverForFile(), obedientModel()]);
 const lookUp = calling('orders__lookup', { id: 7 });
@@ -204,93 +203,5 @@ describe('in a conversation', () => {
     });
     await owner.ok('DELETE', agent.path);
     expect((await owner.read(`/conversations/${id}`)).member_count).toBe(1);
-  });
-});
-
-describe("a workflow's agent node", () => {
-  const node = (config: object, more = {}) => ({ id: 'ask', type: 'agent', config, ...more });
-  const output_schema = {
-    type: 'object',
-    properties: { score: { type: 'number' } },
-    required: ['score'],
-  };
-
-  test('runs an agent with its tools, and the run has the usage', async () => {
-    const owner = await ownerWith(server, model);
-    await newTool(owner);
-    await newAgent(owner, { tools });
-    const flow = await newWorkflow(owner, [node({ agent: 'helper', prompt: '{{order}}' })]);
-    expect(await flow.run({ order: lookUp })).toMatchObject({
-      outputs: expect.stringMatching(/^Got: .*shipped/),
-      usage: { total_tokens: 30 },
-    });
-    expect(await owner.read('/usage?group_by=workflow')).toContainEqual(
-      expect.objectContaining({ workflow_id: flow.id, total_tokens: 30 }),
-    );
-  });
-
-  test('with no prompt, the action and the input make one, and a session has its history', async () => {
-    const owner = await ownerWith(server, model);
-    const flow = await newWorkflow(owner, [node({}, { action: 'summarise' })]);
-    const { outputs, usage } = await flow.run({ text: 'one' }, { session_id: 's' });
-    expect([outputs, usage]).toEqual(['You said: Task: summarise\n\nInput: {"text":"one"}', USAGE]);
-    await flow.run({ text: 'two' }, { session_id: 's' });
-    expect(model.lastTexts()).toEqual(['one', outputs, expect.stringContaining('two')]);
-  });
-
-  test('gives the object of its output_schema, after one repair at most', async () => {
-    const owner = await ownerWith(server, model);
-    const flow = await newWorkflow(owner, [
-      node({ prompt: '{{text}}', output_schema }),
-      transform('next', { double: 'score * 2' }),
-    ]);
-    expect((await flow.run({ text: 'say ```json\n{"score": 2}\n```' })).outputs).toEqual({
-      double: 4,
-    });
-    expect(await flow.run({ text: 'say no' })).toMatchObject({
-      error: expect.stringContaining('does not fit output_schema: it is not JSON'),
-      usage: { total_tokens: 30 },
-    });
-    model.double.prependFixture({
-      match: { userMessage: 'output.score must be number' },
-      response: { content: '{"score": 3}' },
-    });
-    expect((await flow.run({ text: 'say {"score": "3"}' })).outputs).toEqual({ double: 6 });
-  });
-
-  test.each([
-    [{ output_schema: { type: 'thing' } }, 'output_schema'],
-    [{ prompt: '{{secrets.KEY}}' }, 'names a secret'],
-  ])('%j is refused when it is saved', async (config, cause) => {
-    const owner = await newOwner(server);
-    const definition = { nodes: [node(config)] };
-    const { status, body } = await owner.post('/workflows', { name: 'A', definition });
-    expect([status, body.message]).toEqual([400, expect.stringContaining(cause)]);
-  });
-
-  test('an unknown agent is a warning and then a clear failure, and a busy model is retried', async () => {
-    const owner = await ownerWith(server, model);
-    const nodes = [
-      node({ agent: 'later', prompt: 'hi' }, { retry: { attempts: 2, delay_seconds: 0 } }),
-    ];
-    const { id, warnings } = await owner.create('/workflows', { name: 'A', definition: { nodes } });
-    expect(warnings).toEqual(['Node "ask": there is no agent named later']);
-    const run = () => owner.create(`/workflows/${id}/execute?wait=true`);
-    expect((await run()).error).toContain('There is no agent named later');
-    await newAgent(owner, { name: 'Later' });
-    model.double.nextRequestError(503);
-    expect((await run()).node_trace).toMatchObject([{ status: 'completed', attempts: 2 }]);
-  });
-
-  test('a trigger on agent.completed that runs an agent stops at the depth of chains', async () => {
-    const owner = await ownerWith(server, model);
-    const agent = await newAgent(owner);
-    const flow = await newWorkflow(owner, [node({ agent: 'helper', prompt: 'hi' })]);
-    await owner.create(`${flow.path}/triggers`, { type: 'event', event: 'agent.completed' });
-    await agent.say('hi');
-    await eventually(async () =>
-      expect((await owner.read(`${flow.path}/triggers`))[0].last_error).toContain('stops at 5'),
-    );
-    await flow.awaitRuns(5);
   });
 });

@@ -16,12 +16,13 @@ export class CallHeld extends Error {
   }
 }
 
-export function bookmarkOf({ turns }: RunStep): string {
-  const bookmark = JSON.stringify(turns);
+export function bookmarkOf({ progress }: RunStep): string {
+  const bookmark = JSON.stringify(progress);
   if (Buffer.byteLength(bookmark) > MAX_BOOKMARK_BYTES)
     throw new ActionError('This call needs an approval, and a turn of over 4 MB cannot wait');
   return bookmark;
 }
 
-export const turnsAt = (bookmark = '{}'): RunStep['turns'] =>
-  JSON.parse(bookmark) as RunStep['turns'];
+export function progressAt(bookmark: string | undefined): RunStep['progress'] {
+  return bookmark ? (JSON.parse(bookmark) as RunStep['progress']) : { turns: {} };
+}

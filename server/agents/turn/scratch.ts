@@ -26,7 +26,7 @@ export async function openScratch(
     );
   };
 
-  const turns = step?.turns ?? {};
+  const turns = step?.progress.turns ?? {};
   const place = fingerprint(fenceKey, message).toString('hex');
   if (!turns[place]) await log('agent.started', {});
   const entries = (turns[place] ??= [{ id: randomUUID(), role: 'user', content: message }]);

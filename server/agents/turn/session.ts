@@ -2,15 +2,16 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JobTakenOver, StaleCredential } from '../../core/database/errors.ts';
-import { sql } from '../../core/database/sql.ts';
+import { type Sql, sql } from '../../core/database/sql.ts';
 import { ApiError, found } from '../../core/errors.ts';
 import { parseId } from '../../core/ids.ts';
 import { storableText } from '../../core/json.ts';
+import type { Usage } from '../../models/index.ts';
 import { bytesFor } from './context-window.ts';
 import { eventData } from './events.ts';
 import { storableJson } from './model-json.ts';
 import type { Setup } from './setup.ts';
-import type { Entry, Outcome, Surroundings, Transcript, Usage } from './types.ts';
+import type { Entry, Outcome, Surroundings, Transcript } from './types.ts';
 
 const RENEW_EVERY_MS = 2000;
 const ASK_AGAIN_MS = 100;
@@ -46,7 +47,7 @@ function transcriptOf(
   start: Start,
 ): Transcript {
   const lost = new AbortController();
-  const saving = (entries: Entry[], end?: object): ReturnType<typeof sql> =>
+  const saving = (entries: Entry[], end?: object): Sql =>
     sql`select lvng_private.save_turn(${id}, ${turnId}, ${storableJson(entries)}, ${end && storableJson(end)}) as is_held`;
 
   async function save(entries: Entry[], end?: object): Promise<void> {

@@ -6,7 +6,7 @@ import { join, sql } from '../../core/database/sql.ts';
 import { ApiError, forbidden, found } from '../../core/errors.ts';
 import type { Services } from '../../core/services.ts';
 import { unknownBases } from '../../knowledge/index.ts';
-import { type ChatModel, type ModelChoice, chooseChatModelIn } from '../../models/index.ts';
+import { type ChatModel, type ModelChoice, chooseChatModel } from '../../models/index.ts';
 import { foundAgent, idOfAgent } from '../find.ts';
 import { type EndUser, type Identity, endUserColumns, upserting } from '../identity.ts';
 import { loadRemote } from '../remote-headers.ts';
@@ -132,7 +132,7 @@ export async function setUp(db: Db, services: Services, casting: Casting): Promi
   const [voice, actions, delegates, bases, notes] = await Promise.all([
     agent.id && agent.remote_url
       ? loadRemote(db, services, agent.id)
-      : chooseChatModelIn(db, services, { name: agent.model, header, setHeader }),
+      : chooseChatModel(db, services, { name: agent.model, header, setHeader }),
     findActions(db, agent),
     findDelegates(db, agent),
     findBases(db, agent),

@@ -4,7 +4,7 @@ import type { ApiError } from '../../core/errors.ts';
 import type { JsonSchema } from '../../core/json-schema.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import type { Services } from '../../core/services.ts';
-import type { Tokens } from '../../models/index.ts';
+import type { Tokens, Usage } from '../../models/index.ts';
 
 export interface ToolCall {
   call_id: string;
@@ -36,12 +36,6 @@ export interface Entry {
   provider_data?: JsonObject | null;
 }
 
-export interface Usage {
-  input_tokens: number;
-  output_tokens: number;
-  total_tokens: number;
-}
-
 export type TurnEvent =
   | { name: 'thinking' | 'message_delta'; data: { content: string } }
   | { name: 'tool_call'; data: Omit<ToolCall, 'input'> & { input?: JsonObject } }
@@ -65,8 +59,8 @@ export interface RunStep {
   nodeId: string;
   /** Of the call that it waited for. */
   approvalId?: string;
-  /** The entries of its turns, which go on from there after a hold. */
-  turns: Record<string, Entry[]>;
+  /** What it goes on from after a hold: the turns under way, and an answer that is being repaired. */
+  progress: { turns: Record<string, Entry[]>; firstAnswer?: string };
 }
 
 /** What a turn shares with the turns that it delegates to. */

@@ -8,6 +8,7 @@ import { one, pagination, succeeded, time, uuid } from '../../core/operations/en
 import { paging, parsedText } from '../../core/operations/fields.ts';
 import type { Services } from '../../core/services.ts';
 import { budget, nextMidnight, readBudgets } from '../budget.ts';
+import { tokenUsage } from '../usage.ts';
 
 const COLUMN_OF_GROUP = {
   day: 'day',
@@ -20,12 +21,7 @@ const COLUMN_OF_GROUP = {
 };
 const GROUPS = Object.keys(COLUMN_OF_GROUP);
 
-const sums = z.object({
-  requests: z.int(),
-  input_tokens: z.int(),
-  output_tokens: z.int(),
-  total_tokens: z.int(),
-});
+const sums = z.object({ requests: z.int(), ...tokenUsage.shape });
 const usageRow = sums.extend({
   day: z.iso.date().optional(),
   model: z.string().optional(),
