@@ -11,11 +11,11 @@ import { id, nonBlank } from '../core/operations/fields.ts';
 import {
   type ChatModel,
   checkBudget,
-  chooseChatModelIn,
+  chooseChatModel,
   recordUsage,
   tracedModelCall,
 } from '../models/index.ts';
-import { isActing, warningsAbout } from '../workflows/index.ts';
+import { warningsAbout } from '../workflows/index.ts';
 import { type Allowed, type Draft, readDraft } from './draft.ts';
 import { instructionsFor, repairRequest } from './instructions.ts';
 
@@ -116,7 +116,7 @@ export const parseWorkflow = defineOperation({
           sql`select lvng_private.workspace_for_work(${body.workspace_id}) as id`,
         ),
         allActions(db),
-        chooseChatModelIn(db, services, { name: body.model, header, setHeader }),
+        chooseChatModel(db, services, { name: body.model, header, setHeader }),
       ]),
     );
 
@@ -138,7 +138,7 @@ export const parseWorkflow = defineOperation({
     const valid = draft.problems.length === 0;
     const owner = { workspaceId: found(workspaces, 'Workspace').id };
     const warnings = valid
-      ? await inScope((db) => warningsAbout(db, services, draft.nodes.filter(isActing), owner))
+      ? await inScope((db) => warningsAbout(db, services, draft.nodes, owner))
       : [];
     const saveable = { definition: (valid && draft.definition) || null, schedule: draft.schedule };
     const steps = draft.definition?.nodes;

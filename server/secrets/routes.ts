@@ -89,11 +89,12 @@ function routesOf(kind: keyof typeof OWNERS): Operation[] {
     query: z.object(paging),
     output: many(secret),
     async handler({ db, params, query }) {
-      const from = ownedBy(await findOwner(db, params.id));
-      return {
-        success: true,
-        ...(await finishWithPage<Secret>(db, query, { select: columns, from, orderBy: sql`name` })),
-      };
+      const page = await finishWithPage<Secret>(db, query, {
+        select: columns,
+        from: ownedBy(await findOwner(db, params.id)),
+        orderBy: sql`name`,
+      });
+      return { success: true, ...page };
     },
   });
 

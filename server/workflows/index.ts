@@ -13,8 +13,8 @@ import * as workflows from './workflows.ts';
 export { startRunClock } from './clock.ts';
 export { checkDefinition } from './definition/check.ts';
 export { DEFINITION_GUIDE } from './definition/guide.ts';
-export { type Definition, isActing } from './definition/schema.ts';
-export { warningsAbout } from './engine/act.ts';
+export type { Definition } from './definition/schema.ts';
+export { warningsAbout } from './warnings.ts';
 export { inputsFor, requireWorkflow } from './workflow-queries.ts';
 
 const modules: Record<string, Operation>[] = [

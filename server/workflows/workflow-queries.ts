@@ -8,8 +8,7 @@ import type { Context } from '../core/operations/define.ts';
 import { storedObject, succeeded, time, uuid } from '../core/operations/envelopes.ts';
 import type { JsonObject } from '../core/operations/fields.ts';
 import { checkDefinition } from './definition/check.ts';
-import { isActing } from './definition/schema.ts';
-import { warningsAbout } from './engine/act.ts';
+import { warningsAbout } from './warnings.ts';
 
 export const STATUSES = ['active', 'archived'] as const;
 
@@ -82,7 +81,7 @@ export async function saveRevision(
     await db.query(
       sql`update lvng.workflows set revision = ${found(rows, 'Workflow').number} where id = ${id}`,
     );
-  return warningsAbout(db, services, definition.nodes.filter(isActing), {
+  return warningsAbout(db, services, definition.nodes, {
     workspaceId: workspace_id,
     workflowId: id,
   });

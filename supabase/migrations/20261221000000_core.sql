@@ -4869,9 +4869,9 @@ end $$;
 create or replace trigger audit_insert after insert on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.created', 'id', 'workflow_id', 'cron_expression', 'timezone');
 
-create or replace trigger audit_update after update of cron_expression, enabled on lvng.workflow_schedules
+create or replace trigger audit_update after update of cron_expression, enabled, actor_id on lvng.workflow_schedules
 for each row execute function
-  lvng_private.audit('schedule.updated', 'id', 'cron_expression', 'timezone', 'enabled', 'missed_execution_policy', '~inputs');
+  lvng_private.audit('schedule.updated', 'id', 'cron_expression', 'timezone', 'enabled', 'missed_execution_policy', 'actor_id', '~inputs');
 
 create or replace trigger audit_delete after delete on lvng.workflow_schedules
 for each row execute function lvng_private.audit('schedule.deleted', 'id', 'workflow_id', 'cron_expression');
@@ -4965,8 +4965,8 @@ declare
   v_taken uuid[];
   v_disabled uuid[];
 begin
-  -- One that is disabled acts as whoever enables it.
-  if not exists (select from lvng_private.starters_of(p_customer_id) s where s.enabled) then
+  -- One that is disabled acts as whoever enables it. For who may administer, the rest would change nothing.
+  if lvng_private.may_administer() or not exists (select from lvng_private.starters_of(p_customer_id) s where s.enabled) then
     return;
   end if;
   v_workflow_ids := lvng_private.workflows_reaching(p_customer_id, p_callees);
@@ -5096,8 +5096,8 @@ end $$;
 create or replace trigger audit_insert after insert on lvng.workflow_triggers
 for each row execute function lvng_private.audit('trigger.created', 'id', 'workflow_id', 'type', 'event');
 
-create or replace trigger audit_update after update of event, enabled on lvng.workflow_triggers
-for each row execute function lvng_private.audit('trigger.updated', 'id', 'event', 'enabled', '~when');
+create or replace trigger audit_update after update of event, enabled, actor_id on lvng.workflow_triggers
+for each row execute function lvng_private.audit('trigger.updated', 'id', 'event', 'enabled', 'actor_id', '~when');
 
 create or replace trigger audit_delete after delete on lvng.workflow_triggers
 for each row execute function lvng_private.audit('trigger.deleted', 'id', 'workflow_id', 'type');
@@ -5333,11 +5333,11 @@ grant execute on function lvng_private.begin_action_call, lvng_private.end_actio
 -- What was approved under this key, for the job that is to run it. After a failure only a retry that
 -- names the approval gets it: any other asks anew.
 create or replace function lvng_private.approved_call(p_key text, p_approval_id uuid)
-returns table (id uuid, approval_id uuid, held bytea, status text)
+returns table (id uuid, approval_id uuid, held bytea)
 language plpgsql stable security definer set search_path = '' as $$
 begin
   return query
-    select f.id, a.id, f.held::bytea, r.status
+    select f.id, a.id, f.held::bytea
     from lvng_private.action_fences f
     join lvng.action_runs r on r.id = f.call_id
     join lvng.approvals a on a.id = r.approval_id and a.status = 'approved'

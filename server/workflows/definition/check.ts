@@ -11,7 +11,7 @@ import {
 import { checkSchema } from '../../core/json-schema.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { parse } from '../../core/operations/validate.ts';
-import { inTurn } from '../engine/turns.ts';
+import { paced } from '../pacing.ts';
 import { compileGraph } from './graph.ts';
 import { definitionProblem } from './problem.ts';
 import {
@@ -42,7 +42,7 @@ export function readDefinition(given: JsonObject): Definition {
 }
 
 /** A JSON Schema of an object, also when only its properties were given. */
-export function objectSchema(given: JsonObject | null | undefined): JsonObject | null {
+function objectSchema(given: JsonObject | null | undefined): JsonObject | null {
   if (!given || Object.keys(given).length === 0) return null;
   const isWhole =
     typeof given.type === 'string' ||
@@ -95,7 +95,7 @@ async function checkNode(node: WorkflowNode, index: number): Promise<void> {
 
   const expressions = expressionsOf(node);
   try {
-    await inTurn(() =>
+    await paced(() =>
       sharingLimits(() =>
         expressions ? mapStrings(expressions, checkExpression) : checkTemplates(node.config),
       ),

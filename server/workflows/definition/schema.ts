@@ -2,10 +2,10 @@
 import { z } from 'zod';
 import { anyObject, nonBlank } from '../../core/operations/fields.ts';
 
-export const MAX_NODES = 500;
+const MAX_NODES = 500;
 export const MAX_EDGES = 1000;
 export const MAX_STEP_SECONDS = 900;
-export const MAX_RUN_SECONDS: number = 90 * 24 * 3600;
+const MAX_RUN_SECONDS = 90 * 24 * 3600;
 const MAX_EXPRESSIONS_A_NODE = 100;
 
 export const OPERATORS = [
@@ -111,3 +111,6 @@ export type ActingNode = NodeOf<'http' | 'integration' | 'agent'>;
 export function isActing(node: WorkflowNode): node is ActingNode {
   return node.type === 'http' || node.type === 'integration' || node.type === 'agent';
 }
+
+export const actionOf = (node: ActingNode): string =>
+  node.type === 'http' ? 'http.request' : (node.action ?? '');

@@ -11,7 +11,7 @@ import type { NodeOf } from '../definition/schema.ts';
 import { StepFailure } from './failure.ts';
 import { passes, valueAt } from './gate.ts';
 import type { Completion, Step } from './progress.ts';
-import { inTurn } from './turns.ts';
+import { paced } from '../pacing.ts';
 
 export type ComputingNode = NodeOf<
   'start' | 'end' | 'transform' | 'set_state' | 'condition' | 'while_loop'
@@ -20,7 +20,7 @@ export type ComputingNode = NodeOf<
 /** A failure names the field of `config` that it comes from. */
 async function inField<Result>(field: string, work: () => Result): Promise<Result> {
   try {
-    return await inTurn(work);
+    return await paced(work);
   } catch (error) {
     throw error instanceof ExpressionError
       ? new StepFailure(`${[field, ...error.path].join('.')}: ${error.message}`)

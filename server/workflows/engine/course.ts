@@ -24,12 +24,15 @@ const MAX_RUN_BYTES = 32 * 1024 * 1024;
 const PREVIEW_CHARACTERS = 200;
 const MAX_ERROR_CHARACTERS = 2000;
 
-/** A step that may run, its node, and its row once it has begun. */
-export interface Turn {
+/** One pass of the run through a node. */
+export interface Pass {
   step: Step;
   node: WorkflowNode;
   row: StepRow;
 }
+
+/** By an approval. With an error it is past that, and waits for its next attempt. */
+export const isHeld = ({ approval_id, error }: StepRow): boolean => Boolean(approval_id && !error);
 
 const jsonOf = ({ output, variables }: Partial<Completion>): string =>
   JSON.stringify([output, variables]);
@@ -93,13 +96,12 @@ export class Course {
   }
 
   /** Begins an attempt. One that was interrupted, or held for approval, goes on under its number. */
-  begin(step: Step): Turn {
+  begin(step: Step): Pass {
     const node = this.nodeOf(step);
     const earlier = this.rowOf(step);
     const row = earlier ?? this.#journal.addStep(step.nodeId, step.occurrence);
     this.#open.set(step.nodeId, row);
-    const isSameAttempt =
-      earlier && (earlier.status === 'running' || (earlier.approval_id && !earlier.error));
+    const isSameAttempt = earlier && (earlier.status === 'running' || isHeld(earlier));
     this.#journal.change(row, {
       status: 'running',
       attempts: row.attempts + (isSameAttempt ? 0 : 1),
@@ -108,12 +110,12 @@ export class Course {
     if (!earlier && step.sources.length > 1)
       this.#journal.log('fan-in:ready', { node_id: node.id });
     this.#journal.log('node:start', { ...labelsOf(node), attempt: row.attempts });
-    const turn = { step, node, row };
-    if (row.number > MAX_STEPS) this.fail(turn, 'A run takes at most 10,000 steps');
-    return turn;
+    const pass = { step, node, row };
+    if (row.number > MAX_STEPS) this.fail(pass, 'A run takes at most 10,000 steps');
+    return pass;
   }
 
-  wait({ row }: Turn, until?: number): void {
+  wait({ row }: Pass, until?: number): void {
     this.#journal.change(row, {
       status: 'waiting',
       wake_at: until === undefined ? null : new Date(until).toISOString(),
@@ -121,35 +123,35 @@ export class Course {
   }
 
   awaitApproval(
-    turn: Turn,
+    pass: Pass,
     question: { prompt: string } | { heldBy: string; action: string },
     until?: number,
   ): void {
-    this.wait(turn, until);
-    if ('prompt' in question) this.#journal.ask(turn.row, question.prompt);
-    else turn.row.approval_id = question.heldBy;
+    this.wait(pass, until);
+    if ('prompt' in question) this.#journal.ask(pass.row, question.prompt);
+    else pass.row.approval_id = question.heldBy;
     const approval_prompt =
       'prompt' in question ? question.prompt : `Run the action ${question.action}?`;
-    this.#journal.log('node:waiting_approval', { ...labelsOf(turn.node), approval_prompt });
+    this.#journal.log('node:waiting_approval', { ...labelsOf(pass.node), approval_prompt });
   }
 
   /** With `retryAt`, the step is not over. */
-  fail(turn: Turn, message: string, retryAt?: number): void {
+  fail(pass: Pass, message: string, retryAt?: number): void {
     const error = storableText(message.slice(0, MAX_ERROR_CHARACTERS));
-    this.#journal.change(turn.row, { error });
+    this.#journal.change(pass.row, { error });
     if (retryAt === undefined)
-      this.#journal.change(turn.row, { status: 'failed', finished_at: new Date().toISOString() });
-    else this.wait(turn, retryAt);
+      this.#journal.change(pass.row, { status: 'failed', finished_at: new Date().toISOString() });
+    else this.wait(pass, retryAt);
     this.#journal.log('node:error', {
-      ...labelsOf(turn.node),
+      ...labelsOf(pass.node),
       error,
-      attempt: turn.row.attempts,
+      attempt: pass.row.attempts,
       will_retry: retryAt !== undefined,
     });
   }
 
   /** Throws a StepFailure for an output that cannot be kept. */
-  complete({ node, row }: Turn, given: Completion): void {
+  complete({ node, row }: Pass, given: Completion): void {
     const completion = { ...given, output: given.output ?? null };
     const bytes = this.#requireKeepable(completion);
     this.#open.delete(node.id);
@@ -174,7 +176,7 @@ export class Course {
     this.#logEdges(node.id, completion.branch);
   }
 
-  hasEdgeFor({ node }: Turn, branch: string): boolean {
+  hasEdgeFor({ node }: Pass, branch: string): boolean {
     return vertexOf(this.#graph, node.id).exits.some((edge) => isTaken(edge, branch));
   }
 

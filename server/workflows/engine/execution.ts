@@ -4,7 +4,7 @@ import { storableText } from '../../core/json.ts';
 import { isActing, type ActingNode } from '../definition/schema.ts';
 import { act, type Acted } from './act.ts';
 import { compute, endOfWait, promptOf } from './compute.ts';
-import type { Course, Turn } from './course.ts';
+import { type Course, type Pass, isHeld } from './course.ts';
 import { StepFailure } from './failure.ts';
 import type { Journal, Rest } from './journal.ts';
 import type { Decision, StepRow } from './storage.ts';
@@ -18,7 +18,10 @@ const LOOK_EVERY_MS = 1000;
 
 const wakeTime = ({ wake_at }: StepRow): number => (wake_at ? Date.parse(wake_at) : Infinity);
 
-function expiryOf({ node }: Turn): number {
+const keyOf = (runId: string, { nodeId, occurrence }: Step): string =>
+  hash('sha256', JSON.stringify([runId, nodeId, occurrence])).slice(0, 32);
+
+function expiryOf({ node }: Pass): number {
   return node.timeout_seconds ? Date.now() + node.timeout_seconds * 1000 : Infinity;
 }
 
@@ -68,15 +71,14 @@ export class Execution {
       if (!this.#isDue(step)) continue;
       const [node, row] = [this.#course.nodeOf(step), this.#course.rowOf(step)];
       const isWoken =
-        row?.status === 'waiting' &&
-        (node.type === 'wait' ? row.wake_at : row.approval_id && !row.error);
-      const turn = row && isWoken ? { step, node, row } : this.#course.begin(step);
-      if (turn.row.status === 'failed') continue;
+        row?.status === 'waiting' && (node.type === 'wait' ? row.wake_at : isHeld(row));
+      const pass = row && isWoken ? { step, node, row } : this.#course.begin(step);
+      if (pass.row.status === 'failed') continue;
       try {
-        const start = await (isWoken ? this.#resume(turn) : this.#start(turn));
+        const start = await (isWoken ? this.#resume(pass) : this.#start(pass));
         if (start) actions.push(start);
       } catch (error) {
-        this.#fail(turn, error);
+        this.#fail(pass, error);
       }
     }
     return actions;
@@ -89,60 +91,60 @@ export class Execution {
       return false;
     const row = this.#course.rowOf(step);
     if (row?.status !== 'waiting' || wakeTime(row) <= Date.now()) return true;
-    if (row.approval_id && !row.error) return this.#decisionOn(row) !== undefined;
+    if (isHeld(row)) return this.#decisionOn(row) !== undefined;
     // With neither a time nor a question, it waits for nothing: its run has been retried.
     return !row.wake_at && !this.#journal.isAsking(row);
   }
 
-  async #start(turn: Turn): Promise<(() => void) | undefined> {
-    const { step, node } = turn;
-    if (isActing(node)) return this.#prepareAction(turn, node);
+  async #start(pass: Pass): Promise<(() => void) | undefined> {
+    const { step, node } = pass;
+    if (isActing(node)) return this.#prepareAction(pass, node);
     const scope = this.#course.scopeOf(step);
     if (node.type === 'approval') {
       const prompt = storableText((await promptOf(node, scope)).slice(0, 10_000));
       this.#course.awaitApproval(
-        turn,
+        pass,
         { prompt },
-        node.timeout_seconds ? expiryOf(turn) : undefined,
+        node.timeout_seconds ? expiryOf(pass) : undefined,
       );
     } else if (node.type === 'wait') {
-      this.#startWait(turn, await endOfWait(node, scope));
+      this.#startWait(pass, await endOfWait(node, scope));
     } else {
-      this.#course.complete(turn, await compute(node, step, scope, this.#course.progress.inputs));
+      this.#course.complete(pass, await compute(node, step, scope, this.#course.progress.inputs));
     }
     return undefined;
   }
 
-  #startWait(turn: Turn, until: number): void {
+  #startWait(pass: Pass, until: number): void {
     if (until > Date.parse(this.#journal.run.deadline_at))
       throw new StepFailure('It would end after the 90 days that a run may last');
-    if (until > expiryOf(turn))
-      throw new StepFailure(`It would outlast its timeout of ${turn.node.timeout_seconds} seconds`);
-    this.#course.wait(turn, Math.max(until, Date.now()));
+    if (until > expiryOf(pass))
+      throw new StepFailure(`It would outlast its timeout of ${pass.node.timeout_seconds} seconds`);
+    this.#course.wait(pass, Math.max(until, Date.now()));
   }
 
-  #resume(turn: Turn): (() => void) | undefined {
-    const { step, node, row } = turn;
+  #resume(pass: Pass): (() => void) | undefined {
+    const { step, node, row } = pass;
     const decision = this.#decisionOn(row);
     if (node.type === 'wait') {
-      this.#course.complete(turn, { output: step.input });
+      this.#course.complete(pass, { output: step.input });
     } else if (!decision) {
       throw new StepFailure(`It timed out: nobody decided within ${node.timeout_seconds} seconds`);
     } else if (decision.status === 'approved' && isActing(node)) {
       return this.#prepareAction(this.#course.begin(step), node);
     } else if (
       decision.status === 'approved' ||
-      (this.#course.hasEdgeFor(turn, 'rejected') && !isActing(node))
+      (this.#course.hasEdgeFor(pass, 'rejected') && !isActing(node))
     ) {
-      this.#course.complete(turn, { output: step.input, branch: decision.status });
+      this.#course.complete(pass, { output: step.input, branch: decision.status });
     } else {
       throw new StepFailure(`Approval rejected${decision.comment ? `: ${decision.comment}` : ''}`);
     }
     return undefined;
   }
 
-  #prepareAction(turn: Turn, node: ActingNode): () => void {
-    const { step, row } = turn;
+  #prepareAction(pass: Pass, node: ActingNode): () => void {
+    const { step, row } = pass;
     const { run } = this.#journal;
     const { services, inScope } = this.#job;
     const scope = this.#course.scopeOf(step);
@@ -161,39 +163,36 @@ export class Execution {
         workspaceId: run.workspace_id,
         workflowId: run.workflow_id,
         runId: run.id,
-        idempotencyKey: hash('sha256', JSON.stringify([run.id, node.id, step.occurrence])).slice(
-          0,
-          32,
-        ),
+        idempotencyKey: keyOf(run.id, step),
         timeoutMs: Math.ceil((node.timeout_seconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000),
         approvalId: row.approval_id ?? undefined,
       }).then(
-        (acted) => settleWith(() => this.#settle(turn, acted)),
-        (error: unknown) => settleWith(() => this.#fail(turn, error)),
+        (acted) => settleWith(() => this.#settle(pass, acted)),
+        (error: unknown) => settleWith(() => this.#fail(pass, error)),
       );
   }
 
-  #settle(turn: Turn, acted: Acted): void {
+  #settle(pass: Pass, acted: Acted): void {
     try {
-      if ('heldBy' in acted) this.#course.awaitApproval(turn, acted);
-      else this.#course.complete(turn, acted);
+      if ('heldBy' in acted) this.#course.awaitApproval(pass, acted);
+      else this.#course.complete(pass, acted);
     } catch (error) {
-      this.#fail(turn, error);
+      this.#fail(pass, error);
     }
   }
 
-  #fail(turn: Turn, error: unknown): void {
+  #fail(pass: Pass, error: unknown): void {
     // Given up for a stop, it stays `running`, and the next job repeats it.
     if (this.#job.signal.aborted) return;
     if (!(error instanceof StepFailure)) throw error;
-    const { attempts = 1, delay_seconds = 0 } = turn.node.retry ?? {};
-    const made = turn.row.attempts - turn.row.earlier_attempts;
+    const { attempts = 1, delay_seconds = 0 } = pass.node.retry ?? {};
+    const made = pass.row.attempts - pass.row.earlier_attempts;
     const seconds = Math.min(
       Math.max(delay_seconds * 2 ** (made - 1), error.retryAfterSeconds),
       LONGEST_BACKOFF_SECONDS,
     );
     this.#course.fail(
-      turn,
+      pass,
       error.message,
       error.isTemporary && made < attempts ? Date.now() + seconds * 1000 : undefined,
     );
@@ -232,9 +231,7 @@ export class Execution {
 
     const rows = this.#course.openRows;
     const next = Math.min(...rows.map(wakeTime));
-    const asking = rows.find(
-      (row) => this.#journal.isAsking(row) || (row.approval_id && !row.error),
-    );
+    const asking = rows.find((row) => this.#journal.isAsking(row) || isHeld(row));
     return {
       status: asking ? 'pending_approval' : 'running',
       node_id: asking?.node_id,

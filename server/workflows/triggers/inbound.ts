@@ -10,9 +10,9 @@ import { parseForeignJson, requireStorable } from '../../core/json.ts';
 import { definePublicOperation, type PublicOperation } from '../../core/operations/define.ts';
 import { one, uuid } from '../../core/operations/envelopes.ts';
 import { anyObject, type JsonObject } from '../../core/operations/fields.ts';
-import { rememberedId, rememberingId, startRun } from './start.ts';
 import { inputsFor } from '../workflow-queries.ts';
 import { holds } from './condition.ts';
+import { startRun } from './start.ts';
 
 /** A JSON object is the inputs, and so are a form's fields. Other JSON becomes the input `body`. */
 function inputsOf(bytes: Buffer, contentType = ''): JsonObject {
@@ -62,20 +62,17 @@ export const postToTrigger: PublicOperation = definePublicOperation({
       // Only to refuse early: the run applies the defaults itself, so that its row holds what was posted.
       await inputsFor(db, workflow_id, given);
       const sourceKey = key ? hashSecret(String(key)).toString('hex') : undefined;
+      const start = startRun(services, {
+        workflowId: workflow_id,
+        inputs: given,
+        triggerId: id,
+        sourceKey,
+      });
+      // The setting carries the id over, so that the quota is not locked for another round trip.
       const [, runs] = await Promise.all([
-        db.query(
-          rememberingId(
-            startRun(services, {
-              workflowId: workflow_id,
-              inputs: given,
-              triggerId: id,
-              sourceKey,
-            }),
-          ),
-        ),
-        db.finish<{ id: string; inputs: JsonObject }>(
-          sql`select id, inputs from lvng.workflow_runs where id = ${rememberedId}`,
-        ),
+        db.query(sql`select set_config('lvng.started_run', ${start}::text, true)`),
+        db.finish<{ id: string; inputs: JsonObject }>(sql`
+          select id, inputs from lvng.workflow_runs where id = (select current_setting('lvng.started_run')::uuid)`),
       ]);
       const run = found(runs, 'Run');
       if (!isDeepStrictEqual(run.inputs, JSON.parse(JSON.stringify(given)))) {

@@ -15,8 +15,3 @@ export function startRun({ config }: Services, start: Start): Sql {
   return sql`lvng_private.start_run(
     ${start.workflowId}, ${start.inputs}, ${config.LVNG_RATE_LIMIT_SCALE}, 'trigger', ${start.triggerId}, ${start.sourceKey})`;
 }
-
-/** For the statement after it to read the run, with no round trip in between while the quota is locked. */
-export const rememberingId = (start: Sql): Sql =>
-  sql`select set_config('lvng.started_run', ${start}::text, true)`;
-export const rememberedId: Sql = sql`(select current_setting('lvng.started_run')::uuid)`;

@@ -97,15 +97,12 @@ export const listTriggers = defineOperation({
   output: many(trigger),
   async handler({ db, params, query }) {
     await requireWorkflow(db, params.id);
-    const from = sql`lvng.workflow_triggers where workflow_id = ${params.id}`;
-    return {
-      success: true,
-      ...(await finishWithPage<Trigger>(db, query, {
-        select: columns,
-        from,
-        orderBy: sql`created_at, id`,
-      })),
-    };
+    const page = await finishWithPage<Trigger>(db, query, {
+      select: columns,
+      from: sql`lvng.workflow_triggers where workflow_id = ${params.id}`,
+      orderBy: sql`created_at, id`,
+    });
+    return { success: true, ...page };
   },
 });
 
