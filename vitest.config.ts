@@ -8,6 +8,7 @@ export default defineConfig({
     // These catch a hang, not slowness: speed is measured by the benchmark.
     testTimeout: 120_000,
     hookTimeout: 120_000,
+    expect: { poll: { timeout: 60_000 } },
     teardownTimeout: 30_000,
   },
 });

@@ -9,7 +9,7 @@ import { sendToPlatform } from './send.ts';
 
 export { PlatformError } from './platform-error.ts';
 export { platformNames } from './platforms/index.ts';
-export { connectedPlatforms, postToPlatform, type PlatformPost } from './post.ts';
+export { connectedPlatforms, postToPlatform } from './post.ts';
 
 export const integrationOperations: Operation[] = [
   integrations,

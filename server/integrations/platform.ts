@@ -17,7 +17,7 @@ export interface RemoteMessage {
   threadId?: string | null;
 }
 
-export interface Post {
+interface Post {
   channelId: string;
   /** Escaped, and short enough. */
   text: string;

@@ -8,7 +8,7 @@ import { PlatformError } from './platform-error.ts';
 import { platformNamed } from './platforms/index.ts';
 import { MAX_MESSAGE_LENGTH, partsOf } from './text.ts';
 
-export interface PlatformPost {
+interface PlatformPost {
   platform: string;
   workspaceId: string;
   /** The platform's id, or `#name`. */

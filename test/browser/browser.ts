@@ -127,7 +127,7 @@ export const codeIn = (page: Page, name: string) =>
  */
 export async function inspect(page: Page, name: string) {
   await page.getByRole('status', { name: 'Loading' }).first().waitFor({ state: 'detached' });
-  await page.evaluate(axe.source);
+  if (!(await page.evaluate(() => 'axe' in globalThis))) await page.evaluate(axe.source);
   for (const [look, colorScheme, viewport] of [
     ['phone', 'dark', PHONE],
     ['desktop', 'light', DESKTOP],

@@ -6,7 +6,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import { shippedMigrations, titleOf } from '../../server/core/database/migrate.ts';
 import { packageRoot } from '../../server/core/package.ts';
 
-export const BASELINE = path.join(import.meta.dirname, 'baseline');
+const BASELINE = path.join(import.meta.dirname, 'baseline');
 export const MIGRATION_HASHES = path.join(BASELINE, 'migrations.generated.json');
 export const DATABASES = path.join(BASELINE, 'databases');
 

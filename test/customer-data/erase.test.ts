@@ -2,7 +2,7 @@ import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
 import { allTables, rowsOf, tenantTables } from '../isolation/tables.ts';
 import { buildWorld, serverForSamples } from '../isolation/world.ts';
-import { newCluster } from '../support/cluster.ts';
+import { lapseLeases, newCluster } from '../support/cluster.ts';
 import type { TestDatabase } from '../support/database.ts';
 import { newKey, newOwner, newUser, type Person } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
@@ -135,6 +135,7 @@ test("it goes in batches, takes in a table of the operator's, and outlives a kil
 
   await first.stop('SIGKILL');
   await release();
+  await lapseLeases(database);
   await start();
   await erased(database, owner);
   expect(await tablesMentioning(database, [owner.customerId])).toEqual([]);

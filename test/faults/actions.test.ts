@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { history, httpNode, newFlow, run } from '../actions/scene.ts';
-import { newCluster } from '../support/cluster.ts';
+import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually, runLvng } from '../support/process.ts';
 import { answering, holding, newReceiver } from '../support/receiver.ts';
@@ -22,6 +22,7 @@ test('after SIGKILL, a node and an approved call that were in flight repeat with
   expect((await ask(owner)).body.code).toBe('FENCE_IN_PROGRESS');
 
   await first.stop('SIGKILL');
+  await lapseLeases(cluster.database);
   const admin = owner.on(await cluster.start());
   for (const [action, { requests }] of [
     ['http.request', ofNode],

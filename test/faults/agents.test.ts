@@ -8,7 +8,7 @@ import {
   obedientModel,
   ownerWith,
 } from '../agents/scene.ts';
-import { newCluster } from '../support/cluster.ts';
+import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { answering, holding } from '../support/receiver.ts';
 
 const model = await obedientModel();
@@ -31,6 +31,7 @@ test('after SIGKILL between a call and its result, a task goes on and a session 
   ofTask.answer = answering(200);
 
   await first.stop('SIGKILL');
+  await lapseLeases(cluster.database);
   const later = owner.on(await cluster.start());
   await agent.say('again', { session_id: 's' }, later);
   expect(await messagesOf(later, 's')).toMatchObject([

@@ -1,5 +1,5 @@
 import { afterAll, expect, onTestFinished, test } from 'vitest';
-import { newCluster } from '../support/cluster.ts';
+import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { createDatabase } from '../support/database.ts';
 import { databaseProxy } from '../support/database-proxy.ts';
 import { newOwner } from '../support/people.ts';
@@ -25,7 +25,7 @@ async function midJob() {
         { status: 'succeeded', attempts: 1 },
       ]),
     );
-  return { first, admin, path, receiver, awaitSuccess };
+  return { cluster, first, admin, path, receiver, awaitSuccess };
 }
 
 test.each(['SIGKILL', 'SIGTERM'] as const)(
@@ -41,7 +41,7 @@ test.each(['SIGKILL', 'SIGTERM'] as const)(
 );
 
 test('a worker that was only paused cannot write afterwards', async () => {
-  const { first, admin, path, receiver, awaitSuccess } = await midJob();
+  const { cluster, first, admin, path, receiver, awaitSuccess } = await midJob();
   process.kill(first.pid, 'SIGSTOP');
   let isPaused = true;
   onTestFinished(() => {
@@ -49,6 +49,7 @@ test('a worker that was only paused cannot write afterwards', async () => {
   });
   // An answer that would disable the webhook, were it recorded.
   answering(410)(receiver.requests[0]);
+  await lapseLeases(cluster.database);
   await awaitSuccess();
 
   isPaused = !process.kill(first.pid, 'SIGCONT');
@@ -87,6 +88,7 @@ test('when the database is lost in the middle of a job, the same server finishes
   await eventually(() => expect(server.log.join()).toContain('The workers stopped'));
 
   receiver.answer = answering(200);
+  await lapseLeases(database);
   proxy.restore();
   await awaitDelivery({ status: 'succeeded' });
 });

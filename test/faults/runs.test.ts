@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { expect, onTestFinished, test } from 'vitest';
-import { newCluster } from '../support/cluster.ts';
+import { lapseLeases, newCluster } from '../support/cluster.ts';
 import type { TestDatabase } from '../support/database.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
@@ -83,6 +83,7 @@ test('killed at each point, a run ends with the right output, and no finished st
   process.kill(first.pid, 'SIGSTOP');
   await gate.open();
   await first.stop('SIGKILL');
+  await lapseLeases(cluster.database);
   await gate.remove();
 
   const second = await cluster.start();
@@ -112,6 +113,7 @@ test('a server that was only paused cannot change a run that another has taken o
   const [stale] = await receiver.awaitRequests(1);
   process.kill(paused.pid, 'SIGSTOP');
   receiver.answer = ({ response }) => response.end('fresh');
+  await lapseLeases(cluster.database);
 
   const elsewhere = owner.on(await cluster.start());
   const ended = await awaitRun(elsewhere, path).finally(() => {

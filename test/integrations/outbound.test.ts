@@ -7,7 +7,7 @@ import { createLogger } from '../../server/core/logger.ts';
 import { connectedPlatforms, postToPlatform } from '../../server/integrations/index.ts';
 import { partsOf } from '../../server/integrations/text.ts';
 import { atOnce } from '../support/client.ts';
-import { newCluster } from '../support/cluster.ts';
+import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { newColleague, newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { scopeOf } from '../support/scope.ts';
@@ -136,6 +136,7 @@ test('a message arrives although its server is killed between the commit and the
   await say('survives');
   await eventually(() => expect(bot.calls.at(-1).path).toMatch(POSTS));
   await first.stop('SIGKILL');
+  await lapseLeases(cluster.database);
   bot.interfere = () => undefined;
   await cluster.start();
   await eventually(() => expect(bot.texts()).toEqual(['Ada: survives']));

@@ -5,7 +5,7 @@ import { newOwner, nowInSeconds, type Person } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { newTs, type Platforms } from './doubles.ts';
 
-export const SIGNING_SECRET = 'slack-signing-secret';
+const SIGNING_SECRET = 'slack-signing-secret';
 const SETUPS = {
   slack: (bot_token: string) => ({
     config: { bot_token, team_id: 'T1', signing_secret: SIGNING_SECRET },

@@ -108,7 +108,7 @@ describe.each(guardedOperations)('$name', (operation) => {
     if (isOpen) expect((await call(confined, operation, sample)).status).toBeLessThan(300);
 
     // The confined key may have used the sample up.
-    const fresh = await tenantFor();
+    const fresh = isOpen && operation.method !== 'GET' ? await tenantFor() : tenant;
     const narrowest = await newKey(fresh.owner, {
       scopes: [
         sufficient.at(-1),

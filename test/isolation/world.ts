@@ -14,7 +14,7 @@ export type Tenant = Awaited<ReturnType<typeof buildTenant>>;
 export type World = Awaited<ReturnType<typeof buildWorld>>;
 
 /** Every sample model answers from here. */
-export const modelDouble = await modelDoubleForFile();
+const modelDouble = await modelDoubleForFile();
 modelDouble.onMessage(/.*/s, { content: 'Hello' });
 
 const botTokens = new WeakMap<TestServer, string>();

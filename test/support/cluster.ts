@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { createDatabase } from './database.ts';
+import { createDatabase, type TestDatabase } from './database.ts';
 import { startLvng } from './process.ts';
 import { TEST_SETTINGS } from './server.ts';
 
@@ -14,3 +14,9 @@ export async function newCluster(settings: Record<string, string> = {}) {
     );
   return { database, start };
 }
+
+/** Skips the seconds until a stopped server's jobs are free. test/faults/jobs.test.ts waits them out. */
+export const lapseLeases = (database: TestDatabase) =>
+  database.query(`
+    update graphile_worker._private_jobs set locked_at = locked_at - interval '1 minute' where id in (
+      select id from graphile_worker._private_jobs where locked_by is not null for no key update skip locked)`);

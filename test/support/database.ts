@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import pg from 'pg';
 import { inject, vi } from 'vitest';
 import { asOwner } from '../../server/core/database/owner.ts';
 
@@ -8,17 +9,19 @@ export type TestDatabase = Awaited<ReturnType<typeof createDatabase>>;
 export async function createDatabase({ migrated = true } = {}) {
   const { ownerUrl, template } = inject('postgres');
   const name = `${template}_${randomBytes(4).toString('hex')}`;
-  const run = (url: string, text: string, values?: unknown[]) =>
-    asOwner(url, async (client) => (await client.query(text, values)).rows);
+  const administer = (text: string) => asOwner(ownerUrl, (client) => client.query(text));
 
-  await run(ownerUrl, `create database ${name} template ${migrated ? template : 'template0'}`);
+  await administer(`create database ${name} template ${migrated ? template : 'template0'}`);
   const url = Object.assign(new URL(ownerUrl), { pathname: name }).href;
+  // A new connection costs many times what a query does: it signs in, and reads the catalog.
+  // These end when they are idle, or with the database.
+  const pool = new pg.Pool({ connectionString: url }).on('error', () => {});
   return {
     url,
-    query: (text: string, values?: unknown[]) => run(url, text, values),
+    query: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
     // An owner that is no superuser cannot end an autovacuum worker, and has to wait for it.
     drop: async () => {
-      await vi.waitFor(() => run(ownerUrl, `drop database if exists ${name} with (force)`), 30_000);
+      await vi.waitFor(() => administer(`drop database if exists ${name} with (force)`), 30_000);
     },
   };
 }

@@ -35,16 +35,27 @@ async function startPostgres() {
   return { ownerUrl: postgres.ownerUrl, stop };
 }
 
+/** Halves the start of each process that loads the server. Gives the function that deletes it. */
+function shareCompiledCode() {
+  const folder = mkdtempSync(path.join(tmpdir(), 'lvng-test-'));
+  process.env.NODE_COMPILE_CACHE = folder;
+  // Only a process that exits fills the cache, and test workers are killed.
+  execFileSync(process.execPath, ['server/server.ts']);
+  return () => rmSync(folder, { recursive: true, force: true });
+}
+
 /** One Postgres for the run, and one migrated database that each test file copies. */
 export default async function setup(project: TestProject) {
   execFileSync(process.execPath, ['scripts/build.js', 'web'], { stdio: 'inherit' });
   for (const [name, program] of Object.entries(PROGRAMS))
     if (!program) console.warn(`${name} is not installed, so the tests that need it are skipped.`);
+  const dropCompiledCode = shareCompiledCode();
   const { ownerUrl, stop } = await startPostgres();
   const template = `lvng_test_${randomBytes(4).toString('hex')}`;
   const teardown = async () => {
     await asOwner(ownerUrl, (client) => client.query(`drop database if exists ${template}`));
     await stop();
+    dropCompiledCode();
   };
   try {
     await asOwner(ownerUrl, (client) =>

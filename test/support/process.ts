@@ -36,8 +36,6 @@ export interface ProcessOptions {
   onFinished?: (cleanUp: () => Promise<void>) => void;
 }
 
-export type LvngProcess = ReturnType<typeof spawnLvng>;
-
 /** Retries until `check` stops throwing. The time limit only catches a hang. */
 export function eventually<T>(check: () => T | Promise<T>): Promise<T> {
   return vi.waitFor(check, {

@@ -7,8 +7,6 @@ import { eventually } from './process.ts';
 
 const tokenOf = ({ headers }: Client) => headers.authorization?.replace('Bearer ', '');
 
-export type TestSocket = Awaited<ReturnType<typeof connect>>;
-
 /** A real Socket.io client with the credential of `client`. Rejects with the server's refusal. */
 export async function connect(
   client: Client,

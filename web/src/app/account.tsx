@@ -1,10 +1,10 @@
 import { use, type ReactNode } from 'react';
 import { api } from '../data/api.ts';
 import { server } from '../data/session.ts';
+import { useTenant } from '../data/tenant.ts';
 import { FormDialog } from '../ui/dialog.tsx';
 import { TextField } from '../ui/fields.tsx';
 import type { Values } from '../ui/values.ts';
-import { useTenant } from '../data/tenant.ts';
 
 export function AccountDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { me } = useTenant();

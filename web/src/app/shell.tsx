@@ -1,6 +1,7 @@
 import { Lock, Menu, X } from 'lucide-react';
 import { Suspense, useState, type ReactNode } from 'react';
 import { Redirect, useLocation } from 'wouter';
+import { useTenant } from '../data/tenant.ts';
 import { Button } from '../ui/button.tsx';
 import { Crash } from '../ui/crash.tsx';
 import { Logo } from '../ui/logo.tsx';
@@ -8,7 +9,6 @@ import { NotFound, Page } from '../ui/page.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
 import { GROUPS, type Section } from './sections.ts';
 import { Sidebar } from './sidebar.tsx';
-import { useTenant } from '../data/tenant.ts';
 
 function Content({ section }: { section: Section | undefined }): ReactNode {
   const { isAdmin } = useTenant();

@@ -3,13 +3,13 @@ import { useState, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
 import { chosenWorkspace, signOut, switchCustomer } from '../data/session.ts';
 import { useStore } from '../data/store.ts';
+import { useTenant } from '../data/tenant.ts';
+import { theme, toggleTheme } from '../data/theme.ts';
 import { Avatar } from '../ui/avatar.tsx';
 import { Button } from '../ui/button.tsx';
 import { Logo } from '../ui/logo.tsx';
 import { AccountDialog } from './account.tsx';
 import { GROUPS, type Section } from './sections.ts';
-import { useTenant } from '../data/tenant.ts';
-import { theme, toggleTheme } from '../data/theme.ts';
 
 interface SwitcherProps {
   label: string;

@@ -1,8 +1,8 @@
 import { Stamp } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useRoute } from 'wouter';
-import { useTenant } from '../data/tenant.ts';
 import { graphql, usePages } from '../data/graphql.ts';
+import { useTenant } from '../data/tenant.ts';
 import { Json } from '../ui/code.tsx';
 import { Status, Time } from '../ui/facts.tsx';
 import { Name } from '../ui/name.tsx';

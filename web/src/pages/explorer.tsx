@@ -1,8 +1,8 @@
 import type { ReactNode } from 'react';
 import { useTenant } from '../data/tenant.ts';
-import { theme } from '../data/theme.ts';
 import { token } from '../data/session.ts';
 import { useStore } from '../data/store.ts';
+import { theme } from '../data/theme.ts';
 import { Page } from '../ui/page.tsx';
 
 export default function ExplorerPage(): ReactNode {

@@ -1,9 +1,9 @@
 import { ShieldCheck } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../data/tenant.ts';
 import { useActions } from '../data/actions.ts';
 import { api, type ActionPolicy } from '../data/api.ts';
 import { graphql, usePages } from '../data/graphql.ts';
+import { useTenant } from '../data/tenant.ts';
 import { EditDialog } from '../ui/dialog.tsx';
 import { Status } from '../ui/facts.tsx';
 import { Checkbox, SelectField, TextArea, TextField } from '../ui/fields.tsx';

@@ -1,8 +1,8 @@
 import { LockKeyhole } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../data/tenant.ts';
 import { api } from '../data/api.ts';
 import { graphql, usePages } from '../data/graphql.ts';
+import { useTenant } from '../data/tenant.ts';
 import { FormDialog } from '../ui/dialog.tsx';
 import { Time } from '../ui/facts.tsx';
 import { TextArea, TextField } from '../ui/fields.tsx';

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
-import { useTenant } from '../data/tenant.ts';
 import { api } from '../data/api.ts';
 import { graphql, usePages } from '../data/graphql.ts';
+import { useTenant } from '../data/tenant.ts';
 import { EditDialog } from '../ui/dialog.tsx';
 import { Badge, Status } from '../ui/facts.tsx';
 import { Checkbox, TextField } from '../ui/fields.tsx';

@@ -1,9 +1,9 @@
 import { Bot, CircleStop, Plus } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, Redirect, useSearchParams } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api, type ToolCall } from '../../data/api.ts';
 import { graphql, rowsOf, useGraphql } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Button, ButtonLink } from '../../ui/button.tsx';
 import { Composer } from '../../ui/composer.tsx';
 import { Time } from '../../ui/facts.tsx';

@@ -91,13 +91,9 @@ export function EndUsers(): ReactNode {
     <Section
       title="End users"
       about="Those who talk to your agents through your own product."
-      actions={
-        <>
-          <SearchBox label="Find an end user" />
-          <NewButton what="end user" dialog={(close) => <EndUserDialog onClose={close} />} />
-        </>
-      }
+      actions={<NewButton what="end user" dialog={(close) => <EndUserDialog onClose={close} />} />}
     >
+      <SearchBox label="Find an end user" />
       <PagedTable
         label="End users"
         pages={usePages(

@@ -1,10 +1,10 @@
 import { ChevronLeft, MessageSquareOff, UserPlus, X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useLocation } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, useGraphql } from '../../data/graphql.ts';
 import { useJoined } from '../../data/socket.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Button } from '../../ui/button.tsx';
 import { DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Empty, Loaded } from '../../ui/states.tsx';

@@ -1,7 +1,7 @@
 import { useState, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { Checkbox, TextField } from '../../ui/fields.tsx';
 import type { Values } from '../../ui/values.ts';

@@ -1,9 +1,9 @@
 import { MessageSquareReply, Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { usePerson } from '../../data/people.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Avatar } from '../../ui/avatar.tsx';
 import { Button } from '../../ui/button.tsx';
 import { ConfirmButton, DialogButton, FormDialog } from '../../ui/dialog.tsx';

@@ -1,6 +1,6 @@
-import { useTenant } from '../../data/tenant.ts';
 import { graphql, rowsOf, useGraphql, type ResultOf } from '../../data/graphql.ts';
 import type { Pages } from '../../data/pages.ts';
+import { useTenant } from '../../data/tenant.ts';
 
 export const SUMMARY = graphql(`
   fragment Summary on Conversation {

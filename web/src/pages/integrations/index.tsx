@@ -1,9 +1,9 @@
 import { Cable, Plus } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { Link, Route, Switch, useLocation } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api, type Input } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Time } from '../../ui/facts.tsx';
 import { SelectField } from '../../ui/fields.tsx';

@@ -1,10 +1,10 @@
 import { RefreshCw } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useParams } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, useGraphql } from '../../data/graphql.ts';
 import { useOperation } from '../../data/queries.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { BarChart } from '../../ui/bar-chart.tsx';
 import type { ButtonProps } from '../../ui/button.tsx';
 import { ConfirmButton, DialogButton, SecretDialog } from '../../ui/dialog.tsx';

@@ -1,7 +1,7 @@
 import { use, type ReactNode } from 'react';
-import { useTenant } from '../../data/tenant.ts';
 import { api, type Input } from '../../data/api.ts';
 import { server } from '../../data/session.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Code } from '../../ui/code.tsx';
 import { SecretDialog } from '../../ui/dialog.tsx';
 import { Checkbox, CheckboxGroup, SelectField, TextField } from '../../ui/fields.tsx';

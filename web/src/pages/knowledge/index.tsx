@@ -1,9 +1,9 @@
 import { Library } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { Link, Route, Switch } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { EditDialog } from '../../ui/dialog.tsx';
 import { Badge } from '../../ui/facts.tsx';
 import { TextField } from '../../ui/fields.tsx';

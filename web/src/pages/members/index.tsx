@@ -1,8 +1,8 @@
 import { Pencil, Trash2 } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../../data/tenant.ts';
 import { api, type Member } from '../../data/api.ts';
 import { graphql, usePages } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { ConfirmButton, DialogButton, FormDialog } from '../../ui/dialog.tsx';
 import { Badge, Time } from '../../ui/facts.tsx';
 import { Page } from '../../ui/page.tsx';

@@ -1,9 +1,9 @@
 import { Cpu } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useRoute } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
 import { graphql, rowsOf, useGraphql } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Button } from '../../ui/button.tsx';
 import { Badge } from '../../ui/facts.tsx';
 import { Page, Tabs } from '../../ui/page.tsx';

@@ -1,8 +1,8 @@
 import { Wrench } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../../data/tenant.ts';
 import { api, type Input } from '../../data/api.ts';
 import { graphql, usePages, type ResultOf } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { EditDialog } from '../../ui/dialog.tsx';
 import { Checkbox, SelectField, TextArea, TextField } from '../../ui/fields.tsx';
 import { ChangeButton, DeleteButton } from '../../ui/row-buttons.tsx';

@@ -1,8 +1,8 @@
 import { RefreshCw, Server } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { useTenant } from '../../data/tenant.ts';
 import { api, type McpServer } from '../../data/api.ts';
 import { refresh, useOperation } from '../../data/queries.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Button } from '../../ui/button.tsx';
 import { EditDialog } from '../../ui/dialog.tsx';
 import { Status, Tags } from '../../ui/facts.tsx';

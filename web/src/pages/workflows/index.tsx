@@ -1,8 +1,8 @@
 import './workflows.css';
 import type { ReactNode } from 'react';
 import { Link, Route, Switch } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { graphql, rowsOf, usePages } from '../../data/graphql.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Status, Time } from '../../ui/facts.tsx';
 import { NotFound, Page, Section } from '../../ui/page.tsx';
 import { NewButton } from '../../ui/row-buttons.tsx';

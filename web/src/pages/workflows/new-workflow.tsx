@@ -1,8 +1,8 @@
 import { FilePlus, Workflow } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
 import { useLocation } from 'wouter';
-import { useTenant } from '../../data/tenant.ts';
 import { api } from '../../data/api.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { FormDialog } from '../../ui/dialog.tsx';
 import { SelectField, TextField } from '../../ui/fields.tsx';
 import type { Values } from '../../ui/values.ts';

@@ -1,9 +1,9 @@
 import { CircleStop, RefreshCw } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { useTenant } from '../../data/tenant.ts';
 import { api, type Run } from '../../data/api.ts';
 import { graphql, useGraphql } from '../../data/graphql.ts';
 import { refresh, useOperation } from '../../data/queries.ts';
+import { useTenant } from '../../data/tenant.ts';
 import { Button } from '../../ui/button.tsx';
 import { Json } from '../../ui/code.tsx';
 import { ConfirmButton } from '../../ui/dialog.tsx';

@@ -3,8 +3,8 @@ import './graph.css';
 import { Background, Controls, ReactFlow, useReactFlow, useViewportStore } from '@xyflow/react';
 import type { OnNodesChange } from '@xyflow/react';
 import { useEffect, type ReactNode } from 'react';
-import { theme } from '../../../data/theme.ts';
 import { useStore } from '../../../data/store.ts';
+import { theme } from '../../../data/theme.ts';
 import { edgesOf, type Definition, type Point, type WorkflowEdge } from '../definition.ts';
 
 import { NODE_SIZE, useLayout } from './layout.ts';
