@@ -26,13 +26,19 @@ const BEGUN_WORK_WAITS_MS = 20_000;
 
 const oldestOf = ({ waiting }: Lane): Waiter | undefined => waiting.values().next().value;
 
-/** Shares a pool out among lanes. None holds all of it, and each waits only behind its own work. */
+/**
+ * Shares a pool out among lanes. None holds all of it, and each waits only behind its own work.
+ *
+ * A lane also gets only one place in a turn of the event loop. Answers come back as they went out,
+ * so a flood that began several transactions a turn would make every turn long, for everyone.
+ */
 export class Line {
   readonly size: number;
   readonly #share: number;
   readonly #lanes = new Map<string, Lane>();
-  /** The lanes with waiters, in the order of their turns. */
-  readonly #turns = new Set<Lane>();
+  /** The lanes with waiters, the next to be served first. */
+  readonly #queue = new Set<Lane>();
+  readonly #seatedThisTurn = new Set<Lane>();
   held = 0;
   waiting = 0;
 
@@ -45,7 +51,7 @@ export class Line {
   async take({ lane: name, isNewWork }: Standing): Promise<void> {
     const lane = this.#lanes.get(name) ?? { held: 0, waiting: new Set() };
     this.#lanes.set(name, lane);
-    if (this.held < this.size && lane.held < this.#share) return this.#seat(lane);
+    if (this.held < this.size && this.#mayHaveMore(lane)) return this.#seat(lane);
 
     const since = performance.now();
     const isStuck = since - (oldestOf(lane)?.since ?? since) > STUCK_AFTER_MS;
@@ -61,7 +67,7 @@ export class Line {
     const waiter = { since, timer, ...Promise.withResolvers<void>() };
     lane.waiting.add(waiter);
     this.waiting++;
-    this.#turns.add(lane);
+    this.#queue.add(lane);
     await waiter.promise;
   }
 
@@ -69,28 +75,43 @@ export class Line {
     const lane = this.#lanes.get(name) as Lane;
     lane.held--;
     this.held--;
-    for (const next of this.#turns) {
-      if (next.held >= this.#share) continue;
-      const waiter = oldestOf(next) as Waiter;
-      this.#leave(next, waiter);
-      if (this.#turns.delete(next)) this.#turns.add(next);
-      this.#seat(next);
-      waiter.resolve();
-      break;
-    }
+    this.#seatWaiters();
     this.#forgetIfIdle(name, lane);
+  }
+
+  #mayHaveMore(lane: Lane): boolean {
+    return lane.held < this.#share && !this.#seatedThisTurn.has(lane);
+  }
+
+  #seatWaiters(): void {
+    for (const lane of this.#queue) {
+      if (this.held === this.size) return;
+      if (!this.#mayHaveMore(lane)) continue;
+      const waiter = oldestOf(lane) as Waiter;
+      this.#leave(lane, waiter);
+      if (this.#queue.delete(lane)) this.#queue.add(lane);
+      this.#seat(lane);
+      waiter.resolve();
+    }
   }
 
   #seat(lane: Lane): void {
     lane.held++;
     this.held++;
+    if (this.#seatedThisTurn.size === 0) setImmediate(this.#beginTurn);
+    this.#seatedThisTurn.add(lane);
   }
+
+  readonly #beginTurn = (): void => {
+    this.#seatedThisTurn.clear();
+    this.#seatWaiters();
+  };
 
   #leave(lane: Lane, waiter: Waiter): void {
     clearTimeout(waiter.timer);
     lane.waiting.delete(waiter);
     this.waiting--;
-    if (lane.waiting.size === 0) this.#turns.delete(lane);
+    if (lane.waiting.size === 0) this.#queue.delete(lane);
   }
 
   #forgetIfIdle(name: string, lane: Lane): void {

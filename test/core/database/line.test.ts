@@ -49,3 +49,15 @@ test('no lane passes its share, no place idles while a lane may have it, and all
     ),
     { seed: 8, numRuns: 60 },
   ));
+
+test('a lane gets one place in a turn of the event loop, and holds no other lane up', async () => {
+  const line = new Line(8);
+  for (const lane of 'aaaaaaaab') void line.take({ lane, isNewWork: true });
+  const held = [];
+  for (; held.length < 7; await settle()) held.push(line.held);
+  expect(held).toEqual([2, 3, 4, 5, 6, 7, 7]);
+  for (const lane of 'aaaaaab') line.give(lane);
+  await settle();
+  await settle();
+  expect([line.held, line.waiting]).toEqual([2, 0]);
+});
