@@ -18,7 +18,9 @@ function describeError(error: unknown): object {
 }
 
 async function standardOutput(): Promise<DestinationStream> {
-  if (!process.stdout.isTTY) return destination({ sync: false });
+  // Each write wakes a thread, which costs more than the line does.
+  if (!process.stdout.isTTY)
+    return destination({ sync: false, minLength: 8192, periodicFlush: 50 });
   const { default: pretty } = await import('pino-pretty');
   return pretty({ ignore: 'pid,hostname', singleLine: true, sync: true });
 }

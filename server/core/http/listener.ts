@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Duplex } from 'node:stream';
+import type { Express } from 'express';
 import { ApiError, unavailable } from '../errors.ts';
 import { StartupError } from '../startup-error.ts';
 import { describeError, sendJson } from './respond.ts';
@@ -16,7 +17,7 @@ export interface Listener {
   url: string;
   server: http.Server;
   /** Requests that came before this call have waited for it, if not for long. */
-  serve(handler: http.RequestListener): void;
+  serve(app: Express): void;
   /** Takes no more connections, and resolves when the requests in flight have been answered. */
   drain(): Promise<void>;
 }
@@ -75,9 +76,16 @@ export async function listen(host: string, port: number): Promise<Listener> {
       WAIT_FOR_START_MS,
     ).unref();
   };
+  class IncomingMessage extends http.IncomingMessage {}
+  class ServerResponse<Request extends http.IncomingMessage> extends http.ServerResponse<Request> {}
   const server = http.createServer(
-    // Longer than the 60 s of common load balancers, so that they close an idle connection first.
-    { keepAliveTimeout: 65_000, maxHeaderSize: MAX_HEADER_BYTES },
+    {
+      IncomingMessage,
+      ServerResponse,
+      // Longer than the 60 s of common load balancers, so that they close an idle connection first.
+      keepAliveTimeout: 65_000,
+      maxHeaderSize: MAX_HEADER_BYTES,
+    },
     (request, response) => {
       if (!server.listening) response.setHeader('Connection', 'close');
       handle(request, response);
@@ -100,9 +108,19 @@ export async function listen(host: string, port: number): Promise<Listener> {
   return {
     url: `http://${shownHost.includes(':') ? `[${shownHost}]` : shownHost}:${bound.port}`,
     server,
-    serve(handler) {
-      handle = handler;
-      for (const [response, request] of waiting) handler(request, response);
+    serve(app) {
+      // Express gives every request and response its own prototypes, which slows all that touches
+      // them afterwards. It has nothing to change when they are born with those.
+      app.request = Object.setPrototypeOf(
+        IncomingMessage.prototype,
+        app.request,
+      ) as Express['request'];
+      app.response = Object.setPrototypeOf(
+        ServerResponse.prototype,
+        app.response,
+      ) as Express['response'];
+      handle = app;
+      for (const [response, request] of waiting) handle(request, response);
       waiting.clear();
     },
     async drain() {
