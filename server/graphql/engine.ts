@@ -36,6 +36,7 @@ export interface Answer {
   result: { data?: unknown; errors?: GraphQLFormattedError[] };
   /** The gravest of its errors. */
   error?: ApiError;
+  hasChanged?: boolean;
 }
 
 const MAX_VARIABLE_ERRORS = 20;
@@ -93,7 +94,7 @@ export class Engine {
   async answer(parameters: Parameters, sender: Sender): Promise<Answer> {
     const { database, logger } = this.#services;
     const { scope, requestId } = sender.caller;
-    const { data, problems } = await this.#run(parameters, sender).catch(
+    const { data, problems, hasChanged } = await this.#run(parameters, sender).catch(
       (thrown: unknown): Outcome => {
         const problems = problemsOf(thrown);
         const fatal = problems.find((one) => endsRequest(one) || one.error.status === 405);
@@ -104,13 +105,13 @@ export class Engine {
     // So far the caller may be a remembered guess, and even a refusal must not rest on that.
     if (!scope.isConfirmed) await database.begin(scope, { readOnly: true }).commit();
 
-    if (problems.length === 0) return { result: { data } };
+    if (problems.length === 0) return { result: { data }, hasChanged };
     const { error } = problems.reduce((a, b) => (b.error.status > a.error.status ? b : a));
     if (error.status >= 500) {
       logger.error({ err: error.cause, request_id: requestId }, 'A GraphQL field failed');
     }
     const errors = problems.map((problem) => formatProblem(problem, requestId));
-    return { result: { data, errors }, error };
+    return { result: { data, errors }, error, hasChanged };
   }
 
   /** Call it inside `admit`. Undefined when the request is no valid subscription: `answer` then deals with it. */

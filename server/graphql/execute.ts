@@ -27,6 +27,8 @@ export interface Checked extends Selected, Survey {
 export interface Outcome {
   data?: Record<string, unknown> | null;
   problems: Problem[];
+  /** Something was saved. */
+  hasChanged?: boolean;
 }
 
 /** Runs the schema's plans, with `send` as their way to the database. */

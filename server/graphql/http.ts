@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { admit } from '../core/credentials/admit.ts';
 import { ApiError, invalid } from '../core/errors.ts';
 import { readJsonBody } from '../core/http/json-body.ts';
-import { sendJson } from '../core/http/respond.ts';
+import { JSON_TYPE, sendJson, sendJsonIfRoom } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
 import { parseJson, requireStorable } from '../core/json.ts';
 import { parse } from '../core/operations/validate.ts';
@@ -11,7 +11,6 @@ import type { Services } from '../core/services.ts';
 import type { Parameters } from './engine.ts';
 import { engineOf } from './lazy-engine.ts';
 
-const JSON_TYPE = 'application/json';
 const GRAPHQL_RESPONSE_TYPE = 'application/graphql-response+json';
 
 const object = z.record(z.string(), z.unknown()).nullish();
@@ -68,10 +67,15 @@ export function serveGraphql(services: Services): RequestHandler {
     const sender = { visit, mayMutate: isPost, idempotencyKey: request.get('idempotency-key') };
     let sent: Promise<Parameters> | undefined;
 
-    const { result, error } = await admit(services, visit, { limit: 'graphql' }, async (caller) => {
-      const parameters = await (sent ??= readParameters(request, response));
-      return (await engineOf(services)).answer(parameters, { ...sender, caller });
-    }).catch((error: unknown) => {
+    const { result, error, hasChanged } = await admit(
+      services,
+      visit,
+      { limit: 'graphql' },
+      async (caller) => {
+        const parameters = await (sent ??= readParameters(request, response));
+        return (await engineOf(services)).answer(parameters, { ...sender, caller });
+      },
+    ).catch((error: unknown) => {
       if (error instanceof ApiError && error.status === 405) response.setHeader('Allow', 'POST');
       throw error;
     });
@@ -81,6 +85,7 @@ export function serveGraphql(services: Services): RequestHandler {
     // Clients that ask for plain JSON read the body only after a 200.
     const type = responseTypeOf(request);
     const isRefusal = error && result.data === undefined && type === GRAPHQL_RESPONSE_TYPE;
-    sendJson(response, isRefusal ? error.status : 200, result, type);
+    const send = hasChanged ? sendJson : sendJsonIfRoom;
+    send(response, isRefusal ? error.status : 200, result, type);
   };
 }

@@ -13,7 +13,7 @@ import { perform } from '../core/operations/perform.ts';
 import type { Services } from '../core/services.ts';
 import { MAX_ANSWER_BYTES, requireRoomFor } from './answer-size.ts';
 import { endsRequest, problemOf, type Problem } from './errors.ts';
-import { executePlans, type Checked, type Sender } from './execute.ts';
+import { executePlans, type Checked, type Outcome, type Sender } from './execute.ts';
 import type { Binding } from './schema/binding.ts';
 import type { Change } from './schema/extensions.ts';
 import { alongside, writing, type Send } from './statements.ts';
@@ -81,7 +81,7 @@ export async function mutate(
   services: Services,
   sender: Sender,
   checked: Checked,
-): Promise<{ data: Record<string, unknown>; problems: Problem[] }> {
+): Promise<Outcome> {
   const { caller, visit } = sender;
   const data = Object.create(null) as Record<string, unknown>;
   const problems: Problem[] = [];
@@ -148,7 +148,7 @@ export async function mutate(
     await charge?.refund();
     throw error;
   }
-  return { data, problems };
+  return { data, problems, hasChanged };
 }
 
 function placeOf(name: string, { nodes: [{ loc }] }: RootField): Problem['at'] {

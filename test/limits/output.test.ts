@@ -1,4 +1,6 @@
 // What is stored within the limits, and is large when it is read or deleted together.
+import { once } from 'node:events';
+import http from 'node:http';
 import { expect, test } from 'vitest';
 import { atOnce, type Client } from '../support/client.ts';
 import { graphql } from '../support/graphql.ts';
@@ -119,4 +121,26 @@ test('a deletion may work for longer than another statement', async () => {
     { timeout: '10min' },
     { timeout: '15s' },
   ]);
+});
+
+test('a customer whose clients do not read is refused large answers, and nobody else is', async () => {
+  const [slow, other] = [await newOwner(server), await newOwner(server)];
+  const artifact = { title: 'A', type: 'note', content: text(500_000) };
+  const { id } = await slow.create('/artifacts', artifact);
+  await copy('artifacts', id, 30);
+  await other.create('/artifacts', artifact);
+
+  const unread = [];
+  while (unread.length < 60 && unread.at(-1)?.statusCode !== 503) {
+    const request = http.get(`${server.url}/api/v2/artifacts`, { headers: slow.headers });
+    unread.push((await once(request, 'response'))[0]);
+  }
+  expect(unread.map(({ statusCode }) => statusCode).join()).toMatch(/^(200,){20,}503$/);
+  const query = '{ artifacts(first: 1) { nodes { content } } }';
+  expect((await slow.post('~/graphql', { query })).status).toBe(503);
+  expect((await slow.post('/artifacts', artifact)).status).toBe(201);
+  expect((await other.get('/artifacts')).status).toBe(200);
+
+  for (const response of unread) response.destroy();
+  await expect.poll(async () => (await slow.get(`/artifacts/${id}`)).status).toBe(200);
 });

@@ -1,12 +1,9 @@
-import { finished } from 'node:stream';
 import { promisify } from 'node:util';
-import { getHeapStatistics } from 'node:v8';
 import { parse as parseContentType } from 'content-type';
 import express, { type Request, type Response } from 'express';
-import { ApiError, invalid, Overloaded } from '../errors.ts';
+import { ApiError, invalid } from '../errors.ts';
 import { footprintOf, parseJson } from '../json.ts';
-import { Places } from '../limits/places.ts';
-import { visitOf } from './visit.ts';
+import { holdRoom } from './room.ts';
 
 /** What the bytes show wins over what the header says. JSON starts with an ASCII character. */
 function encodingOf(bytes: Buffer, contentType: string): string {
@@ -42,19 +39,6 @@ function whyUnreadable(error: unknown, megabytes: number): ApiError {
   }
 }
 
-const LARGE_BODY_BYTES = 128 * 1024;
-const roomForLargeBodies = new Places(getHeapStatistics().heap_size_limit / 4);
-
-/** A parsed body stays in memory while its request waits, and a few dozen could fill the heap. */
-function holdRoomFor(bytes: Buffer, response: Response): void {
-  const footprint = footprintOf(bytes.toString('latin1'));
-  if (footprint < LARGE_BODY_BYTES) return;
-  const { caller, address } = visitOf(response);
-  const release = roomForLargeBodies.take(caller?.scope.lane ?? address, footprint);
-  if (!release) throw new Overloaded('too many large bodies are under way');
-  finished(response, release);
-}
-
 const readers = new Map<number, (request: Request, response: Response) => Promise<unknown>>();
 
 /** Of any content type: `curl -d` labels JSON as a form. The limit counts after decompression. It can be read once. */
@@ -71,7 +55,7 @@ export async function readBody(
     throw whyUnreadable(error, megabytes);
   });
   const bytes = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
-  holdRoomFor(bytes, response);
+  holdRoom('bodies', footprintOf(bytes.toString('latin1')), response);
   return bytes;
 }
 

@@ -1,8 +1,11 @@
 import { STATUS_CODES, type ServerResponse } from 'node:http';
-import type { ErrorRequestHandler } from 'express';
+import type { ErrorRequestHandler, Response } from 'express';
 import { z } from 'zod';
 import { asApiError, ERROR_CODES, notFound, type ApiError } from '../errors.ts';
+import { holdRoom } from './room.ts';
 import { visitOf } from './visit.ts';
+
+export const JSON_TYPE = 'application/json';
 
 export const errorBody = z
   .object({
@@ -31,17 +34,32 @@ export function describeError(error: ApiError, requestId: string): z.infer<typeo
 }
 
 /** Not `response.json`, which looks up settings, sniffs the type and checks freshness each time. */
-export function sendJson(
-  response: ServerResponse,
-  status: number,
-  body: unknown,
-  type = 'application/json',
-): void {
-  const bytes = Buffer.from(JSON.stringify(body));
+function sendBytes(response: ServerResponse, status: number, bytes: Buffer, type: string): void {
   response.statusCode = status;
   response.setHeader('Content-Type', `${type}; charset=utf-8`);
   response.setHeader('Content-Length', bytes.length);
   response.end(bytes);
+}
+
+export function sendJson(
+  response: ServerResponse,
+  status: number,
+  body: unknown,
+  type: string = JSON_TYPE,
+): void {
+  sendBytes(response, status, Buffer.from(JSON.stringify(body)), type);
+}
+
+/** For a request that changed nothing, and so can still be refused if its client is slow to read. */
+export function sendJsonIfRoom(
+  response: Response,
+  status: number,
+  body: unknown,
+  type: string = JSON_TYPE,
+): void {
+  const bytes = Buffer.from(JSON.stringify(body));
+  holdRoom('answers', bytes.length, response);
+  sendBytes(response, status, bytes, type);
 }
 
 export const sendError: ErrorRequestHandler = (thrown, _request, response, _next) => {
