@@ -74,7 +74,7 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   workflows: { access: workflows },
   workflow_revisions: {
     access: workflows,
-    hide: ['input_schema', 'node_count', 'names_secrets'],
+    hide: ['input_schema', 'node_count', 'names_secrets', 'callees'],
     order: 'NUMBER_ASC',
     isNested: true,
   },

@@ -710,7 +710,6 @@ create table lvng.workflow_revisions (
     references lvng.workflows (customer_id, id) on delete cascade
 );
 comment on table lvng.workflow_revisions is 'A definition as it was saved. It never changes.';
-comment on column lvng.workflow_revisions.callees is '@behavior -*';
 
 create table lvng.workflow_runs (
   id uuid primary key,
