@@ -31,11 +31,14 @@ function passRequest(
   request: http.IncomingMessage,
   response: http.ServerResponse,
 ): void {
-  const { method, url, headers } = request;
+  const { method, url } = request;
+  // Asked to close, the holder may do so before our last write, whose failure would lose its answer.
+  const headers = { ...request.headers, connection: 'keep-alive' };
   const passed = http.request(
     { socketPath, method, path: url, headers, agent: false },
     (answer) => {
-      response.writeHead(answer.statusCode ?? 502, answer.headers);
+      const { connection: _, 'keep-alive': __, ...endToEnd } = answer.headers;
+      response.writeHead(answer.statusCode ?? 502, endToEnd);
       pipeline(answer, response, () => {});
     },
   );

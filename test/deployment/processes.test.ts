@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import http from 'node:http';
 import { expect, test } from 'vitest';
 import { atOnce, Client } from '../support/client.ts';
 import { newCluster } from '../support/cluster.ts';
@@ -95,6 +96,27 @@ test('Socket.io clients that begin by polling work on several processes, which e
   const children = childrenOf(lvng.pid);
   await lvng.stop('SIGKILL');
   await eventually(() => expect(children.filter(isAlive)).toEqual([]));
+});
+
+test('a polling client that opens a connection for each post loses no answer between processes', async () => {
+  const { start } = await newCluster();
+  const owner = await newOwner(await start({}, ['--workers', '3']));
+  const clients = await atOnce(4, () => connect(owner, { transports: ['polling'] }));
+  const NOOP = '6';
+  const post = (sid: string) =>
+    new Promise((resolve, reject) => {
+      const url = `${owner.url}/socket.io/?EIO=4&transport=polling&sid=${sid}`;
+      http
+        .request(url, { method: 'POST', agent: false }, (answer) =>
+          resolve(answer.resume().statusCode),
+        )
+        .on('error', reject)
+        .end(NOOP);
+    });
+  await atOnce(clients.length, async (index) => {
+    const { id } = clients[index].socket.io.engine;
+    for (let count = 0; count < 250; count++) expect(await post(id)).toBe(200);
+  });
 });
 
 test('with several processes, a failed start is reported once', async () => {

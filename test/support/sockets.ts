@@ -25,6 +25,7 @@ export async function connect(
   await new Promise((resolve, reject) => {
     socket
       .once('connected', resolve)
+      .once('disconnect', (reason) => reject(new Error(reason)))
       .once('connect_error', (error) => reject(error['data'] ?? error));
   });
 
