@@ -120,7 +120,48 @@ describe('a remote agent', () => {
     expect((await (await agent.stream('hi')).end()).text()).toBe('You said: hi');
   });
 
+  const chunk = (messageId: string, delta: string) => ({
+    type: 'TEXT_MESSAGE_CHUNK',
+    messageId,
+    delta,
+  });
+  const finished = { type: 'RUN_FINISHED' };
+  const snapshot = {
+    type: 'MESSAGES_SNAPSHOT',
+    messages: [
+      { role: 'assistant', content: 'Earlier' },
+      { role: 'user', content: [{ type: 'text', text: 'hi' }] },
+      { role: 'assistant', toolCalls: [] },
+      { role: 'tool', content: 'A result' },
+      { role: 'assistant', content: 'Found it' },
+    ],
+  };
+
   test.each([
+    [
+      'as chunks',
+      sending(chunk('a', 'Wait.'), chunk('b', 'Found'), chunk('b', ' it'), finished),
+      'Wait.\n\nFound it',
+    ],
+    ['in a snapshot alone', sending(snapshot, finished), 'Found it'],
+    [
+      'and then repeated in a snapshot',
+      sending(chunk('a', 'Found it'), snapshot, finished),
+      'Found it',
+    ],
+    [
+      'after an empty event',
+      (request: Received) => (request.response.write('data:\n\n'), saying('Found it')(request)),
+      'Found it',
+    ],
+  ])('is heard when its text is sent %s', async (_how, answer, content) => {
+    const { url } = await newReceiver(answer);
+    const agent = await newAgent(await newOwner(server), { remote_url: url });
+    expect((await agent.say('hi')).content).toBe(content);
+  });
+
+  test.each([
+    [sending({ ...finished, outcome: { type: 'interrupt', interrupts: [] } }), 'an interrupt'],
     [answering(500), 'refused (HTTP 500)'],
     [answering(200), 'without RUN_FINISHED'],
     [({ response }) => response.end('data: <html>\n\n'), 'no AG-UI event'],

@@ -15,7 +15,11 @@ const remoteEvent = z.object({
   type: z.string(),
   delta: z.string().catch(''),
   message: z.string().catch(''),
+  messageId: z.string().catch(''),
+  messages: z.array(z.object({ role: z.string(), content: z.string().catch('') })).catch([]),
+  outcome: z.object({ type: z.string() }).nullable().catch(null),
 });
+type RemoteEvent = z.infer<typeof remoteEvent>;
 
 const failed = (what: string): ApiError => new ApiError('AGENT_FAILED', `The remote agent ${what}`);
 
@@ -34,26 +38,44 @@ function inputOf({ threadId, system, entries }: Cue): object {
   };
 }
 
-async function* eventsOf(response: Response): AsyncGenerator<z.infer<typeof remoteEvent>> {
+async function* eventsOf(response: Response): AsyncGenerator<RemoteEvent> {
   const waiting: string[] = [];
-  const parser = createParser({ onEvent: ({ data }) => waiting.push(data) });
+  const parser = createParser({ onEvent: ({ data }) => data.trim() && waiting.push(data) });
   for await (const text of response.body?.pipeThrough(new TextDecoderStream()) ?? []) {
     parser.feed(text);
     for (const data of waiting.splice(0)) yield remoteEvent.parse(JSON.parse(data));
   }
 }
 
+function replyIn(messages: RemoteEvent['messages']): string {
+  return messages
+    .slice(messages.findLastIndex(({ role }) => role === 'user') + 1)
+    .flatMap(({ role, content }) => (role === 'assistant' && content ? content : []))
+    .join('\n\n');
+}
+
 async function listen(response: Response, cue: Cue, { headers }: Remote): Promise<void> {
-  let hasSpoken = false;
-  for await (const { type, delta, message } of eventsOf(response)) {
-    if (type === 'RUN_FINISHED') return;
+  let [hasSpoken, speakingId, unstreamed] = [false, '', ''];
+  for await (const { type, delta, message, messageId, messages, outcome } of eventsOf(response)) {
+    if (type === 'RUN_FINISHED') {
+      if (outcome?.type === 'interrupt')
+        throw failed('paused with an interrupt, which cannot be answered through this server');
+      if (!hasSpoken) cue.hear('text', unstreamed);
+      return;
+    }
+    if (type === 'MESSAGES_SNAPSHOT') unstreamed = replyIn(messages);
     if (type === 'RUN_ERROR') {
       const masker = new Masker();
       for (const value of Object.values(headers))
         masker.addBystander(value.replace(/^(Bearer|Basic) /i, ''));
       throw failed(`failed: ${masker.mask(message.slice(0, 100_000)).slice(0, 500)}`);
     }
-    if (type === 'TEXT_MESSAGE_START' && hasSpoken) cue.hear('text', '\n\n');
+    // A chunk has no start: a new id begins its message.
+    const isNewChunk = type === 'TEXT_MESSAGE_CHUNK' && messageId && messageId !== speakingId;
+    if (type === 'TEXT_MESSAGE_START' || isNewChunk) {
+      if (hasSpoken) cue.hear('text', '\n\n');
+      speakingId = messageId;
+    }
     if (/^REASONING_MESSAGE_(CONTENT|CHUNK)$/.test(type)) cue.hear('reasoning', delta);
     if (/^TEXT_MESSAGE_(CONTENT|CHUNK)$/.test(type)) {
       cue.hear('text', delta);
