@@ -44,7 +44,7 @@ export interface Connections {
 interface Description<Args> {
   /** `<provider>.<verb>`. Definitions and policies know it by this, so it never changes. */
   name: string;
-  /** What an agent's `tools` calls it. A policy that names this holds too. */
+  /** What an agent's `tools`, or its MCP server, calls it. A policy that names this holds too. */
   toolName?: string;
   description: string;
   provider: string;

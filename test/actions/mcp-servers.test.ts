@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { z } from 'zod';
 import type { Client } from '../support/client.ts';
 import { MCP_FLAVOURS, mcpServerForTest, saying } from '../support/mcp-server.ts';
 import { newColleague, newOwner } from '../support/people.ts';
@@ -122,6 +123,24 @@ test('policies govern its tools, and a dry run skips those that may write', asyn
   expect([held.status, remote.calls]).toEqual([202, []]);
   await owner.create(`/approvals/${held.body.data.approval_id}/approve`);
   await eventually(() => expect(remote.calls).toEqual([{ name: 'cancel', args: {} }]));
+});
+
+test('a policy may name a tool as its server does', async () => {
+  const remote = await mcpServerForTest();
+  const { owner } = await connect(remote);
+  await owner.create('/action-policies', { action: 'mcp.my_shop.orders.*', decision: 'block' });
+  const { status } = await run(owner, 'orders_lookup', { number: 7 });
+  expect([status, remote.calls]).toEqual([403, []]);
+});
+
+test("a node's templates fit the types of a tool's arguments", async () => {
+  const remote = await mcpServerForTest();
+  const shape = { id: z.string(), limit: z.int().nullish(), note: z.string().optional() };
+  remote.tools.find = { shape, run: () => saying('Found') };
+  const { owner } = await connect(remote);
+  const config = { id: '{{order}}', limit: '{{limit}}', note: '{{note}}' };
+  expect((await runInWorkflow(owner, { action: 'mcp.my_shop.find', config })).error).toBeNull();
+  expect(remote.calls).toEqual([{ name: 'find', args: { id: '7', note: '' } }]);
 });
 
 test('every tool gets a name of its own that a model can call, and long integers are not rounded', async () => {

@@ -239,3 +239,21 @@ test('Basic credentials that come back are masked, and a missing secret names it
     'auth.token: there is no secret named NONE',
   );
 });
+
+test("a node's templates fit the types of a tool's parameters", async () => {
+  const [owner, receiver] = [await newOwner(server), await newReceiver()];
+  await owner.create('/tools', {
+    name: 'orders.find',
+    url: receiver.url,
+    body: { id: '{{id}}', limit: '{{limit}}' },
+    parameters: {
+      type: 'object',
+      properties: { id: { type: 'string' }, limit: { type: 'integer' } },
+    },
+  });
+  const flow = await newFlow(owner, [
+    actionNode('orders.find', { id: '{{id}}', limit: '{{limit}}' }),
+  ]);
+  await flow.run({ id: 7 });
+  expect(receiver.bodies()).toEqual([{ id: '7' }]);
+});

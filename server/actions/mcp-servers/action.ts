@@ -9,6 +9,7 @@ import { parse } from '../../core/operations/validate.ts';
 import type { Action, Context } from '../action.ts';
 import { throughBreaker } from '../breaker.ts';
 import { ActionError } from '../errors.ts';
+import { renderingToFit } from '../fit.ts';
 import { parsedIfJson } from '../http/response.ts';
 import { loadConnection, targetOf } from './connection.ts';
 import { slugOfServer } from './names.ts';
@@ -83,6 +84,7 @@ function usable(schema: JsonSchema): JsonSchema | null {
 function actionOf(tool: McpTool): Action {
   return {
     name: tool.action,
+    toolName: tool.action.replace(/[^.]+$/, () => tool.name),
     description: tool.description,
     provider: 'mcp',
     domain: 'tools',
@@ -93,6 +95,7 @@ function actionOf(tool: McpTool): Action {
       return missing && `The MCP server ${tool.server_name} needs a secret named ${missing}`;
     },
     schema: () => tool.input_schema,
+    render: renderingToFit(() => tool.input_schema),
     parse: (args) => applySchema(usable(tool.input_schema), parse(anyObject, args), 'args'),
     send: (args, context) => call(tool, args, context),
   };

@@ -5,6 +5,7 @@ import { type JsonObject, anyObject } from '../../core/operations/fields.ts';
 import { parse } from '../../core/operations/validate.ts';
 import type { Keyring } from '../../secrets/index.ts';
 import type { Action, Context } from '../action.ts';
+import { renderingToFit } from '../fit.ts';
 import { type HttpRequest, httpRequest, isReadMethod } from '../http/request.ts';
 import { basicAuthorization, sendRequest } from '../http/send.ts';
 import { renderRequest } from '../http/templates.ts';
@@ -116,6 +117,7 @@ export function actionOfTool(tool: Tool): Action {
       return missing && `The tool ${tool.name} needs a secret named ${missing}`;
     },
     schema,
+    render: renderingToFit(schema),
     parse: (args) => applySchema(schema(), parse(anyObject, args), 'args'),
     send: (args, context) => call(tool, args, context),
   };
