@@ -41,7 +41,7 @@ function serverOf({ keyring }: Context): URL {
   const url = URL.parse(text);
   if (!url?.hostname || !/^smtps?:$/.test(url.protocol)) {
     throw new ActionError(
-      'The secret SMTP_URL must look like smtp://user:password@host:587, or begin with smtps://',
+      'The secret SMTP_URL must look like smtp://user:password@host:587, or begin with smtps://. Percent-encode any #, / or ? in the password',
       { code: 'NOT_CONNECTED' },
     );
   }
@@ -50,9 +50,17 @@ function serverOf({ keyring }: Context): URL {
 }
 
 function senderOf(mail: Mail, server: URL, { services }: Context): string {
+  // A query reads a plus sign as a space, which no address has.
+  const given = server.searchParams.get('from')?.trim();
+  const configured = given?.replace(/^[^<]*$|<.*/, (address) => address.replaceAll(' ', '+'));
+  if (!mail.from && configured && !isMailbox(configured)) {
+    throw new ActionError('In the secret SMTP_URL, from must be an email address', {
+      code: 'NOT_CONNECTED',
+    });
+  }
   const candidates = [
     mail.from,
-    server.searchParams.get('from'),
+    configured,
     unescape(server.username),
     services.config.LVNG_MAIL_FROM,
   ];

@@ -125,3 +125,35 @@ test('the address guard covers the mail server, by address and by name', async (
   }
   expect(smtp.connections).toBe(0);
 });
+
+test("the URL's sender may have a plus sign, and one that is no address is refused", async () => {
+  const smtp = await newMailServer();
+  const send = async (from: string) =>
+    run(await ownerWith(`${smtp.url()}&from=${from}`), 'email.send', mail);
+  await send('shop+orders@a.example');
+  expect((await send('Shop')).body).toMatchObject({
+    code: 'NOT_CONNECTED',
+    message: expect.stringContaining('from'),
+  });
+  expect(smtp.messages).toMatchObject([{ from: { text: 'shop+orders@a.example' } }]);
+});
+
+test('a substituted name adds no recipient, and an optional address may be blank', async () => {
+  const smtp = await newMailServer();
+  const flow = await newFlow(await ownerWith(smtp.url()), [
+    actionNode('email.send', {
+      ...mail,
+      to: '{{name}} <{{email}}>',
+      cc: '{{team}}',
+      bcc: ['{{none}}'],
+      from: '{{none}}',
+      reply_to: '{{none}}',
+    }),
+  ]);
+  const inputs = { email: 'ann@b.example', team: 'bo@b.example, cy@b.example' };
+  for (const name of ['Lee, Ann', 'other@c.example, Ann', 'X <other@c.example>; "Ann']) {
+    const { error, outputs } = await flow.run({ ...inputs, name });
+    expect(error ?? outputs.accepted).toEqual(['ann@b.example', 'bo@b.example', 'cy@b.example']);
+  }
+  expect(smtp.messages[0].to.value).toEqual([{ name: 'Lee Ann', address: 'ann@b.example' }]);
+});
