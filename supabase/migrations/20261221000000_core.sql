@@ -5136,7 +5136,10 @@ begin
   end if;
 
   perform lvng_private.require_may_steer(new.customer_id, v_starters, 'this definition'), lvng_private.take_over_starters(v_starters);
-  perform lvng_private.answer_for_change(new.customer_id, array['workflow:' || new.id, 'workflow:*'], 'the workflow ' || new.name);
+  -- A client that renames a workflow often sends its definition back too.
+  if lvng.workflows_definition(new)::text is distinct from lvng.workflows_definition(old)::text or old.revision is null then
+    perform lvng_private.answer_for_change(new.customer_id, array['workflow:' || new.id, 'workflow:*'], 'the workflow ' || new.name);
+  end if;
   return null;
 end $$;
 

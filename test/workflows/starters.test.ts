@@ -144,6 +144,7 @@ test('what changes nothing that they run takes no `execute`, and leaves them as 
   await key.ok('DELETE', namesake.path);
   await key.ok('PATCH', agent.path, { name: 'Aide', description: 'Helps', metadata: { a: 1 } });
   await key.ok('PATCH', agent.path, await key.read(agent.path));
+  await key.ok('PATCH', child.path, { ...(await key.read(child.path)), description: 'Sent back' });
   await key.ok('PATCH', child.path, { name: 'Child', ...newDefinition, draft: true });
   await newWorkflow(key, [asking('helper')]);
   await key.ok('DELETE', agent.path);
