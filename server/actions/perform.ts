@@ -133,6 +133,11 @@ async function govern(
     verdict.decision = 'block';
     verdict.reason += ', and cannot wait for one';
   }
+  if (situation.hasNoApprover && verdict.decision === 'pending_approval') {
+    verdict.decision = 'block';
+    verdict.reason +=
+      ', which nobody can give: this work began in a private conversation, so no admin may see it';
+  }
 
   const status = statusOf(verdict.decision, action.isWrite(args), isDryRun);
   const reason = keyring.mask(verdict.reason);

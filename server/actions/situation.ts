@@ -14,6 +14,8 @@ export interface Situation {
   policies: Policy[];
   customerId: string;
   circumstances: Circumstances;
+  /** Only its actor sees private work, and neither a member nor the key that asks may decide. */
+  hasNoApprover: boolean;
 }
 
 export async function loadSituation(
@@ -23,9 +25,14 @@ export async function loadSituation(
 ): Promise<Situation> {
   const name = typeof call.action === 'string' ? call.action : call.action.name;
   const [callers, action, keyring, policies] = await Promise.all([
-    db.query<Omit<Circumstances, 'workflow_id'> & { customer_id: string }>(sql`
+    db.query<
+      Omit<Circumstances, 'workflow_id'> & { customer_id: string; has_no_approver: boolean }
+    >(sql`
       select lvng_private.customer_id() as customer_id, lvng_private.user_id() as user_id, lvng_private.role() as role,
-        lvng_private.workspace_for_actions(${call.workspaceId}) as workspace_id`),
+        lvng_private.workspace_for_actions(${call.workspaceId}) as workspace_id,
+        lvng_private.work_private_to() is not null and (
+          not lvng_private.is_admin() or lvng_private.work_key_id() is not distinct from lvng_private.user_id()
+        ) as has_no_approver`),
     typeof call.action === 'string' ? findAction(db, name) : call.action,
     loadKeyring(db, vault, call),
     loadPolicies(db),
@@ -35,12 +42,17 @@ export async function loadSituation(
       details: [{ field: 'action', message: 'is not in the catalog' }],
     });
   }
-  const { customer_id: customerId, ...caller } = found(callers, 'Workspace');
+  const {
+    customer_id: customerId,
+    has_no_approver: hasNoApprover,
+    ...caller
+  } = found(callers, 'Workspace');
   return {
     action,
     keyring,
     policies,
     customerId,
+    hasNoApprover,
     circumstances: { ...caller, workflow_id: call.workflowId ?? null },
   };
 }

@@ -1,8 +1,10 @@
 import { expect, test } from 'vitest';
 import { atOnce } from '../support/client.ts';
 import { newConversation, newKey, newOwner, newTeam } from '../support/people.ts';
+import { eventually } from '../support/process.ts';
 import { answering, holding, newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
+import { awaitRun, newWorkflow } from '../support/workflows.ts';
 import { actionNode, answeringJson, history, httpNode, newFlow, run } from './scene.ts';
 
 const server = await serverForFile();
@@ -181,4 +183,33 @@ test("the calls of a run that a private conversation triggered are in its actor'
   await receiver.awaitRequests(1);
   expect(await history(owner)).toMatchObject([{ workflow_id: flow.id, node_id: 'call' }]);
   expect(await history(admin)).toEqual([]);
+});
+
+test('in a private run, a hold waits only if the one who sees it may decide it', async () => {
+  const { owner, admin, member } = await newTeam(server);
+  const service = await newKey(owner, { kind: 'service', scopes: ['admin'] });
+  const receiver = await newReceiver();
+  await owner.create('/action-policies', { action: 'http.*', decision: 'pending_approval' });
+
+  async function triggeredAs(actor: typeof service | typeof member) {
+    const conversation = await newConversation(actor, [owner]);
+    const { path } = await newWorkflow(actor, [httpNode({ url: receiver.url })]);
+    await actor.create(`${path}/triggers`, { type: 'event', event: 'message.created' });
+    await owner.create(`/conversations/${conversation.id}/messages`, { content: 'Between us' });
+    return eventually(async () => `${path}/runs/${(await actor.read(`${path}/runs`)).runs[0].id}`);
+  }
+
+  for (const actor of [member, service]) {
+    expect(await awaitRun(actor, await triggeredAs(actor))).toMatchObject({
+      status: 'failed',
+      error: expect.stringContaining('began in a private conversation'),
+    });
+    expect(await actor.read('/approvals')).toEqual([]);
+  }
+  expect([await history(owner), receiver.requests]).toEqual([[], []]);
+
+  const path = await triggeredAs(admin);
+  await awaitRun(admin, path, { status: 'pending_approval' });
+  await admin.create(`${path}/approve`);
+  await awaitRun(admin, path, { status: 'completed' });
 });

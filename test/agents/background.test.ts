@@ -183,6 +183,16 @@ describe('in a conversation', () => {
     expect(await owner.read(`/developer/webhooks/${webhook.id}/deliveries`)).toEqual([]);
   });
 
+  test("a member's call that no admin could see is refused, and not left waiting", async () => {
+    const owner = await ownerWith(server, model);
+    const [author, shop] = [await newColleague(owner), await newTool(owner)];
+    await owner.create('/action-policies', { action: 'orders.*', decision: 'pending_approval' });
+    const { post, awaitMessages } = await talkWith(author, [await newAgent(owner, { tools })]);
+    await post(lookUp, ['helper']);
+    expect((await awaitMessages(2))[1].content).toContain('began in a private conversation');
+    expect([await author.read('/approvals'), shop.requests]).toEqual([[], []]);
+  });
+
   test('one that only agents are left in is deleted', async () => {
     const owner = await newOwner(server);
     const { id } = await talkWith(owner, [await newAgent(owner)]);
