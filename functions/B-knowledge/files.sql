@@ -110,7 +110,7 @@ begin
   -- Whatever its embedding model has left undone, or a model that was added meanwhile.
   if exists (
     select from lvng_private.model_for_use('embedding', null, null) m
-    where v_file.embedded_with is distinct from m.provider || ' ' || m.model
+    where v_file.embedded_with is distinct from m.space
   ) then
     perform lvng_private.enqueue(
       'knowledge.embed', jsonb_build_object('file_id', p_file_id), v_file.customer_id, lvng_private.user_id(),

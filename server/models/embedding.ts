@@ -28,7 +28,7 @@ export async function findEmbedder(
   ]);
   if (!stored) return undefined;
   return {
-    space: `${stored.provider} ${stored.model}`,
+    space: stored.space,
     async embed(values, { signal: abortSignal, spender }) {
       requireBudget('customer', budgets.customer);
       const source = fromStored(stored, services.vault);

@@ -27,6 +27,8 @@ export type StoredModel = Omit<
   sealed_key: Buffer | null;
   /** It is the one that was asked for, and no fallback. */
   is_named: boolean;
+  /** See `Embedder.space`. */
+  space: string;
 };
 
 export const placeOfKey = (customerId: string, id: string): Place => ({

@@ -5699,13 +5699,16 @@ $$;
 create or replace function lvng_private.model_for_use(p_kind text, p_name text, p_provider text)
 returns table (
   id uuid, customer_id uuid, name text, provider text, model text, kind text, base_url text, api_version text,
-  context_size integer, sealed_key bytea, is_named boolean
+  context_size integer, sealed_key bytea, is_named boolean, space text
 )
 language plpgsql stable security definer set search_path = '' as $$
 begin
   return query
     select m.id, m.customer_id, m.name, m.provider, m.model, m.kind, m.base_url, m.api_version, m.context_size,
-      k.api_key::bytea, coalesce(lower(p_name) in (lower(m.name), m.id::text), false) as is_named
+      k.api_key::bytea, coalesce(lower(p_name) in (lower(m.name), m.id::text), false) as is_named,
+      -- With these providers, a model's name means something only at its address.
+      m.provider || ' ' || m.model || case when m.provider in ('azure_openai', 'openai_compatible')
+        then ' ' || left(encode(sha256(convert_to(m.base_url, 'UTF8')), 'hex'), 8) else '' end
     from lvng.models m left join lvng_private.model_keys k on k.id = m.id
     where m.customer_id = lvng_private.customer_id()
       and m.kind = coalesce(p_kind, m.kind) and m.provider = coalesce(p_provider, m.provider)
@@ -6003,7 +6006,7 @@ begin
   -- Whatever its embedding model has left undone, or a model that was added meanwhile.
   if exists (
     select from lvng_private.model_for_use('embedding', null, null) m
-    where v_file.embedded_with is distinct from m.provider || ' ' || m.model
+    where v_file.embedded_with is distinct from m.space
   ) then
     perform lvng_private.enqueue(
       'knowledge.embed', jsonb_build_object('file_id', p_file_id), v_file.customer_id, lvng_private.user_id(),

@@ -173,3 +173,14 @@ test('when the embedding model fails, words are still found, and files catch up 
   );
   expect(await search('puppy')).toHaveLength(1);
 });
+
+test('where a name does not say which model it is, another address embeds the files anew', async () => {
+  const { owner, add, search } = await newLibrary(server);
+  const before = await modelDoubleForTest();
+  before.onEmbedding(/./, { embedding: [1, 2, 3, 4, 5] });
+  const model = await addModel(owner, before, { ...EMBEDDER, provider: 'openai_compatible' });
+  await add('pets.md', 'Dogs are welcome.');
+  const { url: base_url } = await doubleThatKnowsAnimals();
+  await owner.ok('PATCH', `/models/${model.id}`, { base_url, api_key: null });
+  await eventually(async () => expect(await search('puppy')).toHaveLength(1));
+});
