@@ -4,8 +4,9 @@ import { StartupError } from '../startup-error.ts';
 import { Deadlock, translateError } from './errors.ts';
 import type { Line, Standing } from './line.ts';
 import { REQUEST_ROLE, RequestPool, type PoolOptions } from './pool.ts';
+import { SharedTrips } from './shared-trips.ts';
 import { sql } from './sql.ts';
-import { Transaction, type Scope, type Statement } from './transaction.ts';
+import { Transaction, type Access, type Scope, type Statement } from './transaction.ts';
 
 /** The database as one caller sees it. The transaction opens with the first statement. */
 export interface Db {
@@ -49,10 +50,15 @@ export function poolOptions(
 export class Database {
   readonly #pool: RequestPool;
   readonly #checkMessages = new Map<string, string>();
-  readonly #translate = (error: unknown): Error => translateError(error, this.#checkMessages);
+  readonly #access: Access;
 
   constructor(options: PoolOptions, logger: Logger) {
     this.#pool = new RequestPool(options, logger);
+    this.#access = {
+      pool: this.#pool,
+      sharedTrips: new SharedTrips(this.#pool),
+      translate: (error) => translateError(error, this.#checkMessages),
+    };
   }
 
   get line(): Line {
@@ -72,7 +78,7 @@ export class Database {
   /** For a door that brings its own SQL. It must commit or roll back. Features use `inScope`. */
   begin(scope: Scope, options: ScopeOptions): Transaction {
     const standing = { lane: scope.lane, isNewWork: !scope.isJob && !scope.isConfirmed };
-    return new Transaction(this.#pool, this.#translate, { standing, scope, ...options });
+    return new Transaction(this.#access, { standing, scope, ...options });
   }
 
   /** Runs `work` in one transaction, which commits when it returns and rolls back when it throws. */
@@ -106,7 +112,7 @@ export class Database {
     statement: Statement,
     standing: Standing = OWN_WORK,
   ): Promise<Row[]> {
-    const transaction = new Transaction(this.#pool, this.#translate, { standing, readOnly: false });
+    const transaction = new Transaction(this.#access, { standing, readOnly: false });
     const [{ rows }] = await Promise.all([transaction.send(statement), transaction.commit()]);
     return rows as Row[];
   }

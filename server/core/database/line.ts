@@ -19,6 +19,8 @@ interface Lane {
 }
 
 const LANE_SHARE = 3 / 4;
+/** A lane gets one more place for each such time in a turn, so that slow turns do not starve it. */
+const LONG_TURN_MS = 4;
 const MAX_WAITING_IN_A_LANE = 500;
 const STUCK_AFTER_MS = 2000;
 const NEW_WORK_WAITS_MS = 5000;
@@ -38,13 +40,19 @@ export class Line {
   readonly #lanes = new Map<string, Lane>();
   /** The lanes with waiters, the next to be served first. */
   readonly #queue = new Set<Lane>();
-  readonly #seatedThisTurn = new Set<Lane>();
+  readonly #seatedThisTurn = new Map<Lane, number>();
+  #placesATurn = 1;
   held = 0;
   waiting = 0;
 
   constructor(size: number) {
     this.size = size;
     this.#share = Math.max(Math.floor(size * LANE_SHARE), 1);
+  }
+
+  /** Whether that lane holds a place or waits for one. */
+  has(name: string): boolean {
+    return this.#lanes.has(name);
   }
 
   /** Resolves with a place, which `give` returns. Rejects with a 503. */
@@ -80,7 +88,7 @@ export class Line {
   }
 
   #mayHaveMore(lane: Lane): boolean {
-    return lane.held < this.#share && !this.#seatedThisTurn.has(lane);
+    return lane.held < this.#share && (this.#seatedThisTurn.get(lane) ?? 0) < this.#placesATurn;
   }
 
   #seatWaiters(): void {
@@ -98,11 +106,12 @@ export class Line {
   #seat(lane: Lane): void {
     lane.held++;
     this.held++;
-    if (this.#seatedThisTurn.size === 0) setImmediate(this.#beginTurn);
-    this.#seatedThisTurn.add(lane);
+    if (this.#seatedThisTurn.size === 0) setImmediate(this.#beginTurn, performance.now());
+    this.#seatedThisTurn.set(lane, (this.#seatedThisTurn.get(lane) ?? 0) + 1);
   }
 
-  readonly #beginTurn = (): void => {
+  readonly #beginTurn = (lastBeganAt: number): void => {
+    this.#placesATurn = 1 + Math.floor((performance.now() - lastBeganAt) / LONG_TURN_MS);
     this.#seatedThisTurn.clear();
     this.#seatWaiters();
   };

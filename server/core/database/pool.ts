@@ -38,7 +38,17 @@ export interface PoolOptions {
 
 export interface Connection {
   client: pg.PoolClient;
-  release: (options: { isBroken: boolean }) => void;
+  /** With the failure that has left a transaction open, if one has. It never rejects. */
+  release: (failure?: unknown) => Promise<void>;
+}
+
+/** Unless the failure was Postgres's own refusal, the connection's state is unknown. */
+async function recovers(client: pg.PoolClient, failure: unknown): Promise<boolean> {
+  if (!(failure instanceof pg.DatabaseError)) return false;
+  return client.query('rollback').then(
+    () => true,
+    () => false,
+  );
 }
 
 /**
@@ -76,8 +86,8 @@ export class RequestPool {
     await this.line.take(standing);
     try {
       const client = await this.#pool.connect();
-      const release: Connection['release'] = ({ isBroken }) => {
-        client.release(isBroken);
+      const release: Connection['release'] = async (failure) => {
+        client.release(failure !== undefined && !(await recovers(client, failure)));
         this.line.give(standing.lane);
       };
       return { client, release };

@@ -12,7 +12,8 @@ export interface Outgoing {
   values: (string | Buffer | null)[];
   /** With none, it is parsed and planned anew. */
   name: string | undefined;
-  rowMode: 'array' | undefined;
+  rowMode?: 'array';
+  resolve: (result: Result) => void;
 }
 
 interface Column {
@@ -23,28 +24,22 @@ interface Column {
 /** For each connection, the columns of each statement that it has prepared. */
 const preparedOn = new WeakMap<pg.Connection, Map<string | undefined, Column[]>>();
 
-/**
- * Statements that leave in one write and share one Sync, so that Postgres answers them in one write
- * too. pg's own queries have a Sync each, and waking up for every answer costs more than a small
- * query does. After a failure Postgres skips the rest. pg calls the `handle` methods.
- */
-export class RoundTrip implements pg.Submittable {
-  /** Of the statements that have succeeded, in order. */
-  readonly results: Result[] = [];
+/** pg calls the `handle` methods. */
+class RoundTrip implements pg.Submittable {
   /** pg reads this, and wraps `callback`. */
   readonly query_timeout: number | undefined;
-  callback: (error?: unknown) => void;
-  readonly #statements: Outgoing[];
+  callback: (error?: Error) => void;
+  readonly #unanswered: Outgoing[];
   #prepared = new Map<string | undefined, Column[]>();
   #described: Column[] | undefined;
   #rows: unknown[] = [];
 
   constructor(
-    statements: Outgoing[],
+    unanswered: Outgoing[],
     timeoutMs: number | undefined,
-    done: (error?: unknown) => void,
+    done: (error?: Error) => void,
   ) {
-    this.#statements = statements;
+    this.#unanswered = unanswered;
     this.query_timeout = timeoutMs;
     this.callback = done;
   }
@@ -53,7 +48,7 @@ export class RoundTrip implements pg.Submittable {
     this.#prepared = preparedOn.get(connection) ?? this.#prepared;
     preparedOn.set(connection, this.#prepared);
     connection.stream.cork();
-    for (const { name, text, values } of this.#statements) {
+    for (const { name, text, values } of this.#unanswered) {
       const isNew = !this.#prepared.has(name);
       // It may have been parsed before, and failed after that.
       if (isNew && name) connection.close({ type: 'S', name }, true);
@@ -82,9 +77,10 @@ export class RoundTrip implements pg.Submittable {
 
   /** `text` is a tag such as "UPDATE 3". */
   handleCommandComplete({ text }: { text: string }): void {
-    const { name } = this.#current;
+    const { name, resolve } = this.#current;
     if (name) this.#prepared.set(name, this.#columns);
-    this.results.push({
+    this.#unanswered.shift();
+    resolve({
       rows: this.#rows,
       rowCount: Number(text.slice(text.lastIndexOf(' '))) || 0,
     });
@@ -92,9 +88,9 @@ export class RoundTrip implements pg.Submittable {
     this.#described = undefined;
   }
 
-  handleError(error: unknown): void {
+  handleError(error: Error): void {
     // Its plan may be what failed, as after a migration.
-    this.#prepared.delete(this.#statements[this.results.length]?.name);
+    this.#prepared.delete(this.#unanswered[0]?.name);
     this.callback(error);
   }
 
@@ -103,10 +99,27 @@ export class RoundTrip implements pg.Submittable {
   }
 
   get #current(): Outgoing {
-    return this.#statements[this.results.length] as Outgoing;
+    return this.#unanswered[0] as Outgoing;
   }
 
   get #columns(): Column[] {
     return this.#described ?? this.#prepared.get(this.#current.name) ?? [];
   }
+}
+
+/**
+ * The statements leave in one write and share one Sync, so that Postgres answers them in one write
+ * too. pg's own queries have a Sync each, and waking up for every answer costs more than a small
+ * query does. Each is taken off the list as it is answered. After a failure Postgres skips the rest.
+ */
+export function roundTrip(
+  client: pg.PoolClient,
+  unanswered: Outgoing[],
+  timeoutMs?: number,
+): Promise<void> {
+  return new Promise((resolve, reject) => {
+    client.query(
+      new RoundTrip(unanswered, timeoutMs, (error) => (error ? reject(error) : resolve())),
+    );
+  });
 }

@@ -1,7 +1,7 @@
 import sql, { empty, join, raw, type Sql } from 'sql-template-tag';
 
 /** Whatever is interpolated into sql`…` travels as a parameter, unless it is itself a fragment. */
-export { sql, empty, join, raw, type Sql };
+export { sql, join, raw, type Sql };
 
 /**
  * A SET list for a PATCH whose schema names columns: those that were not sent stay as they are.

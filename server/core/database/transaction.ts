@@ -1,4 +1,3 @@
-import pg from 'pg';
 import { currentTraceparent } from '../telemetry/spans.ts';
 import type { Standing } from './line.ts';
 import {
@@ -8,7 +7,8 @@ import {
   type Connection,
   type RequestPool,
 } from './pool.ts';
-import { RoundTrip, type Outgoing, type Result } from './round-trip.ts';
+import { roundTrip, type Outgoing, type Result } from './round-trip.ts';
+import type { SharedTrips } from './shared-trips.ts';
 import { sql, type Sql } from './sql.ts';
 import { asParameters } from './values.ts';
 
@@ -28,6 +28,13 @@ export interface Statement extends Pick<Sql, 'text' | 'values'> {
   /** Its text may never come again, so it is not worth a name. */
   isAdHoc?: boolean;
   rowMode?: 'array';
+}
+
+/** What all of a database's transactions have in common. */
+export interface Access {
+  pool: RequestPool;
+  sharedTrips: SharedTrips;
+  translate: (error: unknown) => Error;
 }
 
 interface Opening {
@@ -61,7 +68,13 @@ function nameOf(text: string): string | undefined {
 
 const ignore = (): void => {};
 
-type Waiting = Outgoing & PromiseWithResolvers<Result>;
+type Waiting = Outgoing & { reject: (error: Error) => void };
+
+/** Once all that is ready to run has run. */
+async function endOfTick(): Promise<void> {
+  await Promise.resolve();
+  await new Promise((resolve) => process.nextTick(resolve));
+}
 
 /**
  * One transaction on one connection. Nothing waits for the statement before it: whatever is sent
@@ -69,28 +82,20 @@ type Waiting = Outgoing & PromiseWithResolvers<Result>;
  * single round trip.
  */
 export class Transaction {
-  readonly #connection: Promise<Connection>;
-  readonly #mayName: boolean;
-  readonly #translate: (error: unknown) => Error;
-  readonly #timeoutMs: number | undefined;
+  readonly #access: Access;
+  readonly #opening: Opening;
   readonly #waiting: Waiting[] = [];
-  #isSending = false;
-  #failure: Error | undefined;
-  /** The failure was not Postgres's own refusal, so the connection's state is unknown. */
-  #isBroken = false;
+  #connection: Connection | undefined;
+  #sending: Promise<void> | undefined;
+  #failure: { cause: unknown; error: Error } | undefined;
   #ended: Promise<void> | undefined;
 
-  constructor(
-    pool: RequestPool,
-    translate: (error: unknown) => Error,
-    { standing, scope, readOnly, isDeletion }: Opening,
-  ) {
-    this.#connection = pool.connect(standing);
-    this.#mayName = !pool.isPooler;
-    this.#translate = translate;
-    this.#timeoutMs = isDeletion ? (DELETION_TIMEOUT_SECONDS + 5) * 1000 : undefined;
+  constructor(access: Access, opening: Opening) {
+    const { scope, readOnly, isDeletion } = opening;
+    this.#access = access;
+    this.#opening = opening;
     this.send(readOnly ? BEGIN_READ_ONLY : BEGIN).catch(ignore);
-    if (pool.isPooler) this.send(TRANSACTION_SETUP).catch(ignore);
+    if (access.pool.isPooler) this.send(TRANSACTION_SETUP).catch(ignore);
     if (isDeletion) this.send(DELETION_SETUP).catch(ignore);
     if (!scope) return;
     this.send(scope.enter).then(() => (scope.isConfirmed = true), ignore);
@@ -101,75 +106,63 @@ export class Transaction {
 
   /** After a failure, every later statement is rejected with that first failure. */
   send({ text, values, rowMode, isAdHoc }: Statement): Promise<Result> {
-    if (this.#failure) return Promise.reject(this.#failure);
+    if (this.#failure) return Promise.reject(this.#failure.error);
     // By now the connection may be in another tenant's transaction.
     if (this.#ended) return Promise.reject(new Error('The transaction has ended'));
-    const name = this.#mayName && !isAdHoc ? nameOf(text) : undefined;
-    const { promise, resolve, reject } = Promise.withResolvers<Result>();
+    const name = isAdHoc || this.#access.pool.isPooler ? undefined : nameOf(text);
     try {
-      this.#waiting.push({
-        text,
-        name,
-        rowMode,
-        values: asParameters(values),
-        promise,
-        resolve,
-        reject,
+      const parameters = asParameters(values);
+      return new Promise((resolve, reject) => {
+        this.#waiting.push({ text, name, rowMode, values: parameters, resolve, reject });
+        this.#sending ??= this.#sendWaiting();
       });
-    } catch (error) {
-      this.#isBroken = true;
-      return Promise.reject((this.#failure = error as Error));
+    } catch (cause) {
+      return Promise.reject(this.#fail(cause));
     }
-    if (!this.#isSending) this.#sendSoon();
-    return promise;
   }
 
   /** Rejects when any statement failed, for nothing was then saved. */
   async commit(): Promise<void> {
-    await this.#end(COMMIT);
-    if (this.#failure) throw this.#failure;
+    await (this.#ended ??= this.#end(COMMIT));
+    if (this.#failure) throw this.#failure.error;
   }
 
   /** Does nothing once the transaction has ended. */
   rollback(): Promise<void> {
-    return this.#end(ROLLBACK);
+    return (this.#ended ??= this.#end(ROLLBACK));
   }
 
-  #end(statement: Sql): Promise<void> {
-    this.#ended ??= this.send(statement)
-      .then(ignore, async () => {
-        // Postgres has skipped the end, and holds the transaction open.
-        if (!this.#isBroken) await (await this.#connection).client.query('rollback');
-      })
-      .catch(() => (this.#isBroken = true))
-      .then(async () => (await this.#connection).release({ isBroken: this.#isBroken }))
-      .catch(ignore);
-    return this.#ended;
+  async #end(statement: Sql): Promise<void> {
+    this.send(statement).catch(ignore);
+    await this.#sending;
+    await this.#connection?.release(this.#failure?.cause);
   }
 
-  #sendSoon(): void {
-    this.#isSending = true;
-    this.#connection.then(
-      ({ client }) => process.nextTick(() => this.#sendWaiting(client)),
-      (error: unknown) => this.#fail([], error),
-    );
+  async #sendWaiting(): Promise<void> {
+    const { pool, sharedTrips } = this.#access;
+    const { standing, readOnly, isDeletion } = this.#opening;
+    const timeoutMs = isDeletion ? (DELETION_TIMEOUT_SECONDS + 5) * 1000 : undefined;
+    let unanswered: Waiting[] = [];
+    try {
+      while (this.#waiting.length > 0) {
+        await endOfTick();
+        if (this.#failure) break;
+        this.#connection ??= await (readOnly && this.#ended
+          ? sharedTrips.answerOrConnect(standing, this.#waiting)
+          : pool.connect(standing));
+        unanswered = this.#waiting.splice(0);
+        if (this.#connection && unanswered.length > 0)
+          await roundTrip(this.#connection.client, unanswered, timeoutMs);
+      }
+    } catch (cause) {
+      this.#fail(cause, unanswered);
+    }
+    this.#sending = undefined;
   }
 
-  #sendWaiting(client: pg.PoolClient): void {
-    const sent = this.#waiting.splice(0);
-    if (this.#failure) return this.#fail(sent, this.#failure);
-    const trip = new RoundTrip(sent, this.#timeoutMs, (error) => {
-      trip.results.forEach((result, index) => sent[index]?.resolve(result));
-      this.#isSending = false;
-      if (error) this.#fail(sent, error);
-      else if (this.#waiting.length > 0) this.#sendSoon();
-    });
-    client.query(trip);
-  }
-
-  #fail(sent: Waiting[], error: unknown): void {
-    this.#isBroken = !(error instanceof pg.DatabaseError);
-    this.#failure ??= this.#translate(error);
-    for (const { reject } of [...sent, ...this.#waiting.splice(0)]) reject(this.#failure);
+  #fail(cause: unknown, unanswered: Waiting[] = []): Error {
+    const { error } = (this.#failure ??= { cause, error: this.#access.translate(cause) });
+    for (const { reject } of [...unanswered, ...this.#waiting.splice(0)]) reject(error);
+    return error;
   }
 }

@@ -1,6 +1,9 @@
 import * as fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Line } from '../../../server/core/database/line.ts';
+
+// So that no turn is a long one, however slow the machine.
+vi.useFakeTimers({ toFake: ['performance'] });
 
 const settle = () => new Promise(setImmediate);
 
@@ -60,4 +63,17 @@ test('a lane gets one place in a turn of the event loop, and holds no other lane
   await settle();
   await settle();
   expect([line.held, line.waiting]).toEqual([2, 0]);
+});
+
+test('after a long turn, a lane gets more places in the next', async () => {
+  const line = new Line(8);
+  for (const lane of 'aaaaaa') void line.take({ lane, isNewWork: true });
+  vi.advanceTimersByTime(10);
+  await settle();
+  expect(line.held).toBe(4);
+  for (let left = 6; left > 0; left--) {
+    line.give('a');
+    await settle();
+  }
+  expect([line.held, line.waiting]).toEqual([0, 0]);
 });
