@@ -1,5 +1,6 @@
 import cluster from 'node:cluster';
 import { parseArgs } from 'node:util';
+import { setFlagsFromString } from 'node:v8';
 import { parseConfig, requireServingSecrets, type Environment } from '../../core/config.ts';
 import { createLogger, type Logger } from '../../core/logger.ts';
 import { startTracing } from '../../core/telemetry/tracing.ts';
@@ -42,6 +43,9 @@ async function serveHere(
   { config, embedsSignIn, sibling }: Orders,
   logger: Logger,
 ): Promise<RunningServer> {
+  // After a burst, V8 takes what requests allocate for long-lived, and then keeps every answer until
+  // a full collection. That costs a fifth of GraphQL's rate, and hundreds of megabytes.
+  setFlagsFromString('--no-allocation-site-pretenuring');
   const stopTracing = await startTracing(loadEnvironment());
   const { startServer } = await import('../../server.ts');
   const signIn =
