@@ -7,7 +7,6 @@ import {
   Kind,
   OperationTypeNode,
   type DocumentNode,
-  type GraphQLFormattedError,
   GraphQLSchema,
 } from 'postgraphile/graphql';
 import type { Caller } from '../core/credentials/caller.ts';
@@ -18,7 +17,13 @@ import type { Services } from '../core/services.ts';
 import { requireRoomFor } from './answer-size.ts';
 import { documentReader } from './documents.ts';
 import { endsRequest, formatProblem, InvalidRequest, problemsOf } from './errors.ts';
-import { executePlans, type Checked, type Outcome, type Sender } from './execute.ts';
+import {
+  executePlans,
+  executePlansToJson,
+  type Checked,
+  type Outcome,
+  type Sender,
+} from './execute.ts';
 import { mutate } from './mutate.ts';
 import { buildSchema } from './schema/build.ts';
 import { reading } from './statements.ts';
@@ -32,11 +37,22 @@ export interface Parameters {
 }
 
 export interface Answer {
+  /** `{data, errors}`. */
+  json: string;
   /** There is no `data` when nothing was run. */
-  result: { data?: unknown; errors?: GraphQLFormattedError[] };
+  hasData: boolean;
   /** The gravest of its errors. */
   error?: ApiError;
   hasChanged?: boolean;
+}
+
+function fitting<Data>(outcome: Outcome<Data>): Outcome<Data> {
+  requireRoomFor(outcome.data);
+  return outcome;
+}
+
+function inJson({ data, ...rest }: Outcome): Outcome<string> {
+  return { ...rest, data: JSON.stringify(data) };
 }
 
 const MAX_VARIABLE_ERRORS = 20;
@@ -83,11 +99,22 @@ export class Engine {
     const fragments = document.definitions.filter(
       (definition) => definition.kind === Kind.FRAGMENT_DEFINITION,
     );
-    const { roots, needs, rows } = survey({ schema, operation, fragments, variables: coerced });
+    const surveyed = survey({ schema, operation, fragments, variables: coerced });
     const writes = operation.operation === OperationTypeNode.MUTATION;
-    for (const access of needs) authorize(caller, access, { writes });
+    for (const access of surveyed.needs) authorize(caller, access, { writes });
     if (!writes) authorize(caller, { scope: 'any', inWorkspace: true }, { writes });
-    return { schema, document, operation, fragments, variables: sent, roots, needs, rows };
+    const { roots, needs, rows, mayMultiply } = surveyed;
+    return {
+      schema,
+      document,
+      operation,
+      fragments,
+      variables: sent,
+      roots,
+      needs,
+      rows,
+      mayMultiply,
+    };
   }
 
   /** Call it inside `admit`. It throws what ends a request on every door: 401, 405, 429 and 503. */
@@ -95,7 +122,7 @@ export class Engine {
     const { database, logger } = this.#services;
     const { scope, requestId } = sender.caller;
     const { data, problems, hasChanged } = await this.#run(parameters, sender).catch(
-      (thrown: unknown): Outcome => {
+      (thrown: unknown): Outcome<string> => {
         const problems = problemsOf(thrown);
         const fatal = problems.find((one) => endsRequest(one) || one.error.status === 405);
         if (fatal) throw fatal.error;
@@ -105,13 +132,15 @@ export class Engine {
     // So far the caller may be a remembered guess, and even a refusal must not rest on that.
     if (!scope.isConfirmed) await database.begin(scope, { readOnly: true }).commit();
 
-    if (problems.length === 0) return { result: { data }, hasChanged };
+    const hasData = data !== undefined;
+    if (problems.length === 0) return { json: `{"data":${data}}`, hasData, hasChanged };
     const { error } = problems.reduce((a, b) => (b.error.status > a.error.status ? b : a));
     if (error.status >= 500) {
       logger.error({ err: error.cause, request_id: requestId }, 'A GraphQL field failed');
     }
-    const errors = problems.map((problem) => formatProblem(problem, requestId));
-    return { result: { data, errors }, error, hasChanged };
+    const errors = JSON.stringify(problems.map((problem) => formatProblem(problem, requestId)));
+    const json = hasData ? `{"data":${data},"errors":${errors}}` : `{"errors":${errors}}`;
+    return { json, hasData, error, hasChanged };
   }
 
   /** Call it inside `admit`. Undefined when the request is no valid subscription: `answer` then deals with it. */
@@ -130,15 +159,15 @@ export class Engine {
     return Subscription.open(this.#services, reader, { ...checked, schema: this.#eventSchema });
   }
 
-  async #run(parameters: Parameters, sender: Sender): Promise<Outcome> {
+  async #run(parameters: Parameters, sender: Sender): Promise<Outcome<string>> {
     const checked = this.check(parameters, sender.caller);
-    const { schema, document, operation, variables, roots, needs, rows } = checked;
+    const { operation, needs } = checked;
     // As in REST, what is said of keys includes the use that is still counted in memory.
     if ([...needs].some(({ scope }) => scope === 'session')) await this.#services.keyUsage.flush();
 
     if (operation.operation === OperationTypeNode.MUTATION) {
       if (!sender.mayMutate) throw new ApiError('METHOD_NOT_ALLOWED', 'A mutation takes a POST');
-      return mutate(this.#services, sender, checked);
+      return inJson(await mutate(this.#services, sender, checked));
     }
 
     if (operation.operation === OperationTypeNode.SUBSCRIPTION) {
@@ -148,19 +177,28 @@ export class Engine {
       );
     }
 
-    let outcome: Outcome;
+    const outcome = await this.#query(checked, sender.caller);
+    const fatal = outcome.problems.find(endsRequest);
+    if (fatal) throw fatal.error;
+    return outcome;
+  }
+
+  async #query(checked: Checked, caller: Caller): Promise<Outcome<string>> {
+    const { schema, document, operation, variables, roots, rows, mayMultiply } = checked;
     if ([...roots.values()].every(({ field }) => field.name.startsWith('__'))) {
       // Grafast would build and keep a large plan for introspection, and gain nothing by it.
       const operationName = operation.name?.value;
-      const result = executeSync({ schema, document, operationName, variableValues: variables });
-      outcome = { data: result.data, problems: (result.errors ?? []).flatMap(problemsOf) };
-    } else {
-      const send = reading(this.#services.database, sender.caller.scope, rows);
-      outcome = await executePlans(this.#services, sender.caller, checked, { send });
+      const { data, errors = [] } = executeSync({
+        schema,
+        document,
+        operationName,
+        variableValues: variables,
+      });
+      return inJson(fitting({ data, problems: errors.flatMap(problemsOf) }));
     }
-    const fatal = outcome.problems.find(endsRequest);
-    if (fatal) throw fatal.error;
-    requireRoomFor(outcome.data);
-    return outcome;
+    const send = reading(this.#services.database, caller.scope, rows);
+    return mayMultiply
+      ? inJson(fitting(await executePlans(this.#services, caller, checked, { send })))
+      : fitting(await executePlansToJson(this.#services, caller, checked, { send }));
   }
 }

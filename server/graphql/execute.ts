@@ -24,20 +24,22 @@ export interface Checked extends Selected, Survey {
   document: DocumentNode;
 }
 
-export interface Outcome {
-  data?: Record<string, unknown> | null;
+export interface Outcome<Data = Record<string, unknown>> {
+  data?: Data | null;
   problems: Problem[];
   /** Something was saved. */
   hasChanged?: boolean;
 }
 
-/** Runs the schema's plans, with `send` as their way to the database. */
-export async function executePlans(
+type Means = { send: Send } & Pick<PlanContext, 'change' | 'event'>;
+
+async function run<Data>(
   services: Services,
   caller: Caller,
   { schema, document, operation, variables }: Checked,
-  { send, ...given }: { send: Send } & Pick<PlanContext, 'change' | 'event'>,
-): Promise<Outcome> {
+  { send, ...given }: Means,
+  outputDataAsString: boolean,
+): Promise<Outcome<Data>> {
   const read = async (operation: GuardedOperation): Promise<unknown> =>
     (await perform(services, operation, { caller, readInput: () => ({}) })).body;
   const contextValue: PlanContext = { withPgClient: pgClientOf(send), read, ...given };
@@ -47,6 +49,27 @@ export async function executePlans(
     operationName: operation.name?.value,
     variableValues: variables,
     contextValue,
-  })) as ExecutionResult;
+    outputDataAsString,
+  })) as ExecutionResult<Data>;
   return { data, problems: errors.map(problemOf) };
+}
+
+/** Runs the schema's plans, with `send` as their way to the database. */
+export function executePlans(
+  services: Services,
+  caller: Caller,
+  checked: Checked,
+  means: Means,
+): Promise<Outcome> {
+  return run(services, caller, checked, means, false);
+}
+
+/** The same, straight to JSON. That is quicker, but its size is known only once it is written. */
+export function executePlansToJson(
+  services: Services,
+  caller: Caller,
+  checked: Checked,
+  means: Means,
+): Promise<Outcome<string>> {
+  return run(services, caller, checked, means, true);
 }

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { admit } from '../core/credentials/admit.ts';
 import { ApiError, invalid } from '../core/errors.ts';
 import { readJsonBody } from '../core/http/json-body.ts';
-import { JSON_TYPE, sendJson, sendJsonIfRoom } from '../core/http/respond.ts';
+import { JSON_TYPE, sendAnswer } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
 import { parseJson, requireStorable } from '../core/json.ts';
 import { parse } from '../core/operations/validate.ts';
@@ -67,7 +67,7 @@ export function serveGraphql(services: Services): RequestHandler {
     const sender = { visit, mayMutate: isPost, idempotencyKey: request.get('idempotency-key') };
     let sent: Promise<Parameters> | undefined;
 
-    const { result, error, hasChanged } = await admit(
+    const { json, hasData, error, hasChanged } = await admit(
       services,
       visit,
       { limit: 'graphql' },
@@ -84,8 +84,7 @@ export function serveGraphql(services: Services): RequestHandler {
     if (error && error.status < 500) visit.error = error;
     // Clients that ask for plain JSON read the body only after a 200.
     const type = responseTypeOf(request);
-    const isRefusal = error && result.data === undefined && type === GRAPHQL_RESPONSE_TYPE;
-    const send = hasChanged ? sendJson : sendJsonIfRoom;
-    send(response, isRefusal ? error.status : 200, result, type);
+    const isRefusal = error && !hasData && type === GRAPHQL_RESPONSE_TYPE;
+    sendAnswer(response, isRefusal ? error.status : 200, json, { type, hasChanged });
   };
 }

@@ -5,6 +5,7 @@ import {
   parse as parseDocument,
   type ExecutionArgs,
   type ExecutionResult,
+  type FormattedExecutionResult,
 } from 'postgraphile/graphql';
 import type { WebSocket } from 'ws';
 import { admit } from '../core/credentials/admit.ts';
@@ -45,9 +46,9 @@ async function run(
       const request = parse(parameters, payload);
       const engine = await engineOf(services);
       const subscription = await engine.subscribe(request, caller, reader);
-      return (
-        subscription ?? (await engine.answer(request, { caller, visit, mayMutate: true })).result
-      );
+      if (subscription) return subscription;
+      const { json } = await engine.answer(request, { caller, visit, mayMutate: true });
+      return JSON.parse(json) as FormattedExecutionResult;
     });
     if (Symbol.asyncIterator in answer || answer.data !== undefined) {
       return { document: STAND_IN, contextValue: answer } as ExecutionArgs;

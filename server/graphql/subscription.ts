@@ -1,5 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Kind, OperationTypeNode, type DocumentNode } from 'postgraphile/graphql';
+import {
+  Kind,
+  OperationTypeNode,
+  type DocumentNode,
+  type FormattedExecutionResult,
+} from 'postgraphile/graphql';
 import { z } from 'zod';
 import { asApiError, invalid, type ApiError } from '../core/errors.ts';
 import { eventCursor } from '../core/events/cursor.ts';
@@ -8,7 +13,6 @@ import type { Reader } from '../core/events/reader.ts';
 import type { LoggedEvent } from '../core/events/stream.ts';
 import { parse } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
-import type { Answer } from './engine.ts';
 import { endsRequest, formatProblem } from './errors.ts';
 import { executePlans, type Checked } from './execute.ts';
 import { reading } from './statements.ts';
@@ -37,7 +41,7 @@ function asQuery(document: DocumentNode): DocumentNode {
   return query;
 }
 
-type Result = Answer['result'];
+type Result = FormattedExecutionResult;
 
 /** Not a generator, which could not be stopped while it waits for an event. */
 export class Subscription implements AsyncIterableIterator<Result> {

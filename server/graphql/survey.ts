@@ -33,7 +33,7 @@ import {
 import { InvalidRequest, overCap } from './errors.ts';
 import { checkListArguments, pageOf } from './list-arguments.ts';
 
-export type Field = GraphQLField<unknown, unknown>;
+type Field = GraphQLField<unknown, unknown>;
 
 /** One operation of a valid document, with its variables as the schema reads them. */
 export interface Selected {
@@ -57,6 +57,8 @@ export interface Survey {
   needs: Set<Access>;
   /** It reads no more rows than this. */
   rows: number;
+  /** Its answer may hold a large value many times, which Postgres has sent once. */
+  mayMultiply: boolean;
 }
 
 /** Where a selection stands. */
@@ -68,6 +70,9 @@ interface Place {
   /** In a connection, the length of its lists. */
   pageSize?: number;
 }
+
+/** Many rows lead to one of these, but it is only a name. */
+const SMALL_TYPE = 'User';
 
 const META_FIELDS = [SchemaMetaFieldDef, TypeMetaFieldDef, TypeNameMetaFieldDef];
 
@@ -83,6 +88,7 @@ class Surveyor implements Survey {
   readonly roots = new Map<string, RootField>();
   readonly needs = new Set<Access>();
   rows = 0;
+  mayMultiply = false;
   readonly #selected: Selected;
   #selections = 0;
   #cost = 0;
@@ -140,9 +146,11 @@ class Surveyor implements Survey {
     if (depth === 1) this.#addRoot(node, field, args);
     const { access, isPaged } = field.extensions.lvng ?? {};
     if (access) this.needs.add(access);
+    if (node.alias) this.mayMultiply = true;
     if (!node.selectionSet) return;
 
     const inner = { type: getNamedType(field.type) as GraphQLCompositeType, depth: depth + 1 };
+    if (type.name === SMALL_TYPE) this.mayMultiply = true;
     if (isPaged) {
       checkListArguments(args);
       const { first, last } = pageOf(args);
@@ -152,7 +160,9 @@ class Surveyor implements Survey {
     } else {
       const length = isIntrospection ? introspectionLength(field) : (pageSize ?? 1);
       const isList = isListType(getNullableType(field.type));
-      if (access && !isList) this.rows += times;
+      const isOneRow = access && !isList;
+      if (isOneRow) this.rows += times;
+      if (isOneRow && depth > 1 && inner.type.name !== SMALL_TYPE) this.mayMultiply = true;
       this.walk(node.selectionSet, { ...inner, times: isList ? times * length : times });
     }
   }

@@ -2,7 +2,7 @@ import type { IRouter, Request, RequestHandler, Response } from 'express';
 import { admit } from '../core/credentials/admit.ts';
 import { ApiError } from '../core/errors.ts';
 import { readBody } from '../core/http/json-body.ts';
-import { sendJson, sendJsonIfRoom } from '../core/http/respond.ts';
+import { sendAnswer } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
 import {
   Download,
@@ -102,8 +102,10 @@ function servePath(services: Services, operations: Operation[]): RequestHandler 
     if (reply instanceof Replay) response.setHeader('Idempotent-Replayed', 'true');
     if (operation.text && typeof reply.body === 'string')
       response.type(operation.text.type).send(reply.body);
-    else if (operation.method === 'GET') sendJsonIfRoom(response, reply.status, reply.body);
-    else sendJson(response, reply.status, reply.body);
+    else
+      sendAnswer(response, reply.status, JSON.stringify(reply.body), {
+        hasChanged: operation.method !== 'GET',
+      });
   };
 }
 

@@ -123,3 +123,13 @@ test('a few large rows cannot be multiplied into a huge answer', async () => {
     expect(text.length).toBeLessThan(20_000);
   }
 });
+
+test('a query has the same answer with an alias, which is written another way', async () => {
+  const content = 'A "quote", a \\, a\nbreak, \u0007, \u2028 and 😀';
+  const metadata = { content, list: [1.5, null, true] };
+  const message = await owner.create(`/conversations/${id}/messages`, { content, metadata });
+  const fields = `message(id: "${message.id}") { content metadata number createdAt editedAt user { id } }`;
+  const plain = await graphql(owner, `{ ${fields} }`);
+  expect(plain.data.message).toMatchObject({ content, metadata, editedAt: null });
+  expect((await graphql(owner, `{ message: ${fields} }`)).data).toEqual(plain.data);
+});

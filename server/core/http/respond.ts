@@ -41,24 +41,19 @@ function sendBytes(response: ServerResponse, status: number, bytes: Buffer, type
   response.end(bytes);
 }
 
-export function sendJson(
-  response: ServerResponse,
-  status: number,
-  body: unknown,
-  type: string = JSON_TYPE,
-): void {
-  sendBytes(response, status, Buffer.from(JSON.stringify(body)), type);
+export function sendJson(response: ServerResponse, status: number, body: unknown): void {
+  sendBytes(response, status, Buffer.from(JSON.stringify(body)), JSON_TYPE);
 }
 
-/** For a request that changed nothing, and so can still be refused if its client is slow to read. */
-export function sendJsonIfRoom(
+/** To a caller. Unless something has changed, a large one is refused when their clients are slow to read. */
+export function sendAnswer(
   response: Response,
   status: number,
-  body: unknown,
-  type: string = JSON_TYPE,
+  json: string,
+  { hasChanged, type = JSON_TYPE }: { hasChanged: boolean | undefined; type?: string },
 ): void {
-  const bytes = Buffer.from(JSON.stringify(body));
-  holdRoom('answers', bytes.length, response);
+  const bytes = Buffer.from(json);
+  if (!hasChanged) holdRoom('answers', bytes.length, response);
   sendBytes(response, status, bytes, type);
 }
 
