@@ -29,7 +29,7 @@ export interface Context extends Environment {
   keyring: Keyring;
 }
 
-export interface Rendering {
+interface Rendering {
   scope: Scope;
   keyring: Keyring;
   isAdmin: boolean;

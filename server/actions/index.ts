@@ -15,7 +15,7 @@ export { ActionError } from './errors.ts';
 export { findBookmark } from './fence.ts';
 export { matchesGlob } from './governance.ts';
 export { headerFields } from './http/request.ts';
-export { type Call, type Outcome, performAction } from './perform.ts';
+export { performAction } from './perform.ts';
 export { actionsOfMcpServers, unknownMcpServers } from './mcp-servers/action.ts';
 export { loadConnection } from './mcp-servers/connection.ts';
 export { loadCredentials } from './tools/credentials.ts';

@@ -1,6 +1,6 @@
 import type { Config } from './config.ts';
 
-export interface Mail {
+interface Mail {
   to: string;
   subject: string;
   text?: string;

@@ -7,7 +7,7 @@ import * as files from './routes/files.ts';
 import * as search from './routes/search.ts';
 
 // An agent's tool goes through the action `knowledge.search {query, limit?, knowledge_bases?}`, which calls this.
-export { type SearchResult, searchFields, searchKnowledge, unknownBases } from './search/search.ts';
+export { searchFields, searchKnowledge, unknownBases } from './search/search.ts';
 
 export const knowledgeOperations: Operation[] = [bases, files, search].flatMap((module) =>
   Object.values<Operation>(module),

@@ -5,7 +5,7 @@ import type { Services } from '../core/services.ts';
 
 /** The SDK would take a model's bare name too, and send it to its own gateway. */
 export type ProviderModel = Exclude<LanguageModel, string>;
-export type ProviderEmbedder = Exclude<EmbeddingModel, string>;
+type ProviderEmbedder = Exclude<EmbeddingModel, string>;
 
 /** All that it takes to reach a model. */
 export interface Endpoint {

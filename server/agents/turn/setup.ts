@@ -17,7 +17,7 @@ import { remoteSpeaker } from './remote-speaker.ts';
 import type { Speak } from './types.ts';
 
 /** An agent, or with no id a bare model. */
-export type Speaker = Pick<Agent, keyof typeof DEFAULTS> & {
+type Speaker = Pick<Agent, keyof typeof DEFAULTS> & {
   id: string | null;
   workspace_id: string | null;
 };

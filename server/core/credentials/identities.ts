@@ -16,7 +16,7 @@ import { fingerprintIn } from './restrictions.ts';
 import { hashSecret } from './secrets.ts';
 import { createTokenVerifier } from './tokens.ts';
 
-export interface IdentifyOptions {
+interface IdentifyOptions {
   /** Ask Postgres even when the credential is known. */
   fresh: boolean;
   outsideTenant: boolean;

@@ -1,4 +1,4 @@
-export const FEATURES = [
+const FEATURES = [
   'actions',
   'agents',
   'artifacts',

@@ -10,7 +10,7 @@ export { forHeader, forJson, forMarkup, forUrl } from './escapes.ts';
 export { ExpressionError, sharingLimits } from './limits.ts';
 export { hasMarkers } from './markers.ts';
 export type { Scope } from './runtime.ts';
-export type { Escape, RenderOptions } from './templates.ts';
+export type { Escape } from './templates.ts';
 export { checkTemplates, mapStrings, render, secretsNamedIn, textOf } from './templates.ts';
 
 /** The variables, then the fields of an output that is an object, then `output` itself. */

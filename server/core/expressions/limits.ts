@@ -8,7 +8,7 @@ export class ExpressionError extends Error {
 export const MAX_EXPRESSION_LENGTH = 4096;
 export const MAX_EXPRESSION_DEPTH = 128;
 /** In characters: of any text on the way, and of the result. */
-export const MAX_RESULT_SIZE = 1024 * 1024;
+const MAX_RESULT_SIZE = 1024 * 1024;
 /** A unit is about one operator, one list item or 16 characters. */
 const MAX_WORK = 1_000_000;
 /** For work that the count underrates. */

@@ -1,6 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { newOwner } from '../../support/people.ts';
+import { eventually } from '../../support/process.ts';
 import { serverForFile, serverForTest } from '../../support/server.ts';
 
 const server = await serverForFile({ LVNG_CORS_ORIGINS: 'https://app.example.com' });
@@ -174,7 +175,7 @@ describe('headers and logs', () => {
         request_id: response.headers.get('x-request-id'),
       },
     ]);
-    await vi.waitFor(() => expect(broken.log.at(-1)).toContain('does not exist'));
+    await eventually(() => expect(broken.log.at(-1)).toContain('does not exist'));
   });
 
   test('answers are neither cached, sniffed nor framed', async () => {
