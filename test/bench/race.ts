@@ -6,7 +6,9 @@ import type { BenchTenant } from './tenants.ts';
 
 const CONNECTIONS = 50;
 const TURNS = Number(process.env.LVNG_BENCH_TURNS ?? 5);
-const SECONDS_A_TURN = 5;
+// Short, so that the sides meet the same noise, and none idles until V8 drops its optimized code.
+const SECONDS_A_TURN = 1;
+const SHORT_TURNS = { turns: 5 * TURNS, warmUps: 10 };
 
 /** One tenant's request, and a text that only the right answer holds. */
 export interface Exchange {
@@ -36,13 +38,17 @@ export const spread = (values: number[], digits = 0) => {
   return `${median} (${least} to ${most})`;
 };
 
-/** The first turn of each warms it up, and is left out. */
-export async function alternate<Side>(sides: Side[], turn: (side: Side) => Promise<number>) {
+/** The first turns of each warm it up, and are left out. */
+export async function alternate<Side>(
+  sides: Side[],
+  turn: (side: Side) => Promise<number>,
+  { turns, warmUps } = { turns: TURNS, warmUps: 1 },
+) {
   const results = sides.map((): number[] => []);
-  for (let count = 0; count <= TURNS; count++) {
+  for (let count = -warmUps; count < turns; count++) {
     for (const [index, side] of sides.entries()) {
       const result = await turn(side);
-      if (count > 0) results[index].push(result);
+      if (count >= 0) results[index].push(result);
     }
   }
   return results;
@@ -94,7 +100,7 @@ export async function race(
     `  ${tenants.length} tenants, ${CONNECTIONS} connections, answers of ${sizes[0]} bytes`,
   );
 
-  const rates = await alternate(sides, ({ url }) => rateOf(url, exchanges));
+  const rates = await alternate(sides, ({ url }) => rateOf(url, exchanges), SHORT_TURNS);
   const ratios = rates.map((theirs) => percentile(rates[0], 0.5) / percentile(theirs, 0.5));
   for (const [index, { name, must }] of sides.entries()) {
     const verdict = must

@@ -4,12 +4,13 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import autocannon from 'autocannon';
 import { call, tokenFor } from './calls.ts';
+import { alternate, spread } from './race.ts';
 import { LVNG_START, percentile, type Stage } from './stage.ts';
 
 const RUNS_A_TURN = 2000;
 const CONNECTIONS = 20;
-const TURNS = 5;
-const TARGET = 1.3;
+const TURNS = { turns: 7, warmUps: 2 };
+const MUST = 1.3;
 
 const nodes = Object.entries({ add: 'n + 1', double: 'n * 2', subtract: 'n - 3' }).map(
   ([id, n]) => ({ id, type: 'transform', config: { fields: { n } } }),
@@ -23,7 +24,6 @@ interface Side {
   unfinished: string;
   /** Counts the `runs` that ended with the right output, and the `steps` that are saved. */
   tally: string;
-  rates: number[];
 }
 
 /** From the first request until the last run has ended. */
@@ -63,7 +63,6 @@ export async function benchRuns(stage: Stage) {
         union all select from lvng.workflow_runs where job_id is null and due_at is not null limit 1`,
       tally: `select count(*)::int as runs, (select count(*)::int from lvng.workflow_steps) as steps
         from lvng.workflow_runs where status = 'completed' and outputs = '{"n": 19}'`,
-      rates: [],
     },
     {
       name: 'DBOS',
@@ -71,15 +70,11 @@ export async function benchRuns(stage: Stage) {
       unfinished: `select from dbos.workflow_status where status = 'PENDING' limit 1`,
       tally: `select count(*)::int as runs, (select count(*)::int from dbos.operation_outputs) as steps
         from dbos.workflow_status join dbos.workflow_output o using (workflow_uuid) where status = 'SUCCESS' and o.output like '%{"n":19}%'`,
-      rates: [],
     },
   ];
 
-  // The first turn of each warms it up, and is left out.
-  for (let count = 0; count <= TURNS; count++) {
-    for (const side of sides) side.rates.push(await turn(stage, side));
-  }
-  const runs = RUNS_A_TURN * (TURNS + 1);
+  const rates = await alternate(sides, (side) => turn(stage, side), TURNS);
+  const runs = RUNS_A_TURN * (TURNS.turns + TURNS.warmUps);
   for (const { tally } of sides)
     assert.deepEqual(await stage.query(tally), [{ runs, steps: runs * 3 }]);
   const [{ commits }] = await stage.query(
@@ -87,13 +82,9 @@ export async function benchRuns(stage: Stage) {
   );
   assert.equal(commits, runs * 3, "each of a run's steps has a transaction of its own");
 
-  const [ours, theirs] = sides.map(({ name, rates: [, ...rates] }) => {
-    const median = percentile(rates, 0.5);
-    console.log(
-      `  ${name.padEnd(5)} ${median} runs/s (${Math.min(...rates)} to ${Math.max(...rates)})`,
-    );
-    return median;
-  });
-  console.log(`  ${(ours / theirs).toFixed(2)} times DBOS; the target is ${TARGET}`);
-  return ours / theirs >= TARGET;
+  for (const [index, { name }] of sides.entries())
+    console.log(`  ${name.padEnd(5)} ${spread(rates[index])} runs/s`);
+  const ratio = percentile(rates[0], 0.5) / percentile(rates[1], 0.5);
+  console.log(`  LVNG is ${ratio.toFixed(2)} times DBOS, and must be ${MUST}`);
+  return ratio >= MUST;
 }
