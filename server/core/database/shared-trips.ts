@@ -7,7 +7,8 @@ import type { Connection, RequestPool } from './pool.ts';
 import { roundTrip, type Outgoing } from './round-trip.ts';
 
 const MAX_READS = 8;
-const QUICK_MS = 50;
+/** On a busy machine, a quick statement may wait 50 ms for a processor. */
+const QUICK_MS = 200;
 const SLOW_GOES_ALONE_FOR_MS = 1000;
 const QUERY_CANCELED = '57014';
 

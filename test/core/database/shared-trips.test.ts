@@ -87,7 +87,7 @@ test.for([
 });
 
 test('a slow read is taken off the trip, and has its full time alone', async () => {
-  const rows = await together({ 2: { statement: sql`${LOOK}, pg_sleep(0.2)` } });
+  const rows = await together({ 2: { statement: sql`${LOOK}, pg_sleep(0.3)` } });
   expect(rows.map(({ seen }) => seen)).toEqual(customers);
   expect(rows[2].is_shared).toBe(false);
 });
