@@ -1,4 +1,5 @@
 import { Overloaded } from '../errors.ts';
+import { Crowding } from './crowding.ts';
 
 /** Where a transaction waits for its connection. */
 export interface Standing {
@@ -16,11 +17,17 @@ interface Waiter extends PromiseWithResolvers<void> {
 interface Lane {
   held: number;
   waiting: Set<Waiter>;
+  /** How many places it may hold now. */
+  share: number;
+  /** It may be held back from then on. A lane that gets no new work, such as a job's, never is. */
+  freeUntil: number;
 }
 
 const LANE_SHARE = 3 / 4;
-/** A lane gets one more place for each such time in a turn, so that slow turns do not starve it. */
-const LONG_TURN_MS = 4;
+const HELD_BACK_SHARE = 1 / 10;
+const HELD_BACK_WAITS_MS = 500;
+const LET_GO_FOR_MS = 1000;
+const REVIEW_EVERY_MS = 100;
 const MAX_WAITING_IN_A_LANE = 500;
 const STUCK_AFTER_MS = 2000;
 const NEW_WORK_WAITS_MS = 5000;
@@ -28,26 +35,19 @@ const BEGUN_WORK_WAITS_MS = 20_000;
 
 const oldestOf = ({ waiting }: Lane): Waiter | undefined => waiting.values().next().value;
 
-/**
- * Shares a pool out among lanes. None holds all of it, and each waits only behind its own work.
- *
- * A lane also gets only one place in a turn of the event loop. Answers come back as they went out,
- * so a flood that began several transactions a turn would make every turn long, for everyone.
- */
+/** Shares a pool out among lanes. None holds all of it, and each waits only behind its own work. */
 export class Line {
   readonly size: number;
-  readonly #share: number;
+  readonly #crowding = new Crowding();
   readonly #lanes = new Map<string, Lane>();
-  /** The lanes with waiters, the next to be served first. */
-  readonly #queue = new Set<Lane>();
-  readonly #seatedThisTurn = new Map<Lane, number>();
-  #placesATurn = 1;
+  /** The lanes with waiters, in the order of their turns. */
+  readonly #turns = new Set<Lane>();
+  #review: NodeJS.Timeout | undefined;
   held = 0;
   waiting = 0;
 
   constructor(size: number) {
     this.size = size;
-    this.#share = Math.max(Math.floor(size * LANE_SHARE), 1);
   }
 
   /** Whether that lane holds a place or waits for one. */
@@ -57,9 +57,16 @@ export class Line {
 
   /** Resolves with a place, which `give` returns. Rejects with a 503. */
   async take({ lane: name, isNewWork }: Standing): Promise<void> {
-    const lane = this.#lanes.get(name) ?? { held: 0, waiting: new Set() };
+    const lane = this.#lanes.get(name) ?? {
+      held: 0,
+      waiting: new Set(),
+      share: this.#placesFor(LANE_SHARE),
+      freeUntil: Infinity,
+    };
     this.#lanes.set(name, lane);
-    if (this.held < this.size && this.#mayHaveMore(lane)) return this.#seat(lane);
+    if (isNewWork) this.#crowding.noteWorkOf(name);
+    if (isNewWork && lane.freeUntil === Infinity) lane.freeUntil = 0;
+    if (this.held < this.size && lane.held < lane.share) return this.#seat(lane);
 
     const since = performance.now();
     const isStuck = since - (oldestOf(lane)?.since ?? since) > STUCK_AFTER_MS;
@@ -75,7 +82,8 @@ export class Line {
     const waiter = { since, timer, ...Promise.withResolvers<void>() };
     lane.waiting.add(waiter);
     this.waiting++;
-    this.#queue.add(lane);
+    this.#turns.add(lane);
+    if (!this.#review) this.#reviewSoon();
     await waiter.promise;
   }
 
@@ -87,17 +95,46 @@ export class Line {
     this.#forgetIfIdle(name, lane);
   }
 
-  #mayHaveMore(lane: Lane): boolean {
-    return lane.held < this.#share && (this.#seatedThisTurn.get(lane) ?? 0) < this.#placesATurn;
+  #placesFor(part: number): number {
+    return Math.max(Math.floor(this.size * part), 1);
+  }
+
+  #reviewSoon(): void {
+    this.#crowding.beginMeasuring();
+    this.#review = setTimeout(() => {
+      const isAnyHeldBack = this.#holdBackFloods();
+      this.#seatWaiters();
+      this.#review = undefined;
+      if (isAnyHeldBack || this.waiting > 0) this.#reviewSoon();
+    }, REVIEW_EVERY_MS).unref();
+  }
+
+  /**
+   * In a crowded process, a backlog gains little from more places, and its transactions stand
+   * between the other lanes and the processors. One that is slow to clear is let go again.
+   */
+  #holdBackFloods(): boolean {
+    const { isCrowded } = this.#crowding;
+    const now = performance.now();
+    let isAnyHeldBack = false;
+    for (const lane of this.#lanes.values()) {
+      const oldest = oldestOf(lane);
+      if (oldest && now - oldest.since > HELD_BACK_WAITS_MS)
+        lane.freeUntil = Math.max(lane.freeUntil, now + LET_GO_FOR_MS);
+      const isHeldBack = isCrowded && oldest !== undefined && now >= lane.freeUntil;
+      lane.share = this.#placesFor(isHeldBack ? HELD_BACK_SHARE : LANE_SHARE);
+      isAnyHeldBack ||= isHeldBack;
+    }
+    return isAnyHeldBack;
   }
 
   #seatWaiters(): void {
-    for (const lane of this.#queue) {
+    for (const lane of this.#turns) {
       if (this.held === this.size) return;
-      if (!this.#mayHaveMore(lane)) continue;
+      if (lane.held >= lane.share) continue;
       const waiter = oldestOf(lane) as Waiter;
       this.#leave(lane, waiter);
-      if (this.#queue.delete(lane)) this.#queue.add(lane);
+      if (this.#turns.delete(lane)) this.#turns.add(lane);
       this.#seat(lane);
       waiter.resolve();
     }
@@ -106,21 +143,13 @@ export class Line {
   #seat(lane: Lane): void {
     lane.held++;
     this.held++;
-    if (this.#seatedThisTurn.size === 0) setImmediate(this.#beginTurn, performance.now());
-    this.#seatedThisTurn.set(lane, (this.#seatedThisTurn.get(lane) ?? 0) + 1);
   }
-
-  readonly #beginTurn = (lastBeganAt: number): void => {
-    this.#placesATurn = 1 + Math.floor((performance.now() - lastBeganAt) / LONG_TURN_MS);
-    this.#seatedThisTurn.clear();
-    this.#seatWaiters();
-  };
 
   #leave(lane: Lane, waiter: Waiter): void {
     clearTimeout(waiter.timer);
     lane.waiting.delete(waiter);
     this.waiting--;
-    if (lane.waiting.size === 0) this.#queue.delete(lane);
+    if (lane.waiting.size === 0) this.#turns.delete(lane);
   }
 
   #forgetIfIdle(name: string, lane: Lane): void {

@@ -1,9 +1,8 @@
 import * as fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { Line } from '../../../server/core/database/line.ts';
 
-// So that no turn is a long one, however slow the machine.
-vi.useFakeTimers({ toFake: ['performance'] });
+vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
 
 const settle = () => new Promise(setImmediate);
 
@@ -53,27 +52,35 @@ test('no lane passes its share, no place idles while a lane may have it, and all
     { seed: 8, numRuns: 60 },
   ));
 
-test('a lane gets one place in a turn of the event loop, and holds no other lane up', async () => {
-  const line = new Line(8);
-  for (const lane of 'aaaaaaaab') void line.take({ lane, isNewWork: true });
-  const held = [];
-  for (; held.length < 7; await settle()) held.push(line.held);
-  expect(held).toEqual([2, 3, 4, 5, 6, 7, 7]);
-  for (const lane of 'aaaaaab') line.give(lane);
-  await settle();
-  await settle();
-  expect([line.held, line.waiting]).toEqual([2, 0]);
-});
-
-test('after a long turn, a lane gets more places in the next', async () => {
-  const line = new Line(8);
-  for (const lane of 'aaaaaa') void line.take({ lane, isNewWork: true });
-  vi.advanceTimersByTime(10);
-  await settle();
-  expect(line.held).toBe(4);
-  for (let left = 6; left > 0; left--) {
-    line.give('a');
-    await settle();
+describe('a lane with a backlog', () => {
+  /** It has 7 of 10 places. `holdsAfter` ends all of its work, and says how much begins. */
+  function flooded({ utilization = 1, hasCompany = true, isNewWork = true } = {}) {
+    performance.eventLoopUtilization = () => ({ idle: 0, active: 0, utilization });
+    const line = new Line(10);
+    for (let count = 0; count < 100; count++)
+      void line.take({ lane: 'flood', isNewWork }).catch(() => {});
+    const holdsAfter = (milliseconds: number) => {
+      if (hasCompany) {
+        void line.take({ lane: 'quiet', isNewWork: true });
+        line.give('quiet');
+      }
+      vi.advanceTimersByTime(milliseconds);
+      for (let count = line.held; count > 0; count--) line.give('flood');
+      return line.held;
+    };
+    return holdsAfter;
   }
-  expect([line.held, line.waiting]).toEqual([0, 0]);
+
+  test('is held back in a crowded process, until it has waited half a second', () => {
+    const holdsAfter = flooded();
+    expect([50, 50, 400, 100].map(holdsAfter)).toEqual([7, 1, 1, 7]);
+  });
+
+  test.for([
+    ['the process has time to spare', { utilization: 0.4 }],
+    ['it is the only one', { hasCompany: false }],
+    ['its work has begun', { isNewWork: false }],
+  ] as const)('keeps its share when %s', ([, scene]) => {
+    expect(flooded(scene)(100)).toBe(7);
+  });
 });
