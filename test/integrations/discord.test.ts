@@ -81,3 +81,9 @@ test('a missing permission and a missing intent each say what to fix', async () 
   write(bot, '');
   await awaitIntegration({ connection_error: expect.stringContaining('Message Content intent') });
 });
+
+test("a person's mention and a server's emoji come in as their names", async () => {
+  const { bot, awaitContents } = await synced(server, platforms, 'discord');
+  write(bot, '<@8> <:party:123> <a:wave:45> <@9>', { mentions: [{ id: '8', username: 'ada' }] });
+  await awaitContents(['@ada :party: :wave: <@9>']);
+});

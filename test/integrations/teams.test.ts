@@ -20,7 +20,7 @@ async function deliver(path: string, fields: object, claims = {}, key = platform
     from: { id: '29:1', name: 'Grace' },
     recipient: { id: '28:app', name: 'Bot' },
     conversation: { id: '19:a@thread.tacv2;messageid=1' },
-    text: '<at>Bot</at> Q&amp;A',
+    text: '<at>Bot</at> Ada&#39;s Q&amp;A',
     ...fields,
   });
 }
@@ -56,11 +56,15 @@ test('messages come in once, with their replies, edits and deletions', async () 
   await deliver(path, { id: '2', text: 'reply' });
   await deliver(path, { id: '3', from: { id: '28:app' } });
   const [root, ...rest] = await messages();
-  expect(root).toMatchObject({ content: 'Q&A', user_id: null, metadata: { author: 'Grace' } });
+  expect(root).toMatchObject({
+    content: "Ada's Q&A",
+    user_id: null,
+    metadata: { author: 'Grace' },
+  });
   expect(rest).toMatchObject([{ parent_message_id: root.id }]);
 
   await deliver(path, { type: 'messageUpdate', id: '2', text: 'x'.repeat(40_001) });
-  expect(await contents()).toEqual(['Q&A', 'x'.repeat(40_000), 'x']);
+  expect(await contents()).toEqual(["Ada's Q&A", 'x'.repeat(40_000), 'x']);
   await deliver(path, { type: 'messageDelete', id: '2' });
-  expect(await contents()).toEqual(['Q&A']);
+  expect(await contents()).toEqual(["Ada's Q&A"]);
 });

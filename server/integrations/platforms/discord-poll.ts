@@ -44,7 +44,7 @@ function writtenAt({ id, timestamp }: Message): number {
 }
 
 function changeOf(kind: Change['kind'], channelId: string, one: Message): Change {
-  const text = one.content.replace(/<@!?(\d+)>/g, (markup, id) => {
+  const text = one.content.replace(/<a?(:\w+:)\d+>/g, '$1').replace(/<@!?(\d+)>/g, (markup, id) => {
     const mentioned = one.mentions.find((other) => other.id === id);
     return mentioned ? `@${nameOf(mentioned)}` : markup;
   });

@@ -13,7 +13,15 @@ const KINDS: Partial<Record<string, Change['kind']>> = {
   messageUpdate: 'edited',
   messageDelete: 'deleted',
 };
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', nbsp: ' ' };
+const ENTITIES: Record<string, string> = {
+  amp: '&',
+  lt: '<',
+  gt: '>',
+  quot: '"',
+  apos: "'",
+  '#39': "'",
+  nbsp: ' ',
+};
 
 const optionalText = z.string().nullish();
 const account = z.object({ id: optionalText, name: optionalText, role: optionalText }).nullish();
@@ -66,7 +74,10 @@ function plainText(text: string, botName: string | null | undefined): string {
     .replace(/<at\b[^<>]*>([^<]*)<\/at>/g, (_, name: string) =>
       name === botName ? '' : `@${name}`,
     )
-    .replace(/&(amp|lt|gt|quot|nbsp);/g, (entity, name: string) => ENTITIES[name] ?? entity)
+    .replace(
+      /&(amp|lt|gt|quot|apos|#39|nbsp);/g,
+      (entity, name: string) => ENTITIES[name] ?? entity,
+    )
     .trim();
 }
 
