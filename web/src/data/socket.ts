@@ -1,9 +1,11 @@
-// One Socket.io connection, for as long as a page follows something.
+// One Socket.io connection, from the first time that a page follows something.
 import { useEffect, useEffectEvent } from 'react';
 import { io } from 'socket.io-client';
 import { chosenCustomer, freshToken, token } from './session.ts';
 
 export type Payload = Record<string, unknown>;
+
+const COME_BACK_MS = 5000;
 
 const socket = io({
   autoConnect: false,
@@ -14,21 +16,36 @@ const socket = io({
     ),
 });
 
-// A socket keeps the token that it came with.
+/** During a handshake `socket.connect()` would begin a second, and the server hangs up on that. */
+function connect(): void {
+  if (token.get() && !socket.active) socket.connect();
+}
+
+// A socket keeps the token that it came with. One that is still on its way takes the newest.
 let tokenInUse = token.get();
 token.subscribe(() => {
   if (token.get() === tokenInUse) return;
   tokenInUse = token.get();
-  if (tokenInUse) socket.disconnect().connect();
+  if (!socket.connected) return;
+  socket.disconnect();
+  connect();
 });
+
 // Socket.io comes back by itself only after a lost connection, not after a refusal.
-function comeBackLater(): void {
-  if (!socket.active) setTimeout(() => token.get() && socket.connect(), 5000);
-}
+const comeBackLater = (): void => void setTimeout(connect, COME_BACK_MS);
 socket.on('connect_error', comeBackLater).on('disconnect', comeBackLater);
 
+/** Those that were asked for, too: the server takes a socket's events in order. */
 const joined = new Set<string>();
 socket.on('disconnect', () => joined.clear());
+// It names the conversation when the user has lost their place in it.
+socket.on('error', ({ conversationId }: Payload) => joined.delete(conversationId as string));
+
+async function join(conversationId: string): Promise<void> {
+  joined.add(conversationId);
+  const answer = (await socket.emitWithAck('conversation:join', { conversationId })) as Payload;
+  if (!answer.success) joined.delete(conversationId);
+}
 
 /**
  * Joins each, also after a reconnect. `onJoined` should read their state again, since events may
@@ -38,17 +55,14 @@ export function useJoined(conversationIds: string[], onJoined: () => void): void
   const notify = useEffectEvent(onJoined);
   const key = conversationIds.join();
   useEffect(() => {
-    const join = (): void => {
+    const joinAll = (): void => {
       const ids = key.split(',').filter((id) => id && !joined.has(id));
-      for (const id of ids) joined.add(id);
-      const acknowledged = ids.map((conversationId) =>
-        socket.emitWithAck('conversation:join', { conversationId }),
-      );
-      if (ids.length > 0) void Promise.allSettled(acknowledged).then(notify);
+      if (ids.length > 0) void Promise.allSettled(ids.map(join)).then(notify);
     };
-    socket.on('connected', join).connect();
-    if (socket.connected) join();
-    return () => void socket.off('connected', join);
+    socket.on('connect', joinAll);
+    if (socket.connected) joinAll();
+    else connect();
+    return () => void socket.off('connect', joinAll);
   }, [key]);
 }
 
@@ -61,6 +75,9 @@ export function useSocketEvents(onEvent: (name: string, payload: Payload) => voi
   }, []);
 }
 
-export function sendTyping(conversationId: string, isTyping: boolean): void {
-  socket.volatile.emit('typing', { conversationId, isTyping });
+/** False before the conversation is joined. It is not kept for later, when it may be untrue. */
+export function sendTyping(conversationId: string): boolean {
+  if (!joined.has(conversationId)) return false;
+  socket.emit('typing', { conversationId });
+  return true;
 }

@@ -10,8 +10,7 @@ export function useAnnouncingTyping(conversationId: string): () => void {
   const lastAt = useRef(0);
   return () => {
     if (Date.now() - lastAt.current < REPEAT_MS) return;
-    lastAt.current = Date.now();
-    sendTyping(conversationId, true);
+    if (sendTyping(conversationId)) lastAt.current = Date.now();
   };
 }
 
