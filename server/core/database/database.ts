@@ -6,7 +6,7 @@ import type { Line, Standing } from './line.ts';
 import { REQUEST_ROLE, RequestPool, type PoolOptions } from './pool.ts';
 import { SharedTrips } from './shared-trips.ts';
 import { sql } from './sql.ts';
-import { Transaction, type Access, type Scope, type Statement } from './transaction.ts';
+import { Transaction, type Backend, type Scope, type Statement } from './transaction.ts';
 
 /** The database as one caller sees it. The transaction opens with the first statement. */
 export interface Db {
@@ -31,8 +31,8 @@ const DEADLOCK_ATTEMPTS = 3;
 const OWN_WORK: Standing = { lane: 'server', isNewWork: false };
 
 /** For finding out who is calling. Strangers cannot crowd out the customers who are known. */
-export const STRANGERS: Standing = { lane: 'strangers', isNewWork: true };
-export const PROBES: Standing = { lane: 'probes', isNewWork: true };
+export const STRANGERS: Standing = { lane: 'strangers', isNewWork: true, isAnonymous: true };
+export const PROBES: Standing = { lane: 'probes', isNewWork: true, isAnonymous: true };
 
 /** Where requests and jobs connect: to the pooler, if there is one. */
 export function poolOptions(
@@ -50,11 +50,11 @@ export function poolOptions(
 export class Database {
   readonly #pool: RequestPool;
   readonly #checkMessages = new Map<string, string>();
-  readonly #access: Access;
+  readonly #backend: Backend;
 
   constructor(options: PoolOptions, logger: Logger) {
     this.#pool = new RequestPool(options, logger);
-    this.#access = {
+    this.#backend = {
       pool: this.#pool,
       sharedTrips: new SharedTrips(this.#pool),
       translate: (error) => translateError(error, this.#checkMessages),
@@ -78,7 +78,7 @@ export class Database {
   /** For a door that brings its own SQL. It must commit or roll back. Features use `inScope`. */
   begin(scope: Scope, options: ScopeOptions): Transaction {
     const standing = { lane: scope.lane, isNewWork: !scope.isJob && !scope.isConfirmed };
-    return new Transaction(this.#access, { standing, scope, ...options });
+    return new Transaction(this.#backend, { standing, scope, ...options });
   }
 
   /** Runs `work` in one transaction, which commits when it returns and rolls back when it throws. */
@@ -112,7 +112,7 @@ export class Database {
     statement: Statement,
     standing: Standing = OWN_WORK,
   ): Promise<Row[]> {
-    const transaction = new Transaction(this.#access, { standing, readOnly: false });
+    const transaction = new Transaction(this.#backend, { standing, readOnly: false });
     const [{ rows }] = await Promise.all([transaction.send(statement), transaction.commit()]);
     return rows as Row[];
   }

@@ -7,6 +7,8 @@ export interface Standing {
   lane: string;
   /** Nothing has been done for it yet, so it may be turned away. */
   isNewWork: boolean;
+  /** It is no customer's, so no lane is held back for its sake. */
+  isAnonymous?: boolean;
 }
 
 interface Waiter extends PromiseWithResolvers<void> {
@@ -19,7 +21,9 @@ interface Lane {
   waiting: Set<Waiter>;
   /** How many places it may hold now. */
   share: number;
-  /** It may be held back from then on. A lane that gets no new work, such as a job's, never is. */
+  /** One that gets none, such as a job's, is never held back. */
+  getsNewWork: boolean;
+  /** It is not held back before then. */
   freeUntil: number;
 }
 
@@ -56,16 +60,17 @@ export class Line {
   }
 
   /** Resolves with a place, which `give` returns. Rejects with a 503. */
-  async take({ lane: name, isNewWork }: Standing): Promise<void> {
+  async take({ lane: name, isNewWork, isAnonymous }: Standing): Promise<void> {
     const lane = this.#lanes.get(name) ?? {
       held: 0,
       waiting: new Set(),
       share: this.#placesFor(LANE_SHARE),
-      freeUntil: Infinity,
+      getsNewWork: false,
+      freeUntil: 0,
     };
     this.#lanes.set(name, lane);
-    if (isNewWork) this.#crowding.noteWorkOf(name);
-    if (isNewWork && lane.freeUntil === Infinity) lane.freeUntil = 0;
+    if (isNewWork && !isAnonymous) this.#crowding.noteWorkOf(name);
+    lane.getsNewWork ||= isNewWork;
     if (this.held < this.size && lane.held < lane.share) return this.#seat(lane);
 
     const since = performance.now();
@@ -114,13 +119,13 @@ export class Line {
    * between the other lanes and the processors. One that is slow to clear is let go again.
    */
   #holdBackFloods(): boolean {
-    const { isCrowded } = this.#crowding;
+    const { isBusy } = this.#crowding;
     const now = performance.now();
     let isAnyHeldBack = false;
-    for (const lane of this.#lanes.values()) {
-      const oldest = oldestOf(lane);
-      if (oldest && now - oldest.since > HELD_BACK_WAITS_MS)
-        lane.freeUntil = Math.max(lane.freeUntil, now + LET_GO_FOR_MS);
+    for (const [name, lane] of this.#lanes) {
+      const oldest = lane.getsNewWork ? oldestOf(lane) : undefined;
+      if (oldest && now - oldest.since > HELD_BACK_WAITS_MS) lane.freeUntil = now + LET_GO_FOR_MS;
+      const isCrowded = isBusy && this.#crowding.hasCompany(name);
       const isHeldBack = isCrowded && oldest !== undefined && now >= lane.freeUntil;
       lane.share = this.#placesFor(isHeldBack ? HELD_BACK_SHARE : LANE_SHARE);
       isAnyHeldBack ||= isHeldBack;

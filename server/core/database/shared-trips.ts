@@ -7,6 +7,8 @@ import type { Connection, RequestPool } from './pool.ts';
 import { roundTrip, type Outgoing } from './round-trip.ts';
 
 const MAX_READS = 8;
+/** With `begin`, `enter` and `commit`. The time limit is on each, so this bounds a read's. */
+const MAX_STATEMENTS = 6;
 /** On a busy machine, a quick statement may wait 50 ms for a processor. */
 const QUICK_MS = 200;
 const SLOW_GOES_ALONE_FOR_MS = 1000;
@@ -79,6 +81,7 @@ export class SharedTrips {
     return (
       isNewWork &&
       line.held === line.size &&
+      statements.length <= MAX_STATEMENTS &&
       !line.has(lane) &&
       !this.#gathering?.has(lane) &&
       statements.every(({ name }) => name && !this.#slow.has(name))
@@ -89,7 +92,8 @@ export class SharedTrips {
     try {
       return await this.#pool.connect(standing);
     } catch (error) {
-      for (const { resolve } of party.values()) resolve(false);
+      party.delete(standing.lane);
+      for (const { reject } of party.values()) reject(error);
       throw error;
     } finally {
       if (this.#gathering === party) this.#gathering = undefined;

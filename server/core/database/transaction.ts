@@ -31,7 +31,7 @@ export interface Statement extends Pick<Sql, 'text' | 'values'> {
 }
 
 /** What all of a database's transactions have in common. */
-export interface Access {
+export interface Backend {
   pool: RequestPool;
   sharedTrips: SharedTrips;
   translate: (error: unknown) => Error;
@@ -82,7 +82,7 @@ async function endOfTick(): Promise<void> {
  * single round trip.
  */
 export class Transaction {
-  readonly #access: Access;
+  readonly #backend: Backend;
   readonly #opening: Opening;
   readonly #waiting: Waiting[] = [];
   #connection: Connection | undefined;
@@ -90,12 +90,12 @@ export class Transaction {
   #failure: { cause: unknown; error: Error } | undefined;
   #ended: Promise<void> | undefined;
 
-  constructor(access: Access, opening: Opening) {
+  constructor(backend: Backend, opening: Opening) {
     const { scope, readOnly, isDeletion } = opening;
-    this.#access = access;
+    this.#backend = backend;
     this.#opening = opening;
     this.send(readOnly ? BEGIN_READ_ONLY : BEGIN).catch(ignore);
-    if (access.pool.isPooler) this.send(TRANSACTION_SETUP).catch(ignore);
+    if (backend.pool.isPooler) this.send(TRANSACTION_SETUP).catch(ignore);
     if (isDeletion) this.send(DELETION_SETUP).catch(ignore);
     if (!scope) return;
     this.send(scope.enter).then(() => (scope.isConfirmed = true), ignore);
@@ -109,7 +109,7 @@ export class Transaction {
     if (this.#failure) return Promise.reject(this.#failure.error);
     // By now the connection may be in another tenant's transaction.
     if (this.#ended) return Promise.reject(new Error('The transaction has ended'));
-    const name = isAdHoc || this.#access.pool.isPooler ? undefined : nameOf(text);
+    const name = isAdHoc || this.#backend.pool.isPooler ? undefined : nameOf(text);
     try {
       const parameters = asParameters(values);
       return new Promise((resolve, reject) => {
@@ -139,7 +139,7 @@ export class Transaction {
   }
 
   async #sendWaiting(): Promise<void> {
-    const { pool, sharedTrips } = this.#access;
+    const { pool, sharedTrips } = this.#backend;
     const { standing, readOnly, isDeletion } = this.#opening;
     const timeoutMs = isDeletion ? (DELETION_TIMEOUT_SECONDS + 5) * 1000 : undefined;
     let unanswered: Waiting[] = [];
@@ -161,7 +161,7 @@ export class Transaction {
   }
 
   #fail(cause: unknown, unanswered: Waiting[] = []): Error {
-    const { error } = (this.#failure ??= { cause, error: this.#access.translate(cause) });
+    const { error } = (this.#failure ??= { cause, error: this.#backend.translate(cause) });
     for (const { reject } of [...unanswered, ...this.#waiting.splice(0)]) reject(error);
     return error;
   }

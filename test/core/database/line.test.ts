@@ -54,14 +54,19 @@ test('no lane passes its share, no place idles while a lane may have it, and all
 
 describe('a lane with a backlog', () => {
   /** It has 7 of 10 places. `holdsAfter` ends all of its work, and says how much begins. */
-  function flooded({ utilization = 1, hasCompany = true, isNewWork = true } = {}) {
+  function flooded({
+    utilization = 1,
+    hasCompany = true,
+    isNewWork = true,
+    isAnonymous = false,
+  } = {}) {
     performance.eventLoopUtilization = () => ({ idle: 0, active: 0, utilization });
     const line = new Line(10);
     for (let count = 0; count < 100; count++)
       void line.take({ lane: 'flood', isNewWork }).catch(() => {});
     const holdsAfter = (milliseconds: number) => {
       if (hasCompany) {
-        void line.take({ lane: 'quiet', isNewWork: true });
+        void line.take({ lane: 'quiet', isNewWork: true, isAnonymous });
         line.give('quiet');
       }
       vi.advanceTimersByTime(milliseconds);
@@ -79,6 +84,7 @@ describe('a lane with a backlog', () => {
   test.for([
     ['the process has time to spare', { utilization: 0.4 }],
     ['it is the only one', { hasCompany: false }],
+    ['the others are probes and strangers', { isAnonymous: true }],
     ['its work has begun', { isNewWork: false }],
   ] as const)('keeps its share when %s', ([, scene]) => {
     expect(flooded(scene)(100)).toBe(7);

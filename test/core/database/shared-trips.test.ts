@@ -23,17 +23,20 @@ const LOOK = sql`
 
 /** One transaction for each, all begun while the only connection is taken. */
 async function together(
-  changes: Record<number, { statement?: Sql; enter?: Sql; lane?: string }> = {},
+  changes: Record<number, { statement?: Sql; enter?: Sql; lane?: string; times?: number }> = {},
   readOnly = true,
 ) {
   const taken = database.begin({ ...scopes[0], lane: 'taken' }, { readOnly: true });
   await taken.send(sql`select`);
   const results = scopes.map(async (scope, index) => {
-    const { statement = LOOK, ...changed } = changes[index] ?? {};
+    const { statement = LOOK, times = 1, ...changed } = changes[index] ?? {};
     const [row] = await database.inScope(
       { ...scope, isConfirmed: false, ...changed },
       { readOnly },
-      (db) => db.finish<{ seen: string[]; is_shared: boolean }>(statement),
+      (db) => {
+        for (let count = 1; count < times; count++) void db.query(statement);
+        return db.finish<{ seen: string[]; is_shared: boolean }>(statement);
+      },
     );
     return row;
   });
@@ -64,6 +67,15 @@ test('a customer has one read on a trip, and its others wait their turn', async 
   await expectShared(
     owners.map((_, index) => index !== 1 && index !== 2),
     { 1: { lane }, 2: { lane } },
+  );
+});
+
+test('a read of many statements goes alone', async () => {
+  const rows = await together({ 2: { times: 4 } });
+  expect(rows[2]).toEqual({ seen: customers[2], is_shared: false });
+  await expectShared(
+    owners.map(() => true),
+    { 2: { times: 3 } },
   );
 });
 
