@@ -18,7 +18,7 @@ import { readOutput } from './turn/model-json.ts';
 import { openScratch } from './turn/scratch.ts';
 import { asTurn, setUp } from './turn/setup.ts';
 import { newTally, takeTurn } from './turn/turn.ts';
-import type { Entry, RunStep, Surroundings } from './turn/types.ts';
+import type { Entry, NodeSettings, RunStep, Surroundings } from './turn/types.ts';
 
 const MAX_PROMPT_LENGTH = 200_000;
 
@@ -52,7 +52,7 @@ const entryOf = (role: Entry['role'], content: string): Entry => ({
   content,
 });
 
-function readSettings({ node, scope }: AgentStep): z.output<typeof settings> & { prompt: string } {
+function readSettings({ node, scope }: AgentStep): NodeSettings {
   const { agent, model, prompt, output_schema } = node.config;
   const rendered = render({ agent, model, prompt }, scope, { escape: (text) => text });
   const read = parse(settings, { ...(rendered as JsonObject), output_schema });
@@ -67,7 +67,8 @@ async function answer(
   step: AgentStep,
   surroundings: Surroundings & { step: RunStep },
 ): Promise<unknown> {
-  const { agent = null, model, prompt, output_schema } = readSettings(step);
+  const { progress } = surroundings.step;
+  const { agent = null, model, prompt, output_schema } = (progress.settings ??= readSettings(step));
   const outputSchema = output_schema ?? undefined;
   // All members read a run, so the notes about its starter stay out of it.
   const setup = await surroundings
@@ -89,7 +90,7 @@ async function answer(
     if (outcome.finishReason === 'max_steps') throw new ActionError('The agent ran out of steps');
     return outcome.conclusion;
   };
-  const text = (surroundings.step.progress.firstAnswer ??= await ask(prompt));
+  const text = (progress.firstAnswer ??= await ask(prompt));
   if (!outputSchema) return text;
   let output = readOutput(text, outputSchema);
   if ('problem' in output) {

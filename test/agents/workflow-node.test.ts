@@ -2,7 +2,14 @@ import { describe, expect, test } from 'vitest';
 import { newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { serverForFile } from '../support/server.ts';
-import { awaitRun, newWorkflow, transform } from '../support/workflows.ts';
+import {
+  awaitRun,
+  edges,
+  newWorkflow,
+  setState,
+  transform,
+  approval,
+} from '../support/workflows.ts';
 import { USAGE, calling, newAgent, newTool, obedientModel, ownerWith } from './scene.ts';
 
 const [server, model] = await Promise.all([serverForFile(), obedientModel()]);
@@ -136,6 +143,32 @@ describe('a call that a policy holds', () => {
     expect(await owner.read(`/actions/runs?run_id=${run.id}`)).toMatchObject(
       Array(3).fill({ status: 'succeeded', node_id: 'ask' }),
     );
+  });
+
+  test('with the prompt that it had, though another branch has changed a variable', async () => {
+    const { owner, till } = await heldRun(refund(1));
+    const flow = await newWorkflow(owner, {
+      nodes: [
+        { id: 'start', type: 'start' },
+        node({ agent: 'helper', prompt: '{{prompt}}' }),
+        approval('gate'),
+        setState('change', { prompt: JSON.stringify(refund(8)) }),
+      ],
+      edges: edges('start>ask start>gate gate>change'),
+    });
+    const path = await flow.start({ prompt: refund(7) });
+    const approve = async (nodeId: string) => {
+      const { pending_approvals } = await owner.read(path);
+      const { id } = pending_approvals.find(({ node_id }) => node_id === nodeId);
+      await owner.create(`/approvals/${id}/approve`);
+    };
+    await awaitRun(owner, path, { pending_approvals: [{}, {}] });
+    await approve('gate');
+    const changed = expect.objectContaining({ node_id: 'change', status: 'completed' });
+    await awaitRun(owner, path, { node_trace: expect.arrayContaining([changed]) });
+    await approve('ask');
+    await awaitRun(owner, path, { status: 'completed' });
+    expect(till.bodies()).toEqual([{ id: 7 }]);
   });
 
   test("so does a delegate's", async () => {

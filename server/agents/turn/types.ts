@@ -53,14 +53,27 @@ export interface Outcome {
   structuredOutputs: JsonObject[];
 }
 
+export interface NodeSettings {
+  agent?: string | null;
+  model?: string | null;
+  prompt: string;
+  output_schema?: JsonObject | null;
+}
+
 export interface RunStep {
   workflowId: string;
   runId: string;
   nodeId: string;
   /** Of the call that it waited for. */
   approvalId?: string;
-  /** What it goes on from after a hold: the turns under way, and an answer that is being repaired. */
-  progress: { turns: Record<string, Entry[]>; firstAnswer?: string };
+  /** What it goes on from after a hold. */
+  progress: {
+    /** As they were first filled in, for other branches may since have changed the variables. */
+    settings?: NodeSettings;
+    turns: Record<string, Entry[]>;
+    /** One that is being repaired. */
+    firstAnswer?: string;
+  };
 }
 
 /** What a turn shares with the turns that it delegates to. */
