@@ -27,7 +27,8 @@ return nullif(current_setting('lvng.api_key_id', true), '')::uuid;
 
 -- Null unless the caller is a key that is confined to a workspace. Policies ask
 -- `coalesce(workspace_id = this, true)`: of `workspace_id = coalesce(this, workspace_id)` the planner
--- expects one row in 200, and so sorts all of a customer's rows to give a page.
+-- expects one row in 200, and so sorts all of a customer's rows to give a page. That form
+-- lets a null pass, so it is only for a column that has none.
 create or replace function lvng_private.workspace_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.workspace_id', true), '')::uuid;

@@ -11,6 +11,10 @@ declare
   v_callees text[] := array(select unnest(v_after) except select unnest(v_before) where v_is_same);
   v_agent lvng.agents := coalesce(new, old);
 begin
+  -- A slug outranks a name, so a word that passes from the one to the other may mean another agent.
+  if old.slug <> new.slug then
+    v_lost := v_lost || array[lvng_private.callee('agent', old.slug), lvng_private.callee('agent', new.slug)];
+  end if;
   -- What no longer means this agent may now mean a namesake.
   v_callees := v_callees || array(
     select unnest(v_lost) intersect

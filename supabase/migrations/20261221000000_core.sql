@@ -1488,7 +1488,8 @@ return nullif(current_setting('lvng.api_key_id', true), '')::uuid;
 
 -- Null unless the caller is a key that is confined to a workspace. Policies ask
 -- `coalesce(workspace_id = this, true)`: of `workspace_id = coalesce(this, workspace_id)` the planner
--- expects one row in 200, and so sorts all of a customer's rows to give a page.
+-- expects one row in 200, and so sorts all of a customer's rows to give a page. That form
+-- lets a null pass, so it is only for a column that has none.
 create or replace function lvng_private.workspace_id() returns uuid
 language sql stable parallel safe
 return nullif(current_setting('lvng.workspace_id', true), '')::uuid;
@@ -6741,6 +6742,10 @@ declare
   v_callees text[] := array(select unnest(v_after) except select unnest(v_before) where v_is_same);
   v_agent lvng.agents := coalesce(new, old);
 begin
+  -- A slug outranks a name, so a word that passes from the one to the other may mean another agent.
+  if old.slug <> new.slug then
+    v_lost := v_lost || array[lvng_private.callee('agent', old.slug), lvng_private.callee('agent', new.slug)];
+  end if;
   -- What no longer means this agent may now mean a namesake.
   v_callees := v_callees || array(
     select unnest(v_lost) intersect

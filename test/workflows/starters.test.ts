@@ -103,6 +103,18 @@ describe("a member's change to what an owner's schedule and trigger reach", () =
       const { path } = await newAgent(owner, { name: 'Other' });
       return [asking('helper'), 'PATCH', path, { slug: 'helper' }];
     },
+    async 'a namesake in another workspace, once its name is its slug'(owner) {
+      await newAgent(owner, { slug: 'first' });
+      const { id } = await owner.create('/workspaces', { name: 'Other' });
+      const { path } = await newAgent(owner, { slug: 'second', workspace_id: id });
+      return [asking('helper'), 'PATCH', path, { slug: 'helper' }];
+    },
+    async 'an older namesake in another workspace, once the first gives up its slug'(owner) {
+      const { id } = await owner.create('/workspaces', { name: 'Other' });
+      await newAgent(owner, { slug: 'older', workspace_id: id });
+      const { path } = await newAgent(owner, { slug: 'helper' });
+      return [asking('helper'), 'PATCH', path, { slug: 'younger' }];
+    },
     async 'a namesake, once the first is deleted'(owner) {
       const [{ path }] = [await newAgent(owner), await newAgent(owner)];
       return [asking('helper'), 'DELETE', path];
