@@ -102,7 +102,7 @@ export function storableText(text: string): string {
 const BYTES_A_CONTAINER = 64;
 
 /** About what this JSON takes in memory once it is parsed. `lvng_private.footprint` is its twin. */
-export function footprintOf(json: string): number {
+export function footprintOf(json: string | Buffer): number {
   let containers = 0;
   for (const opening of '{[')
     for (let at = json.indexOf(opening); at >= 0; at = json.indexOf(opening, at + 1)) containers++;

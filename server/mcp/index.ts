@@ -2,6 +2,7 @@ import type { IRouter, Request, Response } from 'express';
 import { admit } from '../core/credentials/admit.ts';
 import { ApiError, forbidden, invalid } from '../core/errors.ts';
 import { readJsonBody } from '../core/http/json-body.ts';
+import { holdRoom } from '../core/http/room.ts';
 import { visitOf } from '../core/http/visit.ts';
 import { isJsonObject } from '../core/json.ts';
 import type { Services } from '../core/services.ts';
@@ -45,8 +46,10 @@ export function addMcpRoute(router: IRouter, services: Services): void {
       const { serveMessage } = await import('./serve.ts');
       return serveMessage({ services, visit, caller }, asWebRequest(services, request), message);
     });
+    const bytes = Buffer.from(answer.text);
+    if (!answer.hasChanged) holdRoom('answers', bytes.length, response);
     const type = answer.response.headers.get('content-type');
     if (type) response.setHeader('Content-Type', type);
-    response.status(answer.response.status).end(answer.text);
+    response.status(answer.response.status).end(bytes);
   });
 }

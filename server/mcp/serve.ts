@@ -53,7 +53,7 @@ async function callTool(
   }
 }
 
-function serverFor(sender: Sender): McpServer {
+function serverFor(sender: Sender, onChange: () => void): McpServer {
   const tools = toolsOf(sender.services.operations);
   const mcp = newMcpServer();
   mcp.server.setRequestHandler('tools/list', () => ({
@@ -66,6 +66,7 @@ function serverFor(sender: Sender): McpServer {
   mcp.server.setRequestHandler('tools/call', ({ params }) => {
     const tool = tools.get(params.name);
     if (!tool) throw new ProtocolError(ProtocolErrorCode.InvalidParams, 'There is no such tool');
+    if (tool.operation.method !== 'GET') onChange();
     return callTool(sender, tool, params.arguments ?? {});
   });
   return mcp;
@@ -75,12 +76,16 @@ export async function serveMessage(
   sender: Sender,
   request: Request,
   message: unknown,
-): Promise<{ response: Response; text: string }> {
+): Promise<{ response: Response; text: string; hasChanged: boolean }> {
+  let hasChanged = false;
   // The tools change only with a release, so there is nothing to subscribe to.
-  const handler = createMcpHandler(() => serverFor(sender), { maxSubscriptions: 0 });
+  const handler = createMcpHandler(() => serverFor(sender, () => (hasChanged = true)), {
+    maxSubscriptions: 0,
+  });
   try {
     const response = await handler.fetch(request, { parsedBody: message });
-    return { response, text: await response.text() };
+    const text = await response.text();
+    return { response, text, hasChanged };
   } finally {
     await handler.close();
   }

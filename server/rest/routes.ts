@@ -100,12 +100,11 @@ function servePath(services: Services, operations: Operation[]): RequestHandler 
     if (reply instanceof LiveStream) return sendLiveStream(services, reply, response);
     if (reply instanceof Download) return sendDownload(services, reply, response);
     if (reply instanceof Replay) response.setHeader('Idempotent-Replayed', 'true');
-    if (operation.text && typeof reply.body === 'string')
-      response.type(operation.text.type).send(reply.body);
-    else
-      sendAnswer(response, reply.status, JSON.stringify(reply.body), {
-        hasChanged: operation.method !== 'GET',
-      });
+    const { status, body } = reply;
+    const hasChanged = operation.method !== 'GET';
+    if (operation.text && typeof body === 'string')
+      sendAnswer(response, status, body, { hasChanged, type: operation.text.type });
+    else sendAnswer(response, status, JSON.stringify(body), { hasChanged });
   };
 }
 

@@ -4,6 +4,7 @@ import http from 'node:http';
 import { expect, test } from 'vitest';
 import { atOnce, type Client } from '../support/client.ts';
 import { graphql } from '../support/graphql.ts';
+import { callTool, connectMcp } from '../support/mcp.ts';
 import { newOwner } from '../support/people.ts';
 import { newWorkflow } from '../support/workflows.ts';
 import { listOf, smallHeapServer, text } from './scene.ts';
@@ -130,6 +131,8 @@ test('a customer whose clients do not read is refused large answers, and nobody 
   await copy('artifacts', id, 30);
   await other.create('/artifacts', artifact);
 
+  const mcp = await connectMcp(slow);
+
   const unread = [];
   while (unread.length < 60 && unread.at(-1)?.statusCode !== 503) {
     const request = http.get(`${server.url}/api/v2/artifacts`, { headers: slow.headers });
@@ -138,7 +141,9 @@ test('a customer whose clients do not read is refused large answers, and nobody 
   expect(unread.map(({ statusCode }) => statusCode).join()).toMatch(/^(200,){20,}503$/);
   const query = '{ artifacts(first: 1) { nodes { content } } }';
   expect((await slow.post('~/graphql', { query })).status).toBe(503);
+  await expect(callTool(mcp, 'artifacts_get', { id })).rejects.toThrow('SERVICE_UNAVAILABLE');
   expect((await slow.post('/artifacts', artifact)).status).toBe(201);
+  expect((await callTool(mcp, 'artifacts_create', artifact)).isError).toBe(false);
   expect((await other.get('/artifacts')).status).toBe(200);
 
   for (const response of unread) response.destroy();

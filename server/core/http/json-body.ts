@@ -55,7 +55,7 @@ export async function readBody(
     throw whyUnreadable(error, megabytes);
   });
   const bytes = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
-  holdRoom('bodies', footprintOf(bytes.toString('latin1')), response);
+  holdRoom('bodies', footprintOf(bytes), response);
   return bytes;
 }
 

@@ -49,10 +49,10 @@ export function sendJson(response: ServerResponse, status: number, body: unknown
 export function sendAnswer(
   response: Response,
   status: number,
-  json: string,
+  text: string,
   { hasChanged, type = JSON_TYPE }: { hasChanged: boolean | undefined; type?: string },
 ): void {
-  const bytes = Buffer.from(json);
+  const bytes = Buffer.from(text);
   if (!hasChanged) holdRoom('answers', bytes.length, response);
   sendBytes(response, status, bytes, type);
 }
