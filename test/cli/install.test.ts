@@ -7,7 +7,8 @@ import { packageRoot, version } from '../../server/core/package.ts';
 import { HOST_PATH, runLvng, scratchFolder, startLvng } from '../support/process.ts';
 import { getMe, signUp } from './client.ts';
 
-const env = { PATH: HOST_PATH };
+// As on a machine with nothing but Node.js and npm.
+const env = { PATH: HOST_PATH, LVNG_TEST_POSTGRES_BIN: 'embedded' };
 
 async function shell(cwd: string, command: string) {
   const { stdout } = await promisify(execFile)('bash', ['-eo', 'pipefail', '-c', command], {

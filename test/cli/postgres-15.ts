@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import { onTestFinished } from 'vitest';
+import { debianPostgres } from '../support/installed.ts';
 import { scratchFolder } from '../support/process.ts';
 import { startSystemPostgres } from '../support/system-postgres.ts';
 
-const POSTGRES_15 = '/usr/lib/postgresql/15/bin';
+const POSTGRES_15 = debianPostgres(15);
 
-export const hasPostgres15 = fs.existsSync(POSTGRES_15);
+export const hasPostgres15 = Boolean(POSTGRES_15);
 
 /** Debian's, with an empty database whose owner is no superuser, until the test is done. */
 export async function startPostgres15() {

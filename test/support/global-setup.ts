@@ -8,7 +8,7 @@ import { migrate } from '../../server/core/database/migrate.ts';
 import { asOwner } from '../../server/core/database/owner.ts';
 import { installQueue } from '../../server/core/jobs/queue.ts';
 import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
-import { PROGRAMS } from './installed.ts';
+import { PROGRAMS, suitePostgres } from './installed.ts';
 import { startSystemPostgres } from './system-postgres.ts';
 
 declare module 'vitest' {
@@ -24,7 +24,7 @@ async function startPostgres() {
   const dataDir = mkdtempSync(path.join(tmpdir(), 'lvng-test-'));
   chmodSync(dataDir, 0o755);
   const flags = ['fsync=off', 'max_connections=200'].flatMap((flag) => ['-c', flag]);
-  const binaries = process.env.LVNG_TEST_POSTGRES_BIN;
+  const binaries = suitePostgres();
   const postgres = await (binaries
     ? startSystemPostgres(binaries, dataDir, flags)
     : startEmbeddedPostgres({ dataDir, flags }));
