@@ -16,7 +16,7 @@ import { storeChange } from './store-change.ts';
 const answer = z.union([one(receipt), z.object({ challenge: z.string() })]);
 
 // Reading an event may wait for the author's name, and the next one must not overtake it.
-const paced = createTurns();
+const takeTurn = createTurns();
 
 /** Returns the post's `webhook-id`. */
 function verifyBridge({ services, visit, bytes }: PublicContext, connection: Connection): string {
@@ -40,7 +40,7 @@ async function receiveFromPlatform(
   const read = await receive({ headers: visit.headers, bytes });
   await services.limits.chargeInbound(visit, connection.id);
 
-  return paced(connection.id, async () => {
+  return takeTurn(connection.id, async () => {
     const { change, serviceUrl, answer } = await read();
     if (serviceUrl && serviceUrl !== connection.service_url) {
       await services.database.unscoped(

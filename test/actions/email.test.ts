@@ -4,7 +4,8 @@ import { SMTPServer } from 'smtp-server';
 import { expect, onTestFinished, test } from 'vitest';
 import { newOwner } from '../support/people.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
-import { actionNode, history, newFlow, run } from './scene.ts';
+import { newWorkflow } from '../support/workflows.ts';
+import { actionNode, history, run } from './scene.ts';
 
 const server = await serverForFile();
 const PASSWORD = 'p@ss/w0rd';
@@ -56,7 +57,7 @@ test.each([false, true])(
       text: 'Grüße {{name}}',
       html: '<p>{{name}}</p>',
     };
-    const flow = await newFlow(owner, [actionNode('email.send', config)]);
+    const flow = await newWorkflow(owner, [actionNode('email.send', config)]);
     expect(flow.warnings).toEqual([]);
     const name = '<b>\r\nBcc: evil@c.example';
     const { outputs } = await flow.run({ name });
@@ -79,7 +80,7 @@ test.each([false, true])(
 test('a 4xx is tried again with the same Message-ID, and a 5xx is not', async () => {
   const smtp = await newMailServer({ refusals: [451, 550] });
   const owner = await ownerWith(smtp.url());
-  const flow = await newFlow(owner, [
+  const flow = await newWorkflow(owner, [
     actionNode('email.send', mail, { retry: { attempts: 5, delay_seconds: 0.01 } }),
   ]);
   expect((await flow.run()).error).toContain('550 Not now');
@@ -140,7 +141,7 @@ test("the URL's sender may have a plus sign, and one that is no address is refus
 
 test('a substituted name adds no recipient, and an optional address may be blank', async () => {
   const smtp = await newMailServer();
-  const flow = await newFlow(await ownerWith(smtp.url()), [
+  const flow = await newWorkflow(await ownerWith(smtp.url()), [
     actionNode('email.send', {
       ...mail,
       to: '{{name}} <{{email}}>',

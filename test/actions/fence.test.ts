@@ -5,7 +5,7 @@ import { eventually } from '../support/process.ts';
 import { answering, holding, newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
 import { awaitRun, newWorkflow } from '../support/workflows.ts';
-import { actionNode, answeringJson, history, httpNode, newFlow, run } from './scene.ts';
+import { actionNode, answeringJson, history, httpNode, run } from './scene.ts';
 
 const server = await serverForFile();
 const once = { execution_id: 'order-1' };
@@ -124,12 +124,12 @@ test("workflow.run starts a run, checks its inputs and a key's scope, and record
   const owner = await newOwner(server);
   const nodes = [{ id: 'twice', type: 'transform', config: { fields: { n: 'n * 2' } } }];
   const inputs = { type: 'object', required: ['n'], properties: { n: { type: 'number' } } };
-  const child = await newFlow(owner, [], { definition: { nodes, inputs } });
-  const parent = await newFlow(owner, [
+  const child = await newWorkflow(owner, { nodes, inputs });
+  const parent = await newWorkflow(owner, [
     actionNode('workflow.run', { workflow_id: child.id, inputs: { n: '{{n}}' } }),
   ]);
   const { outputs } = await parent.run({ n: 4 });
-  expect((await child.ended(outputs.run_id)).outputs).toEqual({ n: 8 });
+  expect((await awaitRun(owner, `${child.path}/runs/${outputs.run_id}`)).outputs).toEqual({ n: 8 });
 
   const args = { workflow_id: child.id, inputs: { n: 1 } };
   expect((await run(owner, 'workflow.run', { workflow_id: child.id })).body.details).toMatchObject([
@@ -177,7 +177,7 @@ test("the calls of a run that a private conversation triggered are in its actor'
   const { owner, admin, member } = await newTeam(server);
   const receiver = await newReceiver();
   const conversation = await newConversation(owner, [member]);
-  const flow = await newFlow(owner, [httpNode({ url: receiver.url })]);
+  const flow = await newWorkflow(owner, [httpNode({ url: receiver.url })]);
   await owner.create(`${flow.path}/triggers`, { type: 'event', event: 'message.created' });
   await owner.create(`/conversations/${conversation.id}/messages`, { content: 'Between us' });
   await receiver.awaitRequests(1);

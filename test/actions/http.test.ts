@@ -3,7 +3,8 @@ import { advanceClock } from '../support/clock.ts';
 import { newOwner } from '../support/people.ts';
 import { answering, holding, newReceiver } from '../support/receiver.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
-import { answeringJson, history, httpNode, newFlow, run } from './scene.ts';
+import { newWorkflow } from '../support/workflows.ts';
+import { answeringJson, history, httpNode, run } from './scene.ts';
 
 const server = await serverForFile();
 const owner = await newOwner(server);
@@ -12,7 +13,7 @@ const retry = { attempts: 3, delay_seconds: 0.01 };
 test('an http node escapes each value for its place, and gives status, headers and body', async () => {
   const receiver = await newReceiver(answeringJson({ ok: true }, 201));
   const text = 'a/b?c=d&e "f"\r\nX-Evil: 1';
-  const flow = await newFlow(owner, [
+  const flow = await newWorkflow(owner, [
     httpNode({
       method: 'post',
       url: `${receiver.url}/items/{{text}}?q={{text}}`,
@@ -46,7 +47,7 @@ test.each([
   ['text/plain', 'a {{text}}', 'a <"&>'],
 ])('a body of type %s keeps substituted text as text', async (type, body, sent) => {
   const receiver = await newReceiver();
-  const flow = await newFlow(owner, [
+  const flow = await newWorkflow(owner, [
     httpNode({ method: 'PUT', url: receiver.url, headers: { 'Content-Type': type }, body }),
   ]);
   await flow.run({ text: '<"&>', n: 2 });
@@ -61,7 +62,9 @@ test.each([
   [404, 1],
 ])('after a %i there are %i attempts, all with one Idempotency-Key', async (status, attempts) => {
   const receiver = await newReceiver(answeringJson({ why: 'no' }, status));
-  const ended = await (await newFlow(owner, [httpNode({ url: receiver.url }, { retry })])).run();
+  const ended = await (
+    await newWorkflow(owner, [httpNode({ url: receiver.url }, { retry })])
+  ).run();
   expect(ended).toMatchObject({
     status: 'failed',
     error: expect.stringContaining(`answered ${status}: {"why":"no"}`),
@@ -77,10 +80,11 @@ test('a lost connection is tried again, and a silent server times out', async ()
     receiver.requests.length === 1 ? response.destroy() : response.end('fine'),
   );
   expect(
-    (await (await newFlow(owner, [httpNode({ url: receiver.url }, { retry })])).run()).outputs.body,
+    (await (await newWorkflow(owner, [httpNode({ url: receiver.url }, { retry })])).run()).outputs
+      .body,
   ).toBe('fine');
   receiver.answer = holding;
-  const slow = await newFlow(owner, [httpNode({ url: receiver.url }, { timeout_seconds: 1 })]);
+  const slow = await newWorkflow(owner, [httpNode({ url: receiver.url }, { timeout_seconds: 1 })]);
   expect((await slow.run()).error).toContain('within 1 second');
 });
 
@@ -101,7 +105,7 @@ test.each([
     response.writeHead(200, { 'content-type': type }).end(bytes),
   );
   expect(
-    (await (await newFlow(owner, [httpNode({ url: receiver.url })])).run()).outputs.body,
+    (await (await newWorkflow(owner, [httpNode({ url: receiver.url })])).run()).outputs.body,
   ).toEqual(body);
 });
 
@@ -112,9 +116,9 @@ test('an answer over 1 MB fails, and so does an error with U+0000, visibly', asy
     message: expect.stringContaining('1 MB'),
   });
   receiver.answer = ({ response }) => response.writeHead(400).end('a\0b');
-  expect((await (await newFlow(owner, [httpNode({ url: receiver.url })])).run()).error).toContain(
-    'a\uFFFDb',
-  );
+  expect(
+    (await (await newWorkflow(owner, [httpNode({ url: receiver.url })])).run()).error,
+  ).toContain('a\uFFFDb');
 });
 
 test.each([
@@ -133,7 +137,9 @@ test('a private address is refused, and not tried again', async () => {
   const guarded = await newOwner(await serverForTest({ LVNG_OUTBOUND_ALLOW: '' }));
   const receiver = await newReceiver();
   expect((await run(guarded, 'http.request', { url: receiver.url })).status).toBe(400);
-  const ended = await (await newFlow(guarded, [httpNode({ url: receiver.url }, { retry })])).run();
+  const ended = await (
+    await newWorkflow(guarded, [httpNode({ url: receiver.url }, { retry })])
+  ).run();
   expect(ended.node_trace).toMatchObject([
     { attempts: 1, error: expect.stringContaining('not a public address') },
   ]);

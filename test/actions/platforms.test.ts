@@ -3,7 +3,8 @@ import { platformsForFile } from '../integrations/doubles.ts';
 import { connected, PLATFORMS } from '../integrations/scene.ts';
 import { newColleague, newKey, newOwner } from '../support/people.ts';
 import { serverForFile } from '../support/server.ts';
-import { actionNode, newFlow, run } from './scene.ts';
+import { newWorkflow } from '../support/workflows.ts';
+import { actionNode, run } from './scene.ts';
 
 const platforms = await platformsForFile();
 const server = await serverForFile(platforms.settings);
@@ -24,7 +25,7 @@ test.each(PLATFORMS)(
       { ...args, message: '{{total}}' },
       { retry: { attempts: 2, delay_seconds: 0.01 } },
     );
-    const flow = await newFlow(await newColleague(owner), [node]);
+    const flow = await newWorkflow(await newColleague(owner), [node]);
     expect(flow.warnings).toEqual([]);
     bot.fail(/postMessage|messages$|activities$/, [502], 1);
     expect(await flow.run({ total: 42 })).toMatchObject({
@@ -43,7 +44,7 @@ test.each(PLATFORMS)(
 
 test('substituted text mentions nobody on Slack', async () => {
   const { owner, bot } = await connected(await newOwner(server), platforms, 'slack');
-  const flow = await newFlow(owner, [
+  const flow = await newWorkflow(owner, [
     actionNode('slack.post_message', { channel: 'C1', message: 'From {{name}}' }),
   ]);
   await flow.run({ name: '<!channel> & co' });

@@ -5,7 +5,8 @@ import { newKey, newOwner, newTeam } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { answering, newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
-import { echoing, history, httpNode, newFlow, run } from './scene.ts';
+import { awaitRun, newWorkflow } from '../support/workflows.ts';
+import { echoing, history, httpNode, run } from './scene.ts';
 
 const server = await serverForFile();
 const HOLD = { action: '*', decision: 'pending_approval' };
@@ -101,9 +102,9 @@ test('a block stops the API, a dry run and a workflow, under any spelling, and i
     const { status, body } = await run(owner, name, { url: receiver.url }, others);
     expect([status, body.code]).toEqual([403, 'GOVERNANCE_BLOCKED']);
   }
-  expect((await (await newFlow(owner, [httpNode({ url: receiver.url })])).run()).error).toContain(
-    'blocked by the policy',
-  );
+  expect(
+    (await (await newWorkflow(owner, [httpNode({ url: receiver.url })])).run()).error,
+  ).toContain('blocked by the policy');
   expect(receiver.requests).toEqual([]);
   expect((await history(owner, 'status=blocked')).map(({ policy_id }) => policy_id)).toEqual(
     Array(4).fill(policy.id),
@@ -202,7 +203,7 @@ test('a held node waits, and then sends what was shown, retries included', async
     url: receiver.url,
     body: { n: '{{n}}', key: '{{secrets.KEY}}' },
   };
-  const flow = await newFlow(owner, [
+  const flow = await newWorkflow(owner, [
     httpNode(config, { retry: { attempts: 2, delay_seconds: 0.01 } }),
   ]);
   const waiting = await flow.run({ n: 1 });
@@ -216,7 +217,7 @@ test('a held node waits, and then sends what was shown, retries included', async
 
   await owner.create(secrets, { name: 'KEY', value: 'the-second-value' });
   await owner.create(`/approvals/${approval.id}/approve`);
-  const ended = await flow.ended(waiting.id);
+  const ended = await awaitRun(owner, `${flow.path}/runs/${waiting.id}`);
   expect(ended.status).toBe('completed');
   expect(receiver.bodies()).toEqual(Array(2).fill({ n: 1, key: 'the-first-value' }));
   expect(JSON.stringify([ended, await history(owner)])).not.toContain('first-value');
@@ -226,10 +227,10 @@ test('an approved node that fails has used its approval, so retrying the run ask
   const owner = await newOwner(server);
   const receiver = await newReceiver(echoing(422));
   await owner.create('/action-policies', HOLD);
-  const flow = await newFlow(owner, [httpNode({ url: receiver.url })]);
+  const flow = await newWorkflow(owner, [httpNode({ url: receiver.url })]);
   const { id } = await flow.run();
   await owner.create(`${flow.path}/runs/${id}/approve`);
-  expect((await flow.ended(id)).status).toBe('failed');
+  expect((await awaitRun(owner, `${flow.path}/runs/${id}`)).status).toBe('failed');
 
   await owner.create(`${flow.path}/runs/${id}/retry`);
   await lastCallEnds(owner, 'pending_approval');
@@ -240,10 +241,10 @@ test('a rejected node fails its run, a retry asks anew, and terminating cancels'
   const owner = await newOwner(server);
   const receiver = await newReceiver();
   await owner.create('/action-policies', HOLD);
-  const flow = await newFlow(owner, [httpNode({ url: receiver.url })]);
+  const flow = await newWorkflow(owner, [httpNode({ url: receiver.url })]);
   const { id } = await flow.run();
   await owner.create(`${flow.path}/runs/${id}/reject`);
-  expect((await flow.ended(id)).status).toBe('failed');
+  expect((await awaitRun(owner, `${flow.path}/runs/${id}`)).status).toBe('failed');
 
   await owner.create(`${flow.path}/runs/${id}/retry`);
   await lastCallEnds(owner, 'pending_approval');

@@ -3,7 +3,8 @@ import { atOnce, statusesOf } from '../support/client.ts';
 import { newOwner, newTeam } from '../support/people.ts';
 import { newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
-import { actionNode, echoing, history, newFlow, run } from './scene.ts';
+import { newWorkflow } from '../support/workflows.ts';
+import { actionNode, echoing, history, run } from './scene.ts';
 
 const server = await serverForFile();
 
@@ -56,7 +57,7 @@ test('an unknown or unconnected action is saved with a warning, and fails its no
     ['email.send', 'SMTP_URL'],
   ]) {
     const config = { channel: '#a', message: 'Hi', to: 'a@b.example', subject: 'Hi' };
-    const flow = await newFlow(owner, [actionNode(action, config)]);
+    const flow = await newWorkflow(owner, [actionNode(action, config)]);
     expect(flow.warnings).toEqual([expect.stringContaining(cause)]);
     expect((await flow.run()).error).toContain(cause);
   }
@@ -92,7 +93,7 @@ test('a member runs a tool, directly and in a workflow, and its credentials stay
 
   const direct = await run(member, 'orders__create', { shop: 'a/b', items: ['{{secrets.SHOP}}'] });
   const ended = await (
-    await newFlow(member, [actionNode('orders.create', { shop: '{{shop}}', qty: 2 })])
+    await newWorkflow(member, [actionNode('orders.create', { shop: '{{shop}}', qty: 2 })])
   ).run({ shop: 'c' });
   expect(receiver.requests.map(({ url }) => url)).toEqual([
     '/shops/a%2Fb?limit=10',
@@ -251,7 +252,7 @@ test("a node's templates fit the types of a tool's parameters", async () => {
       properties: { id: { type: 'string' }, limit: { type: 'integer' } },
     },
   });
-  const flow = await newFlow(owner, [
+  const flow = await newWorkflow(owner, [
     actionNode('orders.find', { id: '{{id}}', limit: '{{limit}}' }),
   ]);
   await flow.run({ id: 7 });

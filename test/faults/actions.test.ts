@@ -1,10 +1,11 @@
 import { expect, test } from 'vitest';
-import { history, httpNode, newFlow, run } from '../actions/scene.ts';
+import { history, httpNode, run } from '../actions/scene.ts';
 import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually, runLvng } from '../support/process.ts';
 import { answering, holding, newReceiver } from '../support/receiver.ts';
 import { serverForTest, TEST_SETTINGS } from '../support/server.ts';
+import { newWorkflow } from '../support/workflows.ts';
 
 test('after SIGKILL, a node and an approved call that were in flight repeat with the same key', async () => {
   const cluster = await newCluster();
@@ -14,7 +15,7 @@ test('after SIGKILL, a node and an approved call that were in flight repeat with
   await owner.create('/tools', { name: 'refund', url: ofTool.url, confirmation_required: true });
   const ask = (caller) => run(caller, 'refund', {}, { execution_id: 'e' });
   await owner.create(`/approvals/${(await ask(owner)).body.data.approval_id}/approve`);
-  await owner.create(`${(await newFlow(owner, [httpNode({ url: ofNode.url })])).path}/execute`);
+  await owner.create(`${(await newWorkflow(owner, [httpNode({ url: ofNode.url })])).path}/execute`);
   for (const receiver of [ofNode, ofTool]) {
     await receiver.awaitRequests(1);
     receiver.answer = answering(200);

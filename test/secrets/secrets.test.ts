@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
-import { actionNode, echoing, history, httpNode, newFlow, run } from '../actions/scene.ts';
+import { actionNode, echoing, history, httpNode, run } from '../actions/scene.ts';
 import { atOnce, statusesOf } from '../support/client.ts';
 import { newKey, newOwner, newTeam } from '../support/people.ts';
 import { newReceiver } from '../support/receiver.ts';
 import { serverForFile } from '../support/server.ts';
+import { newWorkflow } from '../support/workflows.ts';
 
 const server = await serverForFile();
 const VALUE = 'tok/Ä"b+c d\'9f3k2';
@@ -62,9 +63,9 @@ test("a workflow's secret overrides its workspace's, and another workspace's is 
   const nodes = [httpNode({ url: receiver.url, headers: { 'x-key': '{{secrets.KEY}}' } })];
   const elsewhere = await owner.create('/workspaces', { name: 'Elsewhere' });
   const [own, plain, far] = [
-    await newFlow(owner, nodes),
-    await newFlow(owner, nodes),
-    await newFlow(owner, nodes, { workspace_id: elsewhere.id }),
+    await newWorkflow(owner, nodes),
+    await newWorkflow(owner, nodes),
+    await newWorkflow(owner, nodes, { workspace_id: elsewhere.id }),
   ];
   expect(own.warnings).toEqual([expect.stringContaining('no secret named KEY')]);
   await owner.create(secretsOf(owner), { name: 'KEY', value: 'of-the-workspace' });
@@ -92,7 +93,7 @@ test.each([200, 400])(
     const { owner, member } = await newTeam(server);
     const receiver = await newReceiver(echoing(status));
     await owner.create(secretsOf(owner), { name: 'TOKEN', value: VALUE });
-    const flow = await newFlow(owner, [
+    const flow = await newWorkflow(owner, [
       httpNode({
         method: 'POST',
         url: `${receiver.url.replace('//', '//user:{{secrets.TOKEN}}@')}/{{secrets.TOKEN}}?key={{secrets.TOKEN}}`,
@@ -100,7 +101,7 @@ test.each([200, 400])(
         body: { token: '{{secrets.TOKEN}}' },
       }),
     ]);
-    const ended = await flow.run({}, member);
+    const ended = await flow.run({}, {}, member);
 
     const [request] = receiver.requests;
     expect(new URL(request.url, receiver.url).searchParams.get('key')).toBe(VALUE);
@@ -120,7 +121,7 @@ test('what a run writes inside the server holds no secret either, however short'
   const owner = await newOwner(server);
   const channel = await owner.create('/channels', { name: 'news' });
   await owner.create(secretsOf(owner), { name: 'PIN', value: 'z7q' });
-  const flow = await newFlow(owner, [
+  const flow = await newWorkflow(owner, [
     actionNode('conversation.post_message', {
       conversation_id: channel.id,
       message: 'PIN {{secrets.PIN}}',
@@ -138,7 +139,7 @@ test("neither a run's inputs nor a direct call's arguments expand a secret", asy
   await owner.create(secretsOf(owner), { name: 'TOKEN', value: VALUE });
   const text = '{{secrets.TOKEN}} ${1 + 1}';
   await (
-    await newFlow(owner, [httpNode({ method: 'POST', url: receiver.url, body: '{{text}}' })])
+    await newWorkflow(owner, [httpNode({ method: 'POST', url: receiver.url, body: '{{text}}' })])
   ).run({ text });
   await run(owner, 'http.request', { method: 'POST', url: receiver.url, body: text });
   expect(receiver.requests.map((request) => request.text)).toEqual([text, text]);
@@ -150,7 +151,7 @@ test("a member's inputs cannot choose the host that a secret goes to", async () 
   await owner.create(secretsOf(owner), { name: 'TOKEN', value: VALUE });
   await owner.create(secretsOf(owner), { name: 'BASE', value: receiver.url });
   const flowTo = (url: string) =>
-    newFlow(owner, [httpNode({ url, headers: { 'x-key': '{{secrets.TOKEN}}' } })]);
+    newWorkflow(owner, [httpNode({ url, headers: { 'x-key': '{{secrets.TOKEN}}' } })]);
   const inputs = { base: receiver.url, host: `127.0.0.1:${receiver.port}`, none: '' };
 
   for (const url of [
@@ -159,10 +160,10 @@ test("a member's inputs cannot choose the host that a secret goes to", async () 
     'http:///{{host}}',
     '{{secrets.BASE}}{{none}}',
   ]) {
-    expect((await (await flowTo(url)).run(inputs, member)).error).toContain('computed host');
+    expect((await (await flowTo(url)).run(inputs, {}, member)).error).toContain('computed host');
   }
   expect(receiver.requests).toEqual([]);
-  expect((await (await flowTo('{{secrets.BASE}}/{{host}}')).run(inputs, member)).status).toBe(
+  expect((await (await flowTo('{{secrets.BASE}}/{{host}}')).run(inputs, {}, member)).status).toBe(
     'completed',
   );
   expect((await (await flowTo('{{base}}/a')).run(inputs)).status).toBe('completed');

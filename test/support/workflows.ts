@@ -39,7 +39,7 @@ export const nodeIds = (run: { node_trace: { node_id: string }[] }) =>
 
 export async function newWorkflow(client: Client, definition: object | object[], fields = {}) {
   const whole = Array.isArray(definition) ? { nodes: definition } : definition;
-  const { id } = await client.create('/workflows', {
+  const { id, warnings } = await client.create('/workflows', {
     name: randomUUID(),
     definition: whole,
     ...fields,
@@ -48,9 +48,10 @@ export async function newWorkflow(client: Client, definition: object | object[],
   return {
     id,
     path,
+    warnings,
     /** Until it has ended, or waits for approval. */
-    run: (inputs?: object, more = {}) =>
-      client.create(`${path}/execute?wait=true`, { inputs, ...more }),
+    run: (inputs?: object, more = {}, caller = client) =>
+      caller.create(`${path}/execute?wait=true`, { inputs, ...more }),
     start: async (inputs?: object) =>
       `${path}/runs/${(await client.create(`${path}/execute`, { inputs })).id}`,
     /** Oldest first, once there are that many and all have ended. */

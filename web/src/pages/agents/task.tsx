@@ -2,6 +2,7 @@ import { Ban } from 'lucide-react';
 import { useEffect, type ReactNode } from 'react';
 import { api, type ToolCall } from '../../data/api.ts';
 import { graphql, useGraphql, type ResultOf } from '../../data/graphql.ts';
+import { POLL_MS } from '../../data/pages.ts';
 import { refresh } from '../../data/queries.ts';
 import { ConfirmButton } from '../../ui/dialog.tsx';
 import { Status, Time } from '../../ui/facts.tsx';
@@ -93,7 +94,7 @@ export function TaskPage({ id }: { id: string }): ReactNode {
     TASK,
     { id },
     {
-      refetchInterval: ({ state }) => state.data?.agentTask?.finishedAt === null && 1500,
+      refetchInterval: ({ state }) => state.data?.agentTask?.finishedAt === null && POLL_MS,
     },
   );
   return (
