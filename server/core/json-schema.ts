@@ -47,7 +47,8 @@ const validators = new LRUCache<string, ValidateFunction>({
 /** References can multiply a small schema's work without end. */
 function inTime<Result>(work: () => Result): Result {
   try {
-    return withinTime(MAX_MS, work);
+    // Ajv may have been stopped halfway through its own schema.
+    return withinTime(MAX_MS, work, () => metaValidators.clear());
   } catch (error) {
     throw error instanceof RangeError ? new Error('it refers to itself without end') : error;
   }

@@ -47,11 +47,10 @@ function hits(rule: Rule, text: string): boolean {
 /** What `check` gives, or undefined when it takes too long. */
 function inTime<Result>(check: () => Result): Result | undefined {
   try {
-    return withinTime(MAX_MS, check);
+    // A pattern that was stopped halfway may have a broken cache.
+    return withinTime(MAX_MS, check, () => patterns.clear());
   } catch (error) {
     if (!(error instanceof TookTooLong)) throw error;
-    // One that was stopped halfway may have a broken cache.
-    patterns.clear();
     return undefined;
   }
 }

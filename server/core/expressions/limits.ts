@@ -1,3 +1,5 @@
+import { busyMs } from '../time-limit.ts';
+
 /** Its message is for the user, and names the cause. */
 export class ExpressionError extends Error {
   override name = 'ExpressionError';
@@ -32,8 +34,8 @@ class Meter {
     if (this.#work < this.#nextLookAtClock) return;
 
     this.#nextLookAtClock = this.#work + 1000;
-    this.#startedAt ??= performance.now();
-    if (performance.now() - this.#startedAt > MAX_MS) {
+    this.#startedAt ??= busyMs();
+    if (busyMs() - this.#startedAt > MAX_MS) {
       this.#stop(`it takes more work than the limit of ${MAX_MS} ms`);
     }
   }
