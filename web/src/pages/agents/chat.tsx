@@ -62,8 +62,11 @@ function Talk({ agent, sessionKey }: { agent: Agent; sessionKey: string }): Reac
   );
   const [session] = rowsOf(query.data?.agentSessions);
   const isHandedOver = session?.status === 'escalated';
-  const saved = useLines(session?.id, isHandedOver);
   const turn = useTurn();
+  const saved = useLines(
+    session?.id,
+    (lastRole) => isHandedOver || (turn.wasCutShort && lastRole !== 'assistant'),
+  );
   const before = saved.data ?? [];
   const send = (message: string): Promise<void> =>
     turn.take([...before, { kind: 'user', content: message }], (signal) =>

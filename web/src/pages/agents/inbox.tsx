@@ -101,7 +101,7 @@ export function Inbox(): ReactNode {
 
 export function HandedOverPage({ id }: { id: string }): ReactNode {
   const [, navigate] = useLocation();
-  const lines = useLines(id, true);
+  const lines = useLines(id, () => true);
   async function giveBack(): Promise<void> {
     await api.call('sessions_resume', { session: id });
     navigate('/agents/inbox');

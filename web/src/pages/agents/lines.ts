@@ -35,10 +35,13 @@ const MESSAGES = graphql(`
 `);
 
 /** A session that has no id yet has no lines. */
-export function useLines(id: string | undefined, isPolled: boolean): Pages<Line> {
+export function useLines(
+  id: string | undefined,
+  pollWhile: (lastRole: string | undefined) => boolean,
+): Pages<Line> {
   const pages = usePages(MESSAGES, { id: id ?? '' }, (data) => data.agentSession?.messages, {
     enabled: id !== undefined,
-    pollWhile: () => isPolled,
+    pollWhile: ([newest]) => pollWhile(newest?.role),
     pollMs: 3000,
   });
   const results = new Map(pages.data?.map((message) => [message.callId, message]));

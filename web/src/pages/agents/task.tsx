@@ -37,7 +37,7 @@ type Task = NonNullable<ResultOf<typeof TASK>['agentTask']>;
 
 function Watched({ task }: { task: Task }): ReactNode {
   const { id, status, sessionId, session, finishedAt } = task;
-  const lines = useLines(sessionId, !finishedAt);
+  const lines = useLines(sessionId, () => !finishedAt);
   const { refetch } = lines;
   // Polling stops at the end, perhaps before it has brought the last message.
   useEffect(() => void refetch(), [status, refetch]);

@@ -8,6 +8,8 @@ interface Turn {
   /** The whole session, while a turn is under way. */
   lines: Line[] | undefined;
   failure: string | undefined;
+  /** The last turn was stopped in the middle of a reply, which may not be saved yet. */
+  wasCutShort: boolean;
   /** It rejects when the turn is refused before it begins. */
   take: (
     before: Line[],
@@ -19,6 +21,7 @@ interface Turn {
 export function useTurn(): Turn {
   const [lines, setLines] = useState<Line[]>();
   const [failure, setFailure] = useState<string>();
+  const [wasCutShort, setCutShort] = useState(false);
   const stopping = useRef<AbortController>(undefined);
   useEffect(() => () => stopping.current?.abort(), []);
 
@@ -39,6 +42,7 @@ export function useTurn(): Turn {
       if (!signal.aborted && hasBegun) setFailure(messageOf(error));
       else if (!signal.aborted) refusal = error as Error;
     }
+    setCutShort(signal.aborted && now.at(-1)?.kind === 'assistant');
     // The server saves a partial reply only once it has noticed the hang-up.
     if (signal.aborted) await new Promise((resolve) => setTimeout(resolve, 1000));
     // Twice: a new session's messages can be read only once its id has been.
@@ -46,5 +50,5 @@ export function useTurn(): Turn {
     setLines(undefined);
     if (refusal) throw refusal;
   };
-  return { lines, failure, take, stop: () => stopping.current?.abort() };
+  return { lines, failure, wasCutShort, take, stop: () => stopping.current?.abort() };
 }
