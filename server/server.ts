@@ -47,7 +47,7 @@ async function requirePlan(databaseUrl: string, plan: string): Promise<void> {
 }
 
 async function loadOptionalParts(
-  { LVNG_METRICS_PORT, REDIS_URL }: Config,
+  { LVNG_METRICS_PORT, REDIS_URL, LVNG_REDIS_TIMEOUT_MS }: Config,
   logger: Logger,
 ): Promise<Pick<Services, 'metrics' | 'sharedCounters'>> {
   return {
@@ -55,7 +55,9 @@ async function loadOptionalParts(
       ? new (await import('./core/telemetry/metrics.ts')).Metrics()
       : undefined,
     sharedCounters: REDIS_URL
-      ? await (await import('./core/limits/redis.ts')).connectRedis(REDIS_URL, logger)
+      ? await (
+          await import('./core/limits/redis.ts')
+        ).connectRedis(REDIS_URL, LVNG_REDIS_TIMEOUT_MS, logger)
       : undefined,
   };
 }

@@ -52,6 +52,11 @@ const settings = z.object({
     'postgres://lvng_request:password@host:6543/database',
   ).optional(),
   REDIS_URL: url(['redis', 'rediss'], 'redis://host:6379').optional(),
+  LVNG_REDIS_TIMEOUT_MS: wholeNumber(
+    10,
+    60_000,
+    'must be a number of milliseconds from 10 to 60000',
+  ).default(1000),
   LVNG_ROLE: z
     .string()
     .toLowerCase()
@@ -76,6 +81,11 @@ const settings = z.object({
   LVNG_POOL_SIZE: wholeNumber(1, 1000, 'must be a number of connections from 1 to 1000').default(
     10,
   ),
+  LVNG_POOL_WAIT_MS: wholeNumber(
+    100,
+    600_000,
+    'must be a number of milliseconds from 100 to 600000',
+  ).default(5000),
   LVNG_DATA_DIR: z
     .string()
     .default('.lvng')

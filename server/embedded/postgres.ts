@@ -130,7 +130,7 @@ async function withRetries(start: () => Promise<Postmaster>): Promise<Postmaster
   return start();
 }
 
-export async function freePort(): Promise<number> {
+async function freePort(): Promise<number> {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address() as AddressInfo;

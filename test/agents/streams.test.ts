@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { expect, test } from 'vitest';
+import { advanceClock } from '../support/clock.ts';
 import { newColleague, newKey, newUser, nowInSeconds } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { holding } from '../support/receiver.ts';
@@ -111,10 +112,14 @@ test.each(['key', 'member'])('nothing more is delivered once the %s is gone', as
 
 test('a stream ends when its token expires', async () => {
   const { model, owner, agent } = await setScene();
-  const brief = await newUser(server, { sub: owner.id, exp: nowInSeconds() + 3 });
+  const brief = await newUser(server, { sub: owner.id, exp: nowInSeconds() + 600 });
   const stream = await agent.stream('hi', {}, brief);
   await model.say('Before');
+  await expect.poll(stream.raw).toContain('Before');
+  advanceClock(601_000);
+  await model.say('After');
   await stream.end();
+  expect(stream.raw()).not.toContain('After');
   expect(stream.events.at(-1)).toMatchObject({ name: 'error', data: { code: 'UNAUTHORIZED' } });
 });
 

@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { awayFromEndOf } from '../support/clock.ts';
 import { atOnce } from '../support/client.ts';
 import { newColleague, newKey } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
@@ -17,6 +18,8 @@ import {
 
 const [server, model] = await Promise.all([serverForFile(), obedientModel()]);
 const lookUp = calling('orders__lookup', { id: 7 });
+
+beforeEach(() => awayFromEndOf('day'));
 
 describe.each([
   ['openai', 'gpt-4o'],

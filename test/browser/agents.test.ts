@@ -1,6 +1,7 @@
 import type { Page } from 'playwright-core';
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { calling, newTool, obedientModel, slowModel } from '../agents/scene.ts';
+import { awayFromEndOf } from '../support/clock.ts';
 import { mcpServerForTest } from '../support/mcp-server.ts';
 import { addModel, MODEL_KEY } from '../support/models.ts';
 import { newReceiver } from '../support/receiver.ts';
@@ -15,6 +16,8 @@ async function say(page: Page, text: string) {
   await page.getByRole('textbox', { name: /^(Message|Reply)/ }).fill(text);
   await page.keyboard.press('Enter');
 }
+
+beforeEach(() => awayFromEndOf('day'));
 
 test('a model, a tool and an agent are set up, and a call waits for its confirmation', async () => {
   const { page } = await newPerson('Ana');

@@ -94,6 +94,7 @@ test('an invitation is accepted by a new user and by one with a customer, who ca
   await see(other.page, 'in the workspace Staging');
   await other.page.reload();
   await see(other.page, 'in the workspace Staging');
+  await see(other.page, 'Get started');
 
   // Removed from the chosen customer, they land in their own.
   await owner.ok('DELETE', `/members/${other.id}`);

@@ -1,11 +1,14 @@
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { getMe } from '../cli/client.ts';
 import { platformsForFile } from '../integrations/doubles.ts';
+import { awayFromEndOf } from '../support/clock.ts';
 import { newReceiver } from '../support/receiver.ts';
 import { codeIn, consoleForFile, fill, follow, inspect, press, see, seeNo } from './browser.ts';
 
 const platforms = await platformsForFile();
 const { server, newPerson } = await consoleForFile(platforms.settings);
+
+beforeEach(() => awayFromEndOf('day'));
 
 test('a key is shown once, has a chart of its use, and is rotated and revoked', async () => {
   const { page } = await newPerson('Kai');

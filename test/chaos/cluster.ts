@@ -5,8 +5,9 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asOwner } from '../../server/core/database/owner.ts';
-import { freePort, startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
+import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
 import { LVNG_START } from '../bench/stage.ts';
+import { sparePort } from '../support/ports.ts';
 import { JWT_SECRET } from '../support/secrets.ts';
 
 export type Cluster = Awaited<ReturnType<typeof startCluster>>;
@@ -16,7 +17,7 @@ export async function startCluster() {
   const folder = mkdtempSync(path.join(tmpdir(), 'lvng-chaos-'));
   chmodSync(folder, 0o755);
   const postgres = await startEmbeddedPostgres({ dataDir: path.join(folder, 'data') });
-  const ports = [await freePort(), await freePort()];
+  const ports = [await sparePort(), await sparePort()];
   const urls = ports.map((port) => `http://127.0.0.1:${port}`);
   const log = path.join(folder, 'servers.log');
   const output = openSync(log, 'a');

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { atOnce, statusesOf, type Client } from '../support/client.ts';
-import { advanceClock } from '../support/clock.ts';
+import { advanceClock, awayFromEndOf } from '../support/clock.ts';
 import { bearer, newColleague, newKey, newOwner } from '../support/people.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
 
@@ -88,10 +88,7 @@ describe('by key', () => {
       insert into lvng_private.plans (name, per_${span}) values ('${span}', 5);
       update lvng.customers set plan = '${span}' where id = '${owner.customerId}'`);
       const key = await newKey(owner);
-      // Away from the window's end, which would reset the count.
-      const untilNextHour = 3_600_000 - (Date.now() % 3_600_000);
-      if (untilNextHour < 10_000)
-        await new Promise((resolve) => setTimeout(resolve, untilNextHour));
+      await awayFromEndOf(span);
 
       expect(await served(key, '/me', 3)).toBe(3);
       await first.stop();

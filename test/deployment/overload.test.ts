@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { freePort } from '../../server/embedded/postgres.ts';
+import { sparePort } from '../support/ports.ts';
 import { atOnce, statusesOf } from '../support/client.ts';
 import { holdLocks } from '../support/locks.ts';
 import { newOwner } from '../support/people.ts';
@@ -32,7 +32,7 @@ function expectBusy({ status, headers, body }, reason: RegExp) {
 }
 
 test('a customer never holds the whole pool, and its excess is refused before it has done anything', async () => {
-  const { noisy, quiet, lock, rename } = await stuckTenant();
+  const { noisy, quiet, lock, rename } = await stuckTenant({ LVNG_POOL_WAIT_MS: '5000' });
   const first = atOnce(3, () => rename());
   await lock.awaitWaiting(3);
   const excess = atOnce(600, () => rename('Refused'));
@@ -62,8 +62,11 @@ test('a customer has at most half of the requests that may be under way', async 
 });
 
 test('a request that gets no answer ends with 504', async () => {
-  const { lock, rename, noisy } = await stuckTenant({ LVNG_REQUEST_TIMEOUT_MS: '3000' });
-  expect(await rename()).toMatchObject({ status: 504, body: { code: 'GATEWAY_TIMEOUT' } });
+  const { server, lock, noisy } = await stuckTenant();
+  const hasty = await serverForTest({ LVNG_REQUEST_TIMEOUT_MS: '500' }, server.database);
+  expect(
+    await noisy.on(hasty).patch(`/workspaces/${noisy.workspaceId}`, { name: 'New' }),
+  ).toMatchObject({ status: 504, body: { code: 'GATEWAY_TIMEOUT' } });
   await lock.release();
   await noisy.read('/workspaces');
 });
@@ -83,7 +86,7 @@ test('a customer has at most half of the sockets and streams', async () => {
 });
 
 test("a customer's jobs take at most half of a server's workers, and the rest run later", async () => {
-  const port = await freePort();
+  const port = await sparePort();
   const { database, ...server } = await serverForTest({ LVNG_METRICS_PORT: String(port) });
   const [noisy, quiet] = await atOnce(2, () => newOwner(server));
   await hookedChannel(noisy);

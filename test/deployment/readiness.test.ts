@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { freePort } from '../../server/embedded/postgres.ts';
+import { sparePort } from '../support/ports.ts';
 import { databaseProxy } from '../support/database-proxy.ts';
 import { createDatabase } from '../support/database.ts';
 import { holdLocks } from '../support/locks.ts';
@@ -20,7 +20,7 @@ const awaitReadiness = (url: string, status: number, message?: RegExp) =>
   });
 
 test('while it waits to migrate, a server is alive and not ready', async () => {
-  const [database, port] = await Promise.all([newDatabase(), freePort()]);
+  const [database, port] = await Promise.all([newDatabase(), sparePort()]);
   const lock = await holdLocks(
     database,
     "select pg_advisory_xact_lock(hashtextextended('lvng.migrate', 0))",

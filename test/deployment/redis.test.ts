@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { awayFromEndOf } from '../support/clock.ts';
 import { atOnce } from '../support/client.ts';
 import { PROGRAMS } from '../support/installed.ts';
 import { newKey, newOwner } from '../support/people.ts';
@@ -6,8 +7,8 @@ import { eventually } from '../support/process.ts';
 import { startRedis } from '../support/programs.ts';
 import { serverForTest } from '../support/server.ts';
 
-async function twoServers(REDIS_URL: string) {
-  const settings = { REDIS_URL, LVNG_RATE_LIMIT_SCALE: '1' };
+async function twoServers(REDIS_URL: string, LVNG_REDIS_TIMEOUT_MS = '60000') {
+  const settings = { REDIS_URL, LVNG_REDIS_TIMEOUT_MS, LVNG_RATE_LIMIT_SCALE: '1' };
   const one = await serverForTest(settings);
   const servers = [one, await serverForTest(settings, one.database)];
   const owner = await newOwner(one);
@@ -26,6 +27,8 @@ async function twoServers(REDIS_URL: string) {
       eventually(() => servers.forEach(({ log }) => expect(log.join()).toContain(text))),
   };
 }
+
+beforeEach(() => awayFromEndOf('day'));
 
 describe.skipIf(!PROGRAMS['redis-server'])('with Redis', () => {
   test('a limit of a minute is exact across servers, and refused requests count nowhere', async () => {
@@ -72,7 +75,7 @@ describe.skipIf(!PROGRAMS['redis-server'])('with Redis', () => {
 
   test('requests go on when it hangs', async () => {
     const redis = await startRedis();
-    const { admitted, limitedKey, awaitLogged } = await twoServers(redis.url);
+    const { admitted, limitedKey, awaitLogged } = await twoServers(redis.url, '1000');
     const key = await limitedKey();
     redis.signal('SIGSTOP');
     expect(await admitted(key, 10)).toBe(10);

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { freePort } from '../../server/embedded/postgres.ts';
 import { calling, newAgent, newTool, obedientModel, ownerWith } from '../agents/scene.ts';
+import { sparePort } from '../support/ports.ts';
 import { newCluster } from '../support/cluster.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually, scratchFolder, startLvng } from '../support/process.ts';
@@ -14,7 +14,7 @@ import { hookedChannel } from '../webhooks/scene.ts';
 const model = await obedientModel();
 
 async function measuredServer(settings = {}) {
-  const port = await freePort();
+  const port = await sparePort();
   const server = await serverForTest({ LVNG_METRICS_PORT: String(port), ...settings });
   const scrape = async () => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
   const awaitLines = (...lines: (string | RegExp)[]) =>

@@ -4,8 +4,9 @@ import { createDatabase } from '../support/database.ts';
 import { databaseProxy } from '../support/database-proxy.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
-import { answering, holding } from '../support/receiver.ts';
+import { answering, holding, newReceiver } from '../support/receiver.ts';
 import { serverForTest } from '../support/server.ts';
+import { awaitRun, http, newWorkflow } from '../support/workflows.ts';
 import { hookedChannel } from '../webhooks/scene.ts';
 
 /** A server that is in the middle of a job, and a second one beside it. */
@@ -63,9 +64,9 @@ afterAll(() => database.drop());
 
 test('a job that outlasts its lease keeps it', async () => {
   const owner = await newOwner(await serverForTest({}, database));
-  const { receiver, say, awaitDelivery } = await hookedChannel(owner);
-  receiver.answer = holding;
-  await say('x');
+  const receiver = await newReceiver(holding);
+  const flow = await newWorkflow(owner, [http('slow', receiver.url, { timeout_seconds: 120 })]);
+  const run = await flow.start();
   await receiver.awaitRequests(1);
   await eventually(async () =>
     expect(
@@ -75,7 +76,7 @@ test('a job that outlasts its lease keeps it', async () => {
     ).toHaveLength(1),
   );
   answering(200)(receiver.requests[0]);
-  await awaitDelivery({ status: 'succeeded' });
+  await awaitRun(owner, run, { status: 'completed' });
   expect(receiver.requests).toHaveLength(1);
 });
 

@@ -1,16 +1,14 @@
 import * as fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../server/core/config.ts';
-import { Database } from '../../server/core/database/database.ts';
 import { Vault } from '../../server/core/encryption/vault.ts';
-import { createLogger } from '../../server/core/logger.ts';
 import { connectedPlatforms, postToPlatform } from '../../server/integrations/index.ts';
 import { partsOf } from '../../server/integrations/text.ts';
 import { atOnce } from '../support/client.ts';
 import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { newColleague, newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
-import { scopeOf } from '../support/scope.ts';
+import { requestPool, scopeOf } from '../support/scope.ts';
 import { serverForFile, serverForTest, TEST_SETTINGS } from '../support/server.ts';
 import { platformsForFile } from './doubles.ts';
 import { connected, PLATFORMS, synced } from './scene.ts';
@@ -79,9 +77,10 @@ test('while the platform is down messages wait, the failure shows, and no part g
 
 test('a refusal says what to fix, and is taken back when the message has gone', async () => {
   const { bot, say, awaitIntegration, awaitTexts } = await outbound('slack');
-  bot.fail(POSTS, [200, { ok: false, error: 'not_in_channel' }], 1);
+  bot.fail(POSTS, [200, { ok: false, error: 'not_in_channel' }]);
   await say('x');
   await awaitIntegration({ connection_error: expect.stringMatching(/^#general: .*\/invite/) });
+  bot.interfere = () => undefined;
   await awaitTexts(['Ada: x']);
   await awaitIntegration({ connected: true, connection_error: null });
 });
@@ -145,10 +144,7 @@ test('a message arrives although its server is killed between the commit and the
 test("any member's work posts by a channel's name or id", async () => {
   const { owner, path, bot } = await connected(await newOwner(server), platforms, 'discord');
   const { workspaceId } = owner;
-  const database = new Database(
-    { url: server.database.url, size: 1 },
-    await createLogger('silent'),
-  );
+  const database = await requestPool(server.database.url);
   onTestFinished(() => database.close());
   const config = parseConfig({ ...TEST_SETTINGS, ...platforms.settings });
   const services = { config, vault: new Vault(config.LVNG_ENCRYPTION_KEY) } as never;

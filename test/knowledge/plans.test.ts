@@ -1,11 +1,10 @@
 import { afterAll, expect, test } from 'vitest';
-import { Database, type InScope } from '../../server/core/database/database.ts';
+import type { InScope } from '../../server/core/database/database.ts';
 import { sql } from '../../server/core/database/sql.ts';
 import { parseConfig } from '../../server/core/config.ts';
-import { createLogger } from '../../server/core/logger.ts';
 import type { Services } from '../../server/core/services.ts';
 import { searchKnowledge } from '../../server/knowledge/index.ts';
-import { scopeOf } from '../support/scope.ts';
+import { requestPool, scopeOf } from '../support/scope.ts';
 import { serverForFile } from '../support/server.ts';
 import { newWriter, wordOf } from './corpus.ts';
 import { newLibrary } from './scene.ts';
@@ -14,7 +13,7 @@ const PASSAGES = 10_000;
 const TEA = `# Tea\n\n${'hot '.repeat(80)}\n`;
 
 const server = await serverForFile();
-const database = new Database({ url: server.database.url, size: 1 }, await createLogger('silent'));
+const database = await requestPool(server.database.url);
 afterAll(() => database.close());
 
 const writer = newWriter(1);

@@ -1,6 +1,7 @@
 // Which model answers, with whose key and on whose budget. /workflows/parse stands for any use of one.
-import { expect, test } from 'vitest';
+import { beforeEach, expect, test } from 'vitest';
 import { parseConfig } from '../../server/core/config.ts';
+import { awayFromEndOf } from '../support/clock.ts';
 import { atOnce, type Client } from '../support/client.ts';
 import { addModel, MODEL_KEY, operatorModel } from '../support/models.ts';
 import { newColleague, newKey, newOwner } from '../support/people.ts';
@@ -29,6 +30,8 @@ async function newProvider() {
 const use = (caller: Client, fields = {}) =>
   caller.post('/workflows/parse', { instruction: 'Do nothing', ...fields });
 const stateOf = ({ status, headers }) => `${status} ${headers.get('x-budget-state')}`;
+
+beforeEach(() => awayFromEndOf('day'));
 
 test("the named model answers, else the default, else the oldest, else the operator's", async () => {
   const provider = await newProvider();

@@ -1,7 +1,7 @@
 // Whatever ends the right to read ends the delivery, through both doors, at once.
 import { describe, expect, test } from 'vitest';
 import { atOnce, type Client } from '../support/client.ts';
-import { advanceClock } from '../support/clock.ts';
+import { advanceClock, stopClock } from '../support/clock.ts';
 import {
   newConversation,
   newKey,
@@ -127,6 +127,7 @@ describe.each(Object.entries(DOORS))('%s', (_name, open) => {
   test('a client that lags gets everything once it reads again', async () => {
     const given = await scene();
     const reader = await open(given.member, given.id);
+    stopClock();
     reader.raw().pause();
     await flood(given);
     reader.raw().resume();
@@ -154,6 +155,7 @@ describe.each(Object.entries(DOORS))('%s', (_name, open) => {
 });
 
 test('a token that expires ends a socket on which nothing happens', async () => {
+  stopClock();
   const reader = await connect(await newUser(server, { exp: nowInSeconds() + 3 }));
   await reader.awaitEnd();
   expect(reader.named('error')).toMatchObject([{ code: 'UNAUTHORIZED' }]);

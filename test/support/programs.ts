@@ -4,10 +4,10 @@ import { chmodSync, writeFileSync } from 'node:fs';
 import net from 'node:net';
 import path from 'node:path';
 import { onTestFinished } from 'vitest';
-import { freePort } from '../../server/embedded/postgres.ts';
 import type { TestDatabase } from './database.ts';
 import { PROGRAMS } from './installed.ts';
 import { eventually, scratchFolder } from './process.ts';
+import { sparePort } from './ports.ts';
 
 /** A program that a test can stop, pause and start again on the same port. */
 async function startProgram(program: string, args: string[], port: number) {
@@ -29,7 +29,7 @@ async function startProgram(program: string, args: string[], port: number) {
 }
 
 export async function startRedis() {
-  const port = await freePort();
+  const port = await sparePort();
   const args = [
     '--bind',
     '127.0.0.1',
@@ -51,7 +51,7 @@ export async function startPgBouncer(database: TestDatabase) {
   const direct = new URL(database.url);
   const password = 'pooled-in-tests';
   await database.query(`alter role lvng_request login password '${password}'`);
-  const [folder, port] = [scratchFolder(), await freePort()];
+  const [folder, port] = [scratchFolder(), await sparePort()];
   chmodSync(folder, 0o755);
   const [settings, users] = ['pgbouncer.ini', 'users.txt'].map((name) => path.join(folder, name));
   writeFileSync(users, `"lvng_request" "${password}"\n"${direct.username}" "${direct.password}"\n`);

@@ -2,8 +2,9 @@ import { callerOf } from '../../server/core/credentials/caller.ts';
 import { resolveKey } from '../../server/core/credentials/resolve-key.ts';
 import { resolveUser } from '../../server/core/credentials/resolve-user.ts';
 import { hashSecret } from '../../server/core/credentials/secrets.ts';
-import type { Database } from '../../server/core/database/database.ts';
+import { Database } from '../../server/core/database/database.ts';
 import type { KeyUsage } from '../../server/core/limits/key-usage.ts';
+import { createLogger } from '../../server/core/logger.ts';
 
 type Who = { id: string; secret?: string };
 
@@ -24,3 +25,7 @@ export async function callerFor(database: Database, { id, secret }: Who) {
 
 export const scopeOf = async (database: Database, who: Who) =>
   (await callerFor(database, who)).scope;
+
+/** Connections like those of a server's requests. Close it. */
+export const requestPool = async (url: string, size = 1) =>
+  new Database({ url, size, waitMs: 60_000 }, await createLogger('silent'));

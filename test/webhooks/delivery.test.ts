@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { Webhook } from 'standardwebhooks';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { atOnce } from '../support/client.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
@@ -83,6 +83,8 @@ describe('retries', () => {
     const { at, duration_ms } = attempt_log.at(-1);
     return (Date.parse(next_attempt_at) - Date.parse(at) - duration_ms) / 1000;
   };
+  /** A retry gets no answer, so what the first attempt left can still be read. */
+  const onlyFirst = (answer) => vi.fn(holding).mockImplementationOnce(answer);
   const skipTheWait = (id: string) =>
     server.database.query(`
       update lvng.webhook_deliveries set next_attempt_at = now() where webhook_id = '${id}' and status = 'pending';
@@ -92,14 +94,18 @@ describe('retries', () => {
   test('they follow the schedule under one id, and a day of failure disables the endpoint', async () => {
     const owner = await newOwner(server);
     const { receiver, hook, path, say, awaitDelivery } = await hookedChannel(owner);
-    receiver.answer = answering(500);
+    const fail = async (index: number) =>
+      answering(500)((await receiver.awaitRequests(index + 1))[index]);
+    receiver.answer = holding;
     await say('x');
     for (const [index, seconds] of [5, 60, 300, 1800, 7200, 86_400].entries()) {
+      await fail(index);
       const waited = secondsToNext(await awaitDelivery({ attempts: index + 1, status: 'pending' }));
       expect(waited).toBeGreaterThanOrEqual(seconds - 0.01);
       expect(waited).toBeLessThan(seconds * 2);
       await skipTheWait(hook.id);
     }
+    await fail(6);
     expect(await awaitDelivery({ status: 'failed' })).toMatchObject({
       attempts: 7,
       error: 'The receiver answered 500',
@@ -117,11 +123,13 @@ describe('retries', () => {
   test('the first comes by itself, and carries nothing that was deleted meanwhile', async () => {
     const owner = await newOwner(server);
     const { receiver, say, awaitDelivery } = await hookedChannel(owner);
-    receiver.answer = ({ response }) => response.destroy();
+    receiver.answer = holding;
     const { id } = await say('regret');
-    await awaitDelivery({ attempts: 1, error: expect.stringContaining('closed') });
-    receiver.answer = answering(204);
+    const [first] = await receiver.awaitRequests(1);
     await owner.ok('DELETE', `/messages/${id}`);
+    first.response.destroy();
+    await awaitDelivery({ attempts: 1, error: expect.stringContaining('closed') });
+    answering(204)((await receiver.awaitRequests(2))[1]);
     expect(JSON.stringify(await awaitDelivery({ status: 'succeeded', attempts: 2 }))).not.toContain(
       'regret',
     );
@@ -135,7 +143,7 @@ describe('retries', () => {
     ['nonsense', 5],
   ])('Retry-After: %s', async (header, seconds) => {
     const { receiver, say, awaitDelivery } = await hookedChannel(await newOwner(server));
-    receiver.answer = answering(429, { 'retry-after': header });
+    receiver.answer = onlyFirst(answering(429, { 'retry-after': header }));
     await say('x');
     const waited = secondsToNext(await awaitDelivery({ attempts: 1 }));
     expect(waited).toBeGreaterThanOrEqual(seconds - 0.01);
@@ -144,7 +152,7 @@ describe('retries', () => {
 
   test('a redirect is a failure, and is not followed', async () => {
     const { receiver, say, awaitDelivery } = await hookedChannel(await newOwner(server));
-    receiver.answer = answering(307, { location: '/moved' });
+    receiver.answer = onlyFirst(answering(307, { location: '/moved' }));
     await say('x');
     await awaitDelivery({ attempts: 1, status: 'pending', response_status: 307 });
     expect(receiver.requests.map(({ url }) => url)).not.toContain('/moved');

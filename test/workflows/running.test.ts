@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { awayFromEndOf } from '../support/clock.ts';
 import { atOnce, statusesOf } from '../support/client.ts';
 import { newKey, newOwner, newTeam } from '../support/people.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
@@ -16,6 +17,8 @@ const server = await serverForFile();
 const owner = await newOwner(server);
 const runOf = async (definition: object, inputs?: object) =>
   (await newWorkflow(owner, definition)).run(inputs);
+
+beforeEach(() => awayFromEndOf('day'));
 
 describe('nodes', () => {
   test('with no edges they run in order, each on the output of the last and the variables', async () => {

@@ -36,13 +36,14 @@ export const PROBES: Standing = { lane: 'probes', isNewWork: true, isAnonymous: 
 
 /** Where requests and jobs connect: to the pooler, if there is one. */
 export function poolOptions(
-  { DATABASE_POOLER_URL }: Config,
+  { DATABASE_POOLER_URL, LVNG_POOL_WAIT_MS }: Config,
   databaseUrl: string,
   size: number,
 ): PoolOptions {
   return {
     url: DATABASE_POOLER_URL ?? databaseUrl,
     size,
+    waitMs: LVNG_POOL_WAIT_MS,
     isPooler: DATABASE_POOLER_URL !== undefined,
   };
 }

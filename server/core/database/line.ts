@@ -33,15 +33,16 @@ const HELD_BACK_WAITS_MS = 500;
 const LET_GO_FOR_MS = 1000;
 const REVIEW_EVERY_MS = 100;
 const MAX_WAITING_IN_A_LANE = 500;
-const STUCK_AFTER_MS = 2000;
-const NEW_WORK_WAITS_MS = 5000;
-const BEGUN_WORK_WAITS_MS = 20_000;
+// These two are multiples of the time that new work may wait.
+const STUCK_AFTER = 0.4;
+const BEGUN_WORK_WAITS = 4;
 
 const oldestOf = ({ waiting }: Lane): Waiter | undefined => waiting.values().next().value;
 
 /** Shares a pool out among lanes. None holds all of it, and each waits only behind its own work. */
 export class Line {
   readonly size: number;
+  readonly #waitMs: number;
   readonly #crowding = new Crowding();
   readonly #lanes = new Map<string, Lane>();
   /** The lanes with waiters, in the order of their turns. */
@@ -50,8 +51,9 @@ export class Line {
   held = 0;
   waiting = 0;
 
-  constructor(size: number) {
+  constructor(size: number, waitMs: number) {
     this.size = size;
+    this.#waitMs = waitMs;
   }
 
   /** Whether that lane holds a place or waits for one. */
@@ -74,7 +76,7 @@ export class Line {
     if (this.held < this.size && lane.held < lane.share) return this.#seat(lane);
 
     const since = performance.now();
-    const isStuck = since - (oldestOf(lane)?.since ?? since) > STUCK_AFTER_MS;
+    const isStuck = since - (oldestOf(lane)?.since ?? since) > this.#waitMs * STUCK_AFTER;
     if (isNewWork && (isStuck || lane.waiting.size >= MAX_WAITING_IN_A_LANE))
       throw new Overloaded('too many wait for a connection');
 
@@ -83,7 +85,7 @@ export class Line {
       this.#forgetIfIdle(name, lane);
       waiter.reject(new Overloaded('waited too long for a connection'));
     };
-    const timer = setTimeout(giveUp, isNewWork ? NEW_WORK_WAITS_MS : BEGUN_WORK_WAITS_MS);
+    const timer = setTimeout(giveUp, this.#waitMs * (isNewWork ? 1 : BEGUN_WORK_WAITS));
     const waiter = { since, timer, ...Promise.withResolvers<void>() };
     lane.waiting.add(waiter);
     this.waiting++;

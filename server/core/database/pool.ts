@@ -32,6 +32,8 @@ export const TRANSACTION_SETUP: Sql = raw(
 export interface PoolOptions {
   url: string;
   size: number;
+  /** How long a request may wait for a connection. */
+  waitMs: number;
   /** A pooler in transaction mode keeps nothing from one transaction to the next: no setting, no statement. */
   isPooler?: boolean;
 }
@@ -60,8 +62,8 @@ export class RequestPool {
   readonly isPooler: boolean;
   readonly #pool: pg.Pool;
 
-  constructor({ url, size, isPooler = false }: PoolOptions, logger: Logger) {
-    this.line = new Line(size);
+  constructor({ url, size, waitMs, isPooler = false }: PoolOptions, logger: Logger) {
+    this.line = new Line(size, waitMs);
     this.isPooler = isPooler;
     this.#pool = new pg.Pool({
       connectionString: url,

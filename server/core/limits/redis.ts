@@ -3,7 +3,6 @@ import { Redis } from 'ioredis';
 import type { Logger } from '../logger.ts';
 import { MINUTE_MS, type LimitWindow, type SharedCounters } from './counters.ts';
 
-const SILENT_AFTER_MS = 1000;
 const RECONNECT_EVERY_MS = 500;
 
 // One script, so that a request counts in all of its windows or in none, whoever races it. A floor
@@ -37,16 +36,20 @@ function demandOf({ span, cost, limit, used, resetsAt }: LimitWindow): string {
 }
 
 /** Resolves once Redis has answered or failed to: a server starts without it, and goes on trying. */
-export async function connectRedis(url: string, logger: Logger): Promise<SharedCounters> {
+export async function connectRedis(
+  url: string,
+  timeoutMs: number,
+  logger: Logger,
+): Promise<SharedCounters> {
   const redis = new Redis(url, {
     scripts: { add: { lua: ADD } },
     // No request waits for a Redis that is away, and none is counted after it was answered.
     enableOfflineQueue: false,
     autoResendUnfulfilledCommands: false,
     maxRetriesPerRequest: 0,
-    commandTimeout: SILENT_AFTER_MS,
-    socketTimeout: SILENT_AFTER_MS,
-    connectTimeout: SILENT_AFTER_MS,
+    commandTimeout: timeoutMs,
+    socketTimeout: timeoutMs,
+    connectTimeout: timeoutMs,
     retryStrategy: () => RECONNECT_EVERY_MS,
     // A replica, after a failover.
     reconnectOnError: ({ message }) => message.includes('READONLY'),

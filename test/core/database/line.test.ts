@@ -7,7 +7,7 @@ vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
 const settle = () => new Promise(setImmediate);
 
 test('lanes take turns, however long one of them is', async () => {
-  const line = new Line(1);
+  const line = new Line(1, 5000);
   const order = [];
   await Promise.all(
     ['a', 'a', 'a', 'a', 'b', 'b', 'c'].map(async (lane) => {
@@ -29,7 +29,7 @@ test('no lane passes its share, no place idles while a lane may have it, and all
         size: 'max',
       }),
       async (size, moves) => {
-        const line = new Line(size);
+        const line = new Line(size, 5000);
         const share = Math.max(Math.floor(size * 0.75), 1);
         const [holders, waiters]: string[][] = [[], []];
         const heldBy = (lane) => holders.filter((one) => one === lane).length;
@@ -61,7 +61,7 @@ describe('a lane with a backlog', () => {
     isAnonymous = false,
   } = {}) {
     performance.eventLoopUtilization = () => ({ idle: 0, active: 0, utilization });
-    const line = new Line(10);
+    const line = new Line(10, 5000);
     for (let count = 0; count < 100; count++)
       void line.take({ lane: 'flood', isNewWork }).catch(() => {});
     const holdsAfter = (milliseconds: number) => {

@@ -1,12 +1,11 @@
 import pg from 'pg';
 import { afterAll, expect } from 'vitest';
-import { Database, type Db } from '../../../server/core/database/database.ts';
+import type { Db } from '../../../server/core/database/database.ts';
 import { raw, sql, type Sql } from '../../../server/core/database/sql.ts';
-import { createLogger } from '../../../server/core/logger.ts';
 import { parseInput } from '../../../server/core/operations/validate.ts';
 import { guardedOperations } from '../../isolation/samples.ts';
 import { buildTenant } from '../../isolation/world.ts';
-import { callerFor } from '../../support/scope.ts';
+import { requestPool, callerFor } from '../../support/scope.ts';
 import { serverForFile } from '../../support/server.ts';
 
 /** Rows are loaded without triggers and foreign keys, to be quick. `pg_temp.id(n)` is the nth id. */
@@ -25,10 +24,7 @@ const nodesOf = (plan) => [plan, ...(plan.Plans ?? []).flatMap(nodesOf)];
 /** A tenant among the rows that `rowsOf` inserts. */
 export async function planScene(rowsOf: (owner) => string) {
   const server = await serverForFile();
-  const database = new Database(
-    { url: server.database.url, size: 1 },
-    await createLogger('silent'),
-  );
+  const database = await requestPool(server.database.url);
   afterAll(() => database.close());
   const { owner, ids } = await buildTenant(server);
   await server.database.query(`${UNCHECKED} ${rowsOf(owner)}; analyze`);

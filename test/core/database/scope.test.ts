@@ -1,15 +1,13 @@
 import { afterAll, expect, test } from 'vitest';
-import { Database } from '../../../server/core/database/database.ts';
 import { raw, sql } from '../../../server/core/database/sql.ts';
-import { createLogger } from '../../../server/core/logger.ts';
 import { allTables } from '../../isolation/tables.ts';
 import { buildTenant } from '../../isolation/world.ts';
 import { newKey, newTeam } from '../../support/people.ts';
-import { scopeOf } from '../../support/scope.ts';
+import { requestPool, scopeOf } from '../../support/scope.ts';
 import { serverForFile, serverForTest } from '../../support/server.ts';
 
 const server = await serverForFile();
-const database = new Database({ url: server.database.url, size: 1 }, await createLogger('silent'));
+const database = await requestPool(server.database.url);
 afterAll(() => database.close());
 const tenant = await buildTenant(server);
 
@@ -59,7 +57,7 @@ test('a handle that is kept past its transaction is refused', async () => {
 });
 
 test('the loser of a deadlock runs again', async () => {
-  const wide = new Database({ url: server.database.url, size: 3 }, await createLogger('silent'));
+  const wide = await requestPool(server.database.url, 3);
   const held = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
   let attempts = 0;
   const lockBoth = async (mine: number) =>

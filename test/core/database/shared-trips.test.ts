@@ -1,16 +1,14 @@
 import { afterAll, expect, test } from 'vitest';
-import { Database } from '../../../server/core/database/database.ts';
 import { sql, type Sql } from '../../../server/core/database/sql.ts';
-import { createLogger } from '../../../server/core/logger.ts';
 import { atOnce } from '../../support/client.ts';
 import { dataOf } from '../../support/graphql.ts';
 import { newOwner } from '../../support/people.ts';
 import { eventually } from '../../support/process.ts';
-import { scopeOf } from '../../support/scope.ts';
+import { requestPool, scopeOf } from '../../support/scope.ts';
 import { serverForFile } from '../../support/server.ts';
 
 const server = await serverForFile({ LVNG_POOL_SIZE: '2' });
-const database = new Database({ url: server.database.url, size: 1 }, await createLogger('silent'));
+const database = await requestPool(server.database.url);
 afterAll(() => database.close());
 
 const owners = await atOnce(12, () => newOwner(server));
