@@ -34,12 +34,14 @@ end $$;
 create or replace function lvng_private.announce_event() returns trigger
 language plpgsql set search_path = '' as $$
 begin
-  perform pg_notify('lvng_stream', new.stream_id::text);
+  if new.stream_id::text is distinct from current_setting('lvng.announced_later', true) then
+    perform pg_notify('lvng_stream', new.stream_id::text);
+  end if;
   return null;
 end $$;
 
--- A run's worker announces its events itself, after the commit: transactions that notify commit one
--- at a time.
+-- Transactions that notify commit one at a time. So the busiest writers announce after their commit:
+-- a run's worker, and a request that names its stream in `lvng.announced_later`.
 create or replace trigger announce after insert on lvng.events
 for each row when (new.conversation_id is not null) execute function lvng_private.announce_event();
 

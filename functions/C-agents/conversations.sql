@@ -7,6 +7,13 @@ declare
   v_is_private boolean;
   v_session lvng.agent_sessions;
 begin
+  -- Not in the trigger's WHEN, whose functions Postgres would inline anew for each statement.
+  if (new.user_id = lvng_private.user_id()) is not true or not lvng_private.may('agents', 'execute')
+    or lvng_private.job_origin() -> 'is_agent' is not null
+  then
+    return null;
+  end if;
+
   for v_agent_id, v_is_private in
     select a.id, c.channel_type is distinct from 'public'
     from lvng.conversations c
@@ -31,10 +38,7 @@ begin
 end $$;
 
 create or replace trigger wake_agents after insert on lvng.messages
-for each row when (
-  new.user_id = lvng_private.user_id() and lvng_private.may('agents', 'execute')
-  and lvng_private.job_origin() -> 'is_agent' is null
-) execute function lvng_private.wake_agents();
+for each row execute function lvng_private.wake_agents();
 
 -- As the agent, if both it and the author are still in the conversation.
 create or replace function lvng_private.post_agent_reply(p_session lvng.agent_sessions, p_status text, p_text text) returns void

@@ -2,10 +2,10 @@ import { defineOperation } from '../core/operations/define.ts';
 import { one } from '../core/operations/envelopes.ts';
 import {
   finishWithMessages,
-  finishWithNewMessage,
   messagePage,
   messageQuery,
   newMessage,
+  postMessage,
 } from './message-queries.ts';
 import { message } from './rows.ts';
 
@@ -31,5 +31,5 @@ export const sendMessage = defineOperation({
   body: newMessage,
   statuses: [201],
   output: one(message),
-  handler: ({ db, params, body }) => finishWithNewMessage(db, params.id, body),
+  handler: (context) => postMessage(context, context.params.id, context.body),
 });

@@ -4,6 +4,7 @@ import type { Db } from '../core/database/database.ts';
 import { PAGE_BYTES } from '../core/database/page.ts';
 import { sql, where } from '../core/database/sql.ts';
 import { found } from '../core/errors.ts';
+import type { Context } from '../core/operations/define.ts';
 import { succeeded } from '../core/operations/envelopes.ts';
 import {
   id,
@@ -97,4 +98,18 @@ export async function finishWithNewMessage(
     values (${conversationId}, ${body.content}, ${body.message_type}, ${body.parent_message_id}, ${body.metadata ?? {}})
     returning ${messageColumns}`);
   return { success: true, data: found(rows, 'Conversation') };
+}
+
+/** Its event is announced after the commit, which can then share a write to disk with others. */
+export async function postMessage(
+  { db, services, afterCommit }: Context,
+  conversationId: string,
+  body: z.output<typeof newMessage>,
+): Promise<{ success: boolean; data: Message }> {
+  afterCommit(async () => services.events.announce(conversationId));
+  const [, posted] = await Promise.all([
+    db.query(sql`select set_config('lvng.announced_later', ${conversationId}, true)`),
+    finishWithNewMessage(db, conversationId, body),
+  ]);
+  return posted;
 }

@@ -8,10 +8,10 @@ import { id, jsonObject } from '../core/operations/fields.ts';
 import {
   content,
   finishWithMessages,
-  finishWithNewMessage,
   messagePage,
   messageQuery,
   newMessage,
+  postMessage,
 } from './message-queries.ts';
 import { message, messageColumns, type Message } from './rows.ts';
 
@@ -37,7 +37,7 @@ export const createMessage = defineOperation({
   body: z.object({ channel_id, ...newMessage.shape }),
   statuses: [201],
   output: one(message),
-  handler: ({ db, body }) => finishWithNewMessage(db, body.channel_id, body),
+  handler: (context) => postMessage(context, context.body.channel_id, context.body),
 });
 
 export const listMessages = defineOperation({

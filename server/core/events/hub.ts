@@ -9,7 +9,7 @@ import type { Reader } from './reader.ts';
 import { cursorExpired, Stream, type Follower, type Signal, type Sink } from './stream.ts';
 
 const MAX_STREAMS_A_READER = 1000;
-const ANNOUNCE_WITHIN_MS = 5;
+const GATHER_FOR_MS = 5;
 const CATCH_UP_EVERY_MS = 2000;
 const CHECK_READERS_EVERY_MS = 10_000;
 
@@ -27,6 +27,7 @@ export class EventHub {
   readonly #announcements = new EventEmitter().setMaxListeners(0);
   readonly #notifications: Notifications;
   readonly #unannounced = new Set<string>();
+  #isGathering = false;
 
   constructor(
     database: Database,
@@ -60,13 +61,8 @@ export class EventHub {
 
   /** For events that were committed with no notification. Those of a few milliseconds share one statement. */
   announce(streamId: string): void {
-    if (this.#unannounced.size === 0) {
-      setTimeout(() => {
-        this.#notifications.publish('lvng_stream', [...this.#unannounced]);
-        this.#unannounced.clear();
-      }, ANNOUNCE_WITHIN_MS);
-    }
     this.#unannounced.add(streamId);
+    if (!this.#isGathering) this.#publish();
   }
 
   /** Resolves when the stream may have something new, after `milliseconds`, or when the server stops. */
@@ -146,6 +142,14 @@ export class EventHub {
     this.#stopping.abort();
     for (const timer of this.#timers) clearTimeout(timer);
     for (const reader of this.#readers.keys()) reader.close(unavailable('The server is stopping'));
+  }
+
+  #publish(): void {
+    this.#isGathering = this.#unannounced.size > 0;
+    if (!this.#isGathering) return;
+    this.#notifications.publish('lvng_stream', [...this.#unannounced]);
+    this.#unannounced.clear();
+    setTimeout(() => this.#publish(), GATHER_FOR_MS);
   }
 
   async #catchUp(): Promise<void> {
