@@ -1,4 +1,5 @@
 import type { Config } from './config.ts';
+import { Guesses } from './credentials/guesses.ts';
 import { createIdentifier, type Identify } from './credentials/identities.ts';
 import type { Database } from './database/database.ts';
 import type { Notifications } from './database/notifications.ts';
@@ -44,16 +45,16 @@ export interface Services extends Foundations {
 }
 
 export function createServices(foundations: Foundations): Services {
-  const { config, database, logger } = foundations;
+  const { config, database, notifications, logger } = foundations;
   const keyUsage = new KeyUsage(database, logger);
   const vault = new Vault(config.LVNG_ENCRYPTION_KEY ?? []);
   return {
     ...foundations,
     keyUsage,
-    events: new EventHub(database, foundations.notifications, logger, foundations.metrics),
+    events: new EventHub(database, notifications, logger, foundations.metrics),
     outbound: new Outbound(config.LVNG_OUTBOUND_ALLOW),
     vault,
-    identify: createIdentifier(config, database, keyUsage, vault),
+    identify: createIdentifier(config, database, keyUsage, vault, new Guesses(notifications)),
     limits: new RateLimits(config.LVNG_RATE_LIMIT_SCALE, keyUsage, foundations.sharedCounters),
     places: {
       requests: new Places(config.LVNG_MAX_REQUESTS),

@@ -1,4 +1,3 @@
-import { LRUCache } from 'lru-cache';
 import type { Config } from '../config.ts';
 import type { Database } from '../database/database.ts';
 import type { Vault } from '../encryption/vault.ts';
@@ -8,6 +7,7 @@ import { parseId } from '../ids.ts';
 import type { KeyUsage } from '../limits/key-usage.ts';
 import type { Identity } from './caller.ts';
 import type { Claims } from './claims.ts';
+import type { Guesses } from './guesses.ts';
 import { narrowedBy, openPass } from './passes.ts';
 import type { Presented } from './presented.ts';
 import { KEY_FORMAT, resolveKey } from './resolve-key.ts';
@@ -37,30 +37,21 @@ function chosenCustomer({ headers }: Visit): string | null {
   return id;
 }
 
-/**
- * What it remembers is only a guess, which `lvng_private.enter` confirms in every transaction.
- * The time limit is for what `enter` does not compare: the plan and the user's address.
- */
 export function createIdentifier(
   config: Config,
   database: Database,
   usage: KeyUsage,
   vault: Vault,
+  guesses: Guesses,
 ): Identify {
   const verifyToken = createTokenVerifier(config);
-  const known = new LRUCache<string, Promise<Identity>>({ max: 50_000, ttl: 30_000 });
 
   function remembered(
     name: string,
     fresh: boolean,
     lookUp: () => Promise<Identity>,
   ): Promise<Identity> {
-    const hit = fresh ? undefined : known.get(name);
-    if (hit) return hit;
-    const identity = lookUp();
-    known.set(name, identity);
-    identity.catch(() => known.delete(name));
-    return identity;
+    return (fresh ? undefined : guesses.recall(name)) ?? guesses.remember(name, lookUp);
   }
 
   function ofKey(hash: Buffer, visit: Visit, fresh: boolean): Promise<Identity> {

@@ -3,7 +3,7 @@ import pg from 'pg';
 import type { Logger } from '../logger.ts';
 import { REQUEST_ROLE } from './pool.ts';
 
-const CHANNELS = ['lvng_stream', 'lvng_access', 'lvng_signal'] as const;
+const CHANNELS = ['lvng_stream', 'lvng_access', 'lvng_signal', 'lvng_identity'] as const;
 const CHECK_EVERY_MS = 1000;
 const SILENT_AFTER_MS = 5000;
 
@@ -14,7 +14,7 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
   readonly #databaseUrl: string;
   readonly #logger: Logger;
   #client: pg.Client | undefined;
-  #isListening = false;
+  #listeningSince = Infinity;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(databaseUrl: string, logger: Logger) {
@@ -29,7 +29,12 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
   }
 
   get isListening(): boolean {
-    return this.#isListening;
+    return this.#listeningSince < Infinity;
+  }
+
+  /** What was sent before that time may have been missed. */
+  get listeningSince(): number {
+    return this.#listeningSince;
   }
 
   /** To every server, this one too, in the order of the calls. A payload holds under 8,000 bytes. */
@@ -65,7 +70,7 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
     await client.query(
       `set role ${REQUEST_ROLE}; ${CHANNELS.map((name) => `listen ${name}`).join('; ')}`,
     );
-    this.#isListening = true;
+    this.#listeningSince = Date.now();
   }
 
   /** A connection can die with no word, so it is asked. */
@@ -84,7 +89,7 @@ export class Notifications extends EventEmitter<Record<Channel, [payload: string
   #drop(): void {
     const client = this.#client;
     this.#client = undefined;
-    this.#isListening = false;
+    this.#listeningSince = Infinity;
     client?.end().catch(() => {});
     client?.connection.stream.destroy();
   }
