@@ -4,7 +4,7 @@ import type { PgClient, PgClientResult, WithPgClient } from 'postgraphile/@datap
 import type { Database, Db } from '../core/database/database.ts';
 import type { Scope, Statement, Transaction } from '../core/database/transaction.ts';
 import { notFound } from '../core/errors.ts';
-import { MAX_ANSWER_BYTES, withinBytes } from './answer-size.ts';
+import { MAX_ANSWER_BYTES, requireFootprintWithin, withinBytes } from './answer-size.ts';
 
 type Result = PgClientResult<unknown>;
 export type Send = (statement: Statement) => Promise<Result>;
@@ -35,16 +35,23 @@ function isRegular(text: string): boolean {
   return false;
 }
 
-function sendIn(transaction: Transaction, statement: Statement): Promise<Result> {
-  return transaction.send({ ...statement, rowMode: 'array' });
+function sendingIn(transaction: Transaction): Send {
+  return (statement) => transaction.send({ ...statement, rowMode: 'array' });
 }
 
 /** `rows` is the most that the request can read. One row is never too large. */
-function measured(statement: Statement, rows: number, share = 1): Statement {
+async function sendMeasured(
+  send: Send,
+  statement: Statement,
+  rows: number,
+  share = 1,
+): Promise<Result> {
   const mayBeLarge = rows > 1 && /^\s*(select|with)\b/.test(statement.text);
   const bytes = Math.floor(MAX_ANSWER_BYTES / share);
   const text = mayBeLarge ? withinBytes(statement.text, bytes) : statement.text;
-  return { text, values: statement.values, isAdHoc: !isRegular(text) };
+  const result = await send({ text, values: statement.values, isAdHoc: !isRegular(text) });
+  if (mayBeLarge) requireFootprintWithin(result.rows, bytes);
+  return result;
 }
 
 /**
@@ -58,7 +65,7 @@ export function reading(database: Database, scope: Scope, rows: number): Send {
     waiting = [];
     const transaction = database.begin(scope, { readOnly: true });
     for (const { statement, resolve } of batch) {
-      resolve(sendIn(transaction, measured(statement, rows, batch.length)));
+      resolve(sendMeasured(sendingIn(transaction), statement, rows, batch.length));
     }
     // A failure reaches the statement that met it, and those after it.
     transaction.commit().catch(() => {});
@@ -72,7 +79,7 @@ export function reading(database: Database, scope: Scope, rows: number): Send {
 /** For a generated mutation. A row that the policies hide is as absent as in REST. */
 export function writing(transaction: Transaction, rows: number): Send {
   return async (statement) => {
-    const result = await sendIn(transaction, measured(statement, rows));
+    const result = await sendMeasured(sendingIn(transaction), statement, rows);
     if (result.rowCount === 0 && /^\s*(update|delete)\b/.test(statement.text)) {
       throw notFound('Row');
     }
@@ -82,9 +89,10 @@ export function writing(transaction: Transaction, rows: number): Send {
 
 /** For the payload of an operation, in that operation's transaction. */
 export function alongside(db: Db, rows: number): Send {
-  return async (statement) => {
-    const found = await db.query<object>(measured(statement, rows));
+  const send: Send = async (statement) => {
+    const found = await db.query<object>(statement);
     // PostGraphile names its columns "0", "1" and so on.
     return { rows: found.map(Object.values), rowCount: found.length };
   };
+  return (statement) => sendMeasured(send, statement, rows);
 }

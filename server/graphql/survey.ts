@@ -6,7 +6,6 @@ import {
   GraphQLError,
   GraphQLIncludeDirective,
   GraphQLSkipDirective,
-  isIntrospectionType,
   isListType,
   Kind,
   type FieldNode,
@@ -130,7 +129,7 @@ class Surveyor implements Survey {
 
   #visitField(node: FieldNode, { type, depth, times, pageSize }: Place): void {
     const field = fieldOf(type, node.name.value);
-    const isIntrospection = isIntrospectionType(type);
+    const isIntrospection = type.name.startsWith('__');
     const maxDepth = isIntrospection ? MAX_INTROSPECTION_DEPTH : MAX_DEPTH;
     if (depth > maxDepth) throw overCap('The depth of the query', maxDepth);
     this.#cost += times;
@@ -138,7 +137,8 @@ class Surveyor implements Survey {
       throw overCap('The cost of the query', MAX_COST, 'give nested lists a smaller `first`');
     }
 
-    const args = getArgumentValues(field, node, this.#selected.variables);
+    const args =
+      field.args.length > 0 ? getArgumentValues(field, node, this.#selected.variables) : {};
     this.#roomForArguments = roomAfter(args, this.#roomForArguments);
     if (this.#roomForArguments < 0) {
       throw overCap('The number of characters in all arguments', MAX_ARGUMENT_CHARACTERS);

@@ -124,6 +124,23 @@ test('a few large rows cannot be multiplied into a huge answer', async () => {
   }
 });
 
+test('short JSON that is large once parsed counts as large', async () => {
+  const author = await newOwner(server);
+  const path = `/conversations/${(await newConversation(author, [await newColleague(author)])).id}/messages`;
+  const metadata = { list: Array.from({ length: 4900 }, () => ({})) };
+  for (let n = 0; n < 70; n++) await author.create(path, { content: 'Hi', metadata });
+
+  for (const list of [
+    (page: string) => page,
+    (page: string) => `conversations { nodes { ${page} } }`,
+  ]) {
+    const ask = (first: number) =>
+      graphql(author, `{ ${list(`messages(first: ${first}) { nodes { metadata } }`)} }`);
+    expect((await ask(50)).codes).toEqual([]);
+    expect((await ask(70)).codes).toEqual(['PAYLOAD_TOO_LARGE']);
+  }
+});
+
 test('a query has the same answer with an alias, which is written another way', async () => {
   const content = 'A "quote", a \\, a\nbreak, \u0007, \u2028 and 😀';
   const metadata = { content, list: [1.5, null, true] };
