@@ -69,7 +69,9 @@ begin
         where (probes.probe is null or v_total <= probes.size) and coalesce(p.terms @@ probes.probe, true)
       ) p
     ), hits as materialized (
-      select c.knowledge_base_id, c.id, c.length, t.lexeme, cardinality(t.positions) as count from candidates c, unnest(c.terms) t
+      -- In a select list, `unnest` stores nothing. With floats, the score needs no `numeric`.
+      select c.knowledge_base_id, c.id, c.length::float8, (c.term).lexeme, cardinality((c.term).positions)::float8 as count
+      from (select a.*, unnest(a.terms) as term from candidates a) c
     ), weights as materialized (
       select l.lexeme, ln(1 + (v_total - frequency + 0.5) / (frequency + 0.5)) as weight
       from (select h.lexeme, count(*) from hits h group by h.lexeme) seen (lexeme, count)
