@@ -123,6 +123,10 @@ describe('a page', () => {
     'CREATED_AT_DESC',
     'USER_ID_ASC',
     'PARENT_MESSAGE_ID_DESC',
+    'NUMBER_DESC',
+    '[CONTENT_ASC, NUMBER_DESC]',
+    '[NUMBER_ASC, PARENT_MESSAGE_ID_ASC]',
+    '[NUMBER_DESC, PARENT_MESSAGE_ID_DESC]',
     '[]',
     'null',
   ])('ordered by %s, ties included, gives each row once', async (order) => {
@@ -136,6 +140,22 @@ describe('a page', () => {
       ({ endCursor: after, hasNextPage: more } = pageInfo);
     }
     expect(seen.sort((a, b) => a - b)).toEqual(range(1, 105));
+  });
+
+  test('ordered by number breaks ties among conversations, and has none to break within one', async () => {
+    const author = await newOwner(server);
+    for (const name of ['one', 'two']) {
+      const channel = await author.create('/channels', { name });
+      await author.create('/messages', { channel_id: channel.id, content: name });
+    }
+    const list = (after = null) =>
+      `messages(first: 1, orderBy: NUMBER_ASC, after: ${JSON.stringify(after)}) { edges { cursor node { content } } }`;
+    const [first] = (await dataOf(author, `{ ${list()} }`)).messages.edges;
+    const [second] = (await dataOf(author, `{ ${list(first.cursor)} }`)).messages.edges;
+    expect(new Set([first.node.content, second.node.content])).toEqual(new Set(['one', 'two']));
+
+    const [{ cursor }] = (await page('first: 1', 'edges { cursor }')).edges;
+    expect(JSON.parse(atob(cursor)).slice(1)).toEqual([1]);
   });
 });
 

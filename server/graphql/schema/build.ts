@@ -13,6 +13,7 @@ import { operationFields } from './operation-fields.ts';
 import { pages } from './pages.ts';
 import { scalars } from './scalars.ts';
 import { subscriptions } from './subscriptions.ts';
+import { uniqueOrders } from './unique-orders.ts';
 
 // No LIKE: a pattern of the caller's own can cost far more than the text that it searches.
 const FILTER_OPERATORS = [
@@ -56,6 +57,7 @@ export async function buildSchema({
       exposure,
       scalars,
       nullOrders,
+      uniqueOrders,
       pages,
       guards,
       subscriptions,
