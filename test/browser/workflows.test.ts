@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
+import { PASSWORD } from '../cli/client.ts';
 import { newReceiver } from '../support/receiver.ts';
 import { codeIn, consoleForFile, fill, follow, inspect, press, see, seeNo } from './browser.ts';
 
@@ -130,6 +131,25 @@ test('an example is edited by keyboard, by mouse and as JSON, and rolled back', 
   await page.getByRole('row', { name: /Revision 3 live/ }).waitFor();
   await follow(page, 'Editor');
   await node(page, 'each (Loop)').waitFor();
+});
+
+test('signing out with an unsaved draft asks first, and one who stays finds it after signing in again', async () => {
+  const person = await newPerson('Una');
+  const { page } = person;
+  await page.goto(`/workflows/${(await person.create('/workflows', EXPENSE)).id}`);
+  await addNode(page, 'HTTP request');
+  await Promise.all([
+    page.waitForEvent('dialog').then((question) => question.dismiss()),
+    press(page, 'Sign out'),
+  ]);
+  await see(page, 'Your session in this browser has ended');
+  expect(await page.getByLabel('Password').count()).toBe(0);
+  await inspect(page, 'signed-out');
+
+  await press(page, 'Sign in again');
+  await fill(page, { Email: person.email, Password: PASSWORD });
+  await press(page, 'Sign in');
+  await node(page, 'http (HTTP request)').waitFor();
 });
 
 test('a run that waits is terminated', async () => {

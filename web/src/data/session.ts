@@ -14,6 +14,7 @@ export interface Server {
 
 /** The signed-in user's token. */
 export const token = createStore(sessionStorage.getItem(PASTED_TOKEN) ?? undefined);
+export const isSigningOut = createStore(false);
 export const chosenCustomer = createPreference('customer');
 export const chosenWorkspace = createPreference('workspace');
 
@@ -54,6 +55,7 @@ export function signInWithToken(pasted: string): void {
 }
 
 export async function signOut(): Promise<void> {
+  isSigningOut.set(true);
   await (await server).auth?.signOut({ scope: 'local' });
   sessionStorage.removeItem(PASTED_TOKEN);
   switchCustomer(undefined);
