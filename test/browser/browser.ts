@@ -102,6 +102,16 @@ export const see = (page: Page, text: string | RegExp) =>
 export const seeNo = (page: Page, text: string | RegExp) =>
   page.getByText(text).filter({ visible: true }).first().waitFor({ state: 'detached' });
 
+const loaded = (page: Page) =>
+  page.getByRole('status', { name: 'Loading' }).first().waitFor({ state: 'detached' });
+
+/** Once the page has its answers: a request that is still on its way would be refused, and logged. */
+export async function signOut(page: Page) {
+  await page.getByRole('button', { name: 'Sign out' }).waitFor();
+  await loaded(page);
+  await press(page, 'Sign out');
+}
+
 /** By label. True ticks a box, and a select is given the label of an option. */
 export async function fill(page: Page, values: Record<string, string | boolean>) {
   for (const [label, value] of Object.entries(values)) {
@@ -126,7 +136,7 @@ export const codeIn = (page: Page, name: string) =>
  * light on a desktop, and in dark on a phone. LVNG_TEST_SCREENSHOTS names a folder for pictures of both.
  */
 export async function inspect(page: Page, name: string) {
-  await page.getByRole('status', { name: 'Loading' }).first().waitFor({ state: 'detached' });
+  await loaded(page);
   if (!(await page.evaluate(() => 'axe' in globalThis))) await page.evaluate(axe.source);
   for (const [look, colorScheme, viewport] of [
     ['phone', 'dark', PHONE],

@@ -2,7 +2,17 @@ import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { getMe, PASSWORD } from '../cli/client.ts';
 import { eventually } from '../support/process.ts';
-import { codeIn, consoleForFile, fill, follow, inspect, press, see } from './browser.ts';
+import {
+  codeIn,
+  consoleForFile,
+  fill,
+  follow,
+  inspect,
+  press,
+  see,
+  seeNo,
+  signOut,
+} from './browser.ts';
 
 const { server, newPage, newPerson } = await consoleForFile();
 
@@ -62,8 +72,28 @@ test('a mailed link signs in and leads to the page that was asked for; signing o
   );
   await page.goto(link);
   await page.getByRole('table', { name: 'Members' }).getByText(email).waitFor();
-  await press(page, 'Sign out');
+  await signOut(page);
   await see(page, 'Welcome to the console');
+});
+
+test("after a sign-out in another tab, the next user is shown nothing of the last one's", async () => {
+  const [{ page }, next] = [await newPerson('Lee'), await newPerson('Max')];
+  await see(page, 'Get started');
+  const tab = await page.context().newPage();
+  await tab.goto('/');
+  await signOut(tab);
+  await see(tab, 'Welcome to the console');
+
+  // With no answers, the page can show only what it has kept.
+  const released = Promise.withResolvers<void>();
+  await page.route('**/graphql', (route) => released.promise.then(() => route.continue()));
+  await see(page, 'Welcome to the console');
+  await fill(page, { Email: next.email, Password: PASSWORD });
+  await press(page, 'Sign in');
+  await seeNo(page, 'Welcome to the console');
+  expect(await page.locator('body').innerText()).not.toContain('Lee');
+  released.resolve();
+  await see(page, 'Welcome, Max');
 });
 
 test('an invitation is accepted by a new user and by one with a customer, who can then switch', async () => {

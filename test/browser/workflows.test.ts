@@ -3,7 +3,17 @@ import type { Page } from 'playwright-core';
 import { expect, test } from 'vitest';
 import { PASSWORD } from '../cli/client.ts';
 import { newReceiver } from '../support/receiver.ts';
-import { codeIn, consoleForFile, fill, follow, inspect, press, see, seeNo } from './browser.ts';
+import {
+  codeIn,
+  consoleForFile,
+  fill,
+  follow,
+  inspect,
+  press,
+  see,
+  seeNo,
+  signOut,
+} from './browser.ts';
 
 const { newPerson } = await consoleForFile();
 
@@ -140,7 +150,7 @@ test('signing out with an unsaved draft asks first, and one who stays finds it a
   await addNode(page, 'HTTP request');
   await Promise.all([
     page.waitForEvent('dialog').then((question) => question.dismiss()),
-    press(page, 'Sign out'),
+    signOut(page),
   ]);
   await see(page, 'Your session in this browser has ended');
   expect(await page.getByLabel('Password').count()).toBe(0);

@@ -7,10 +7,16 @@ import {
 } from '@tanstack/react-query';
 import { api, type Input, type OperationName, type Output } from './api.ts';
 import { pagesOf, POLL_MS, type Pages } from './pages.ts';
+import { token } from './session.ts';
 
 export const queries = new QueryClient({
   // Offline, a request should fail and say so: the server may well be on this machine.
   defaultOptions: { queries: { retry: false, staleTime: 2000, networkMode: 'always' } },
+});
+
+// A session can end with no new page, as in another tab, and someone else may sign in next.
+token.subscribe(() => {
+  if (!token.get()) queries.clear();
 });
 
 export type ReadOptions<Data> = Pick<

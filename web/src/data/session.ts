@@ -46,7 +46,8 @@ export const server: Promise<Server> = connect();
 /** Refreshed first if it has run out, as it has after the machine slept. */
 export async function freshToken(): Promise<string | undefined> {
   const { auth } = await server;
-  return auth ? (await auth.getSession()).data.session?.access_token : token.get();
+  // A sign-in in another tab is announced here before the shared storage shows it.
+  return (await auth?.getSession())?.data.session?.access_token ?? token.get();
 }
 
 export function signInWithToken(pasted: string): void {
