@@ -105,7 +105,7 @@ export const seeNo = (page: Page, text: string | RegExp) =>
 const loaded = (page: Page) =>
   page.getByRole('status', { name: 'Loading' }).first().waitFor({ state: 'detached' });
 
-/** Once the page has its answers: a request that is still on its way would be refused, and logged. */
+/** Once the page has its answers: a request that starts during the sign-out may have no token. */
 export async function signOut(page: Page) {
   await page.getByRole('button', { name: 'Sign out' }).waitFor();
   await loaded(page);
