@@ -110,6 +110,21 @@ test('a comment turns its generated mutations on', async () => {
   expect(await server.database.query('select from lvng.project_notes')).toEqual([]);
 });
 
+test('deleting a row that is still referenced is a conflict', async () => {
+  const { status, body } = await owner.post('/workspaces', { name: 'In use' });
+  expect(status).toBe(201);
+  await server.database.query(
+    'insert into lvng.projects (customer_id, workspace_id) values ($1, $2)',
+    [owner.customerId, body.workspace.id],
+  );
+  const refused = await owner.delete(`/workspaces/${body.workspace.id}`);
+  expect([refused.status, refused.body.code, refused.body.message]).toEqual([
+    409,
+    'CONFLICT',
+    'This is still in use by projects: delete or change those first',
+  ]);
+});
+
 test('a query runs in a read-only transaction', async () => {
   expect(await dataOf(owner, '{ isReadOnly }')).toEqual({ isReadOnly: 'on' });
 });

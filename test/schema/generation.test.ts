@@ -1,4 +1,12 @@
-import { appendFileSync, cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  cpSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -63,6 +71,57 @@ test('a migration holds new tables, then changed functions, then policies, which
       from pg_policies where tablename = 'users'`),
   ).toEqual([{ policyname: 'nobody', granted: false }]);
   expect(await applyNext(sql)).toEqual([]);
+});
+
+test('a policy file that is renamed, deleted or given to another table takes its old rules along', async () => {
+  const { root, at, database, applyNext } = await scratchProject();
+  const closed = (table: string) =>
+    `alter table lvng.${table} enable row level security, force row level security;
+     create policy "nobody" on lvng.${table} for select to lvng_request using (false);`;
+  rmSync(at('policies/artifacts.sql'));
+  rmSync(at('policies/users.sql'));
+  writeFileSync(at('policies/people.sql'), closed('users'));
+  renameSync(at('policies/tools.sql'), at('policies/http_tools.sql'));
+  writeFileSync(at('db/9999-scratch.sql'), 'create table lvng.scratch ();');
+  writeFileSync(at('policies/secrets.sql'), closed('scratch'));
+  const accessTo = async (table: string) => {
+    const [access] = await database.query(
+      `select array(select polname::text from pg_policy where polrelid = c.oid order by 1) as policies,
+        has_any_column_privilege('lvng_request', c.oid, 'select, insert, update') as granted,
+        relforcerowsecurity as forced
+      from pg_class c where oid = to_regclass($1)`,
+      [`lvng.${table}`],
+    );
+    return access;
+  };
+  const tools = await accessTo('tools');
+  expect(tools.granted).toBe(true);
+
+  await applyNext(planMigration(root).sql);
+  const none = { policies: [], granted: false, forced: true };
+  expect(await accessTo('artifacts')).toEqual(none);
+  expect(await accessTo('secrets')).toEqual(none);
+  expect(await accessTo('users')).toEqual({ ...none, policies: ['nobody'] });
+  expect(await accessTo('tools')).toEqual(tools);
+
+  writeFileSync(at('policies/users.sql'), closed('users'));
+  expect(() => planMigration(root)).toThrow('are both for lvng.users');
+});
+
+test('a migration closes its own functions to PUBLIC, and leaves the others alone', async () => {
+  const { root, at, database, applyNext } = await scratchProject();
+  await database.query('create function lvng.by_hand() returns int return 1');
+  writeFileSync(
+    at('functions/scratch.sql'),
+    `CREATE FUNCTION lvng.Generated() returns int return 1;
+     create or replace function lvng.generated(n int) returns int return n;`,
+  );
+  await applyNext(planMigration(root).sql);
+  expect(
+    await database.query(`
+      select proname from pg_proc
+      where proname in ('by_hand', 'generated') and has_function_privilege('lvng_request', oid, 'execute')`),
+  ).toEqual([{ proname: 'by_hand' }]);
 });
 
 test('a file in db/ cannot be edited once it is in a migration', async () => {

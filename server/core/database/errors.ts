@@ -34,6 +34,18 @@ function refusal({ code = '', message, column }: pg.DatabaseError): ApiError {
   return new ApiError(codeOfStatus(Number(code.slice(2))), message, { details });
 }
 
+/**
+ * Both ends of a foreign key fail with one code, and the message is in the database's language.
+ * Only the message for the referenced end quotes three names: both tables and the constraint.
+ */
+function isStillReferenced({ message }: pg.DatabaseError): boolean {
+  return (message.match(/["«»„“”]/g) ?? []).length >= 6;
+}
+
+function stillInUse({ table = 'other rows' }: pg.DatabaseError): ApiError {
+  return new ApiError('CONFLICT', `This is still in use by ${table}: delete or change those first`);
+}
+
 function secondsToNextMonth(): number {
   const now = new Date();
   return Math.ceil((Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + 1) - now.getTime()) / 1000);
@@ -65,7 +77,10 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
       return forbidden('Your role or scopes do not allow this');
     case '23502':
       return fieldError('VALIDATION_ERROR', error.column ?? 'input', 'must not be null');
+    case '23001':
+      return stillInUse(error);
     case '23503':
+      if (isStillReferenced(error)) return stillInUse(error);
       return fieldError('NOT_FOUND', fieldOf(error), 'names nothing that you can see');
     case '23505':
       return fieldError('ALREADY_EXISTS', fieldOf(error), 'is already taken');
