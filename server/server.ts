@@ -6,6 +6,7 @@ import { requireIsolation } from './core/database/isolation.ts';
 import { migrate } from './core/database/migrate.ts';
 import { Notifications } from './core/database/notifications.ts';
 import { asOwner } from './core/database/owner.ts';
+import { requireSameDatabase } from './core/database/poolers.ts';
 import { listen } from './core/http/listener.ts';
 import { installQueue } from './core/jobs/queue.ts';
 import { Worker } from './core/jobs/worker.ts';
@@ -96,6 +97,8 @@ export async function startServer({
       () => notifications.stop(),
     );
     await database.open();
+    if (config.DATABASE_POOLER_URL)
+      await asOwner(databaseUrl, (owner) => requireSameDatabase(owner, database));
     await notifications.start();
 
     const publicUrl = config.LVNG_PUBLIC_URL ?? listener.url;

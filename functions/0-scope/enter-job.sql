@@ -5,7 +5,7 @@ language plpgsql set search_path = '' as $$
 declare
   v_payload jsonb;
 begin
-  perform set_config('idle_in_transaction_session_timeout', '5s', true);
+  perform lvng_private.require_request_role(), set_config('idle_in_transaction_session_timeout', '5s', true);
   select j.payload into v_payload from graphile_worker._private_jobs j
   where j.id = p_job_id and j.locked_by = p_worker and j.attempts = p_attempt for key share;
   if not found then
@@ -15,7 +15,7 @@ begin
   return v_payload;
 end $$;
 
--- The first statement of every transaction of a job. Who it acts as is read from the queue, and
+-- Opens every transaction of a job. Who it acts as is read from the queue, and
 -- their role is today's. Scopes were checked when the work was started.
 create or replace function lvng_private.enter_job(p_job_id bigint, p_worker text, p_attempt integer) returns void
 language plpgsql security definer set search_path = '' as $$

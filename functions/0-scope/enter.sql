@@ -7,7 +7,7 @@ return case when allowed_agent_ids = '{}' then scopes else array_remove(array[
   case when scopes && '{admin,execute,agents:execute}' then 'agents:execute' end
 ], null) end;
 
--- The first statement of every request. The server passes what it believes the credential stands
+-- Opens every request's transaction. The server passes what it believes the credential stands
 -- for; unless all of that still holds, this raises LV401 and the server looks again. That is why
 -- the server may cache credentials while a revocation takes effect at once.
 --
@@ -32,6 +32,7 @@ declare
   v_agent_ids text := '';
   v_ignored text;
 begin
+  v_ignored := lvng_private.require_request_role();
   if p_key_hash is not null then
     select lvng_private.scopes_in_force(k.scopes, k.allowed_agent_ids)::text, k.id::text,
       coalesce(k.workspace_id::text, ''), k.allowed_agent_ids::text

@@ -110,7 +110,7 @@ async function fill(
   target: Target,
   { file, manifest }: Backup,
 ): Promise<Omit<Restored, 'migrated'>> {
-  await requireFitDatabase(client);
+  await requireFitDatabase(client, target.DATABASE_URL);
   await client.query(SESSION_SETUP);
   const hasAccounts = manifest.tables.some(({ schema }) => schema === SIGN_IN_SCHEMA);
   const accounts_left_out = hasAccounts && (await hasForeignSignIn(client));

@@ -7,3 +7,12 @@ export interface Finding extends Problem {
 
 export const failure = (problem: Problem): Finding => ({ level: 'failure', ...problem });
 export const warning = (problem: Problem): Finding => ({ level: 'warning', ...problem });
+
+/** What would stop a start says in each line what is wrong, then how to mend it. */
+export function failuresIn({ message }: Error): Finding[] {
+  return message.split('\n').map((line) => {
+    const [, problem = line, fix = 'Set it so, in the environment or in .env.'] =
+      /^(.+?\.) (.+)$/.exec(line) ?? [];
+    return failure({ problem, fix });
+  });
+}

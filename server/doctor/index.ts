@@ -3,6 +3,7 @@ import type { Config } from '../core/config.ts';
 import { roleProblems, tableProblems } from '../core/database/isolation.ts';
 import { requireFitDatabase } from '../core/database/migrate.ts';
 import { asOwner } from '../core/database/owner.ts';
+import { checkOtherLogins, checkRequestConnection } from './connections.ts';
 import { checkErasures } from './erasures.ts';
 import { failure, type Finding } from './finding.ts';
 import { checkMigrations } from './migrations.ts';
@@ -10,7 +11,7 @@ import { checkGrants, checkReads } from './policies.ts';
 import { checkSecrets } from './secrets.ts';
 import { checkDefaultPlan } from './settings.ts';
 
-export type { Finding };
+export { failuresIn, type Finding } from './finding.ts';
 export { checkSettings } from './settings.ts';
 
 export interface Check {
@@ -28,7 +29,7 @@ export function checkOf(name: string, findings: Finding[]): Check {
 /** Changes nothing. Throws a `StartupError` when the database is out of reach or unfit. */
 export function checkDatabase(config: Config & { DATABASE_URL: string }): Promise<Check[]> {
   return asOwner(config.DATABASE_URL, async (client) => {
-    await requireFitDatabase(client);
+    await requireFitDatabase(client, config.DATABASE_URL);
     const checks = [checkOf('database', [])];
     async function check(
       name: string,
@@ -43,15 +44,20 @@ export function checkDatabase(config: Config & { DATABASE_URL: string }): Promis
       return result.status === 'ok';
     }
 
-    await check('migrations', true, () => checkMigrations(client));
+    const isMigrated = await check('migrations', true, () => checkMigrations(client));
     const { rowCount } = await client.query("select from pg_namespace where nspname = 'lvng'");
     const hasSchema = rowCount === 1;
     await check('default plan', hasSchema, () =>
       checkDefaultPlan(client, config.LVNG_DEFAULT_PLAN),
     );
-    const hasRole = await check('request role', hasSchema, async () =>
-      (await roleProblems(client)).map(failure),
-    );
+    let hasRole = false;
+    await check('request role', hasSchema, async () => {
+      const problems = await roleProblems(client);
+      hasRole = problems.length === 0;
+      if (!hasRole) return problems.map(failure);
+      const ofRequests = isMigrated ? await checkRequestConnection(client, config) : [];
+      return [...ofRequests, ...(await checkOtherLogins(client))];
+    });
     await check('row-level security', hasRole, async () => [
       ...(await tableProblems(client)).map(failure),
       ...(await checkReads(client)),

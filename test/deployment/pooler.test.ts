@@ -1,10 +1,11 @@
 import pg from 'pg';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { atOnce } from '../support/client.ts';
+import { atOnce, statusesOf } from '../support/client.ts';
+import { databaseProxy } from '../support/database-proxy.ts';
 import { createDatabase } from '../support/database.ts';
 import { PROGRAMS } from '../support/installed.ts';
 import { newKey, newOwner } from '../support/people.ts';
-import { eventually } from '../support/process.ts';
+import { eventually, runLvng, SERVING_SECRETS } from '../support/process.ts';
 import { startPgBouncer } from '../support/programs.ts';
 import { serverForTest } from '../support/server.ts';
 import { connect } from '../support/sockets.ts';
@@ -87,5 +88,57 @@ describe.skipIf(!PROGRAMS.pgbouncer)('through PgBouncer in transaction mode', ()
       await expect(start(url)).rejects.toThrow(
         /DATABASE_POOLER_URL must log in as lvng_request.*ALTER ROLE/,
       );
+  });
+
+  test('a pooler that leads to another database stops the start', async () => {
+    const [{ start }, other] = await Promise.all([behindPooler(), behindPooler()]);
+    await expect(start(other.pooler.url)).rejects.toThrow('leads to another database');
+  });
+});
+
+describe.skipIf(!PROGRAMS.pgbouncer)('with PgBouncer in DATABASE_URL', () => {
+  const NAMES_THE_FIX = /pooler in transaction mode.*direct URL.*DATABASE_POOLER_URL/s;
+
+  async function poolerWith(settings: Record<string, string | number>) {
+    const database = await createDatabase();
+    onTestFinished(() => database.drop());
+    return { database, url: (await startPgBouncer(database, settings)).ownerUrl };
+  }
+
+  test.each([
+    ['reuses its latest connection', { server_round_robin: 0 }],
+    ['rotates its connections', { min_pool_size: 2 }],
+    ['has one connection', { default_pool_size: 1 }],
+    ['resets each connection', { server_reset_query_always: 1 }],
+  ])('no server starts on one in transaction mode that %s', async (_name, settings) => {
+    const { database, url } = await poolerWith(settings);
+    await expect(serverForTest({ DATABASE_URL: url }, database)).rejects.toThrow(NAMES_THE_FIX);
+  });
+
+  test('doctor and migrate refuse it too', async () => {
+    const env = { ...SERVING_SECRETS, DATABASE_URL: (await poolerWith({})).url };
+    for (const command of ['doctor', 'migrate']) {
+      const { code, stdout, stderr } = await runLvng([command], { env });
+      expect([code, stdout + stderr]).toEqual([1, expect.stringMatching(NAMES_THE_FIX)]);
+    }
+  });
+
+  test('one in session mode serves', async () => {
+    const { database, url } = await poolerWith({ pool_mode: 'session', default_pool_size: 30 });
+    const owner = await newOwner(await serverForTest({ DATABASE_URL: url }, database));
+    expect((await owner.read('/workspaces')).count).toBe(1);
+  });
+
+  test('when it takes over under a running server, requests fail and none sees another tenant', async () => {
+    const { database, url } = await poolerWith({ server_reset_query_always: 1 });
+    const proxy = await databaseProxy(database.url);
+    const server = await serverForTest({ DATABASE_URL: proxy.url }, database);
+    const tenants = await atOnce(2, () => newOwner(server));
+    proxy.redirect(url);
+    proxy.cut();
+    proxy.restore();
+    const answers = await atOnce(20, (turn) => tenants[turn % 2].get('/workspaces'));
+    expect(statusesOf(answers)).toEqual(Array(20).fill(503));
+    await eventually(() => expect(server.log.join()).toContain('goes in DATABASE_POOLER_URL'));
   });
 });

@@ -28,14 +28,17 @@ async function attempt(
 ) {
   await client.query('begin');
   try {
+    await client.query('set local role lvng_request');
     await client.query('select lvng_private.enter($1, $2, $3, false, null, null, null)', [
       person.customerId,
       person.id,
       role,
     ]);
-    if (statement.withoutOwnRows)
-      await client.query('delete from lvng.customers where id = $1', [person.customerId]);
-    await client.query('set local role lvng_request');
+    if (statement.withoutOwnRows) {
+      await client.query(
+        `reset role; delete from lvng.customers where id = '${person.customerId}'; set local role lvng_request`,
+      );
+    }
     const { rows } = await client.query(statement.text, statement.values);
     await client.query('reset role');
     return { rows, after: await inspect?.(), code: undefined };

@@ -15,11 +15,19 @@ import type { Client } from '../support/client.ts';
 import { dataOf, graphql, mutate } from '../support/graphql.ts';
 import { newKey } from '../support/people.ts';
 import { guardedOperations, sampleOf } from './samples.ts';
-import { serverForSamples, buildTenant, buildWorld, tracesIn, type Tenant } from './world.ts';
+import {
+  serverForSamples,
+  buildTenant,
+  buildWorld,
+  directAndPooled,
+  tracesIn,
+  type Tenant,
+} from './world.ts';
 
 type Field = GraphQLField<unknown, unknown>;
 
 const server = await serverForSamples();
+const onBoth = await directAndPooled(server);
 const world = await buildWorld(server);
 const { victim } = world;
 const schema = buildClientSchema(await dataOf(victim.owner, getIntrospectionQuery()));
@@ -37,10 +45,8 @@ function selectionOf(field: Field, hops: number): string {
   return parts.join(' ');
 }
 
-const callersFrom = async ({ owner }: Tenant) => [
-  owner,
-  await newKey(owner, { kind: 'service', scopes: ['admin'] }),
-];
+const callersFrom = async ({ owner }: Tenant) =>
+  onBoth(owner, await newKey(owner, { kind: 'service', scopes: ['admin'] }));
 
 /** The id of the tenant's sample row of the field's type. */
 function sampleId(field: Field, { ids }: Tenant) {
@@ -79,8 +85,9 @@ describe.each(fieldsOf(schema.getQueryType()))('Query.$name', (field) => {
     for (const caller of await callersFrom(world.other)) await expectKeptOut(caller, victim.traces);
   });
 
-  test('shows a colleague nothing of a conversation that they are not in', () =>
-    expectKeptOut(world.outsider, victim.privateTraces));
+  test('shows a colleague nothing of a conversation that they are not in', async () => {
+    for (const caller of onBoth(world.outsider)) await expectKeptOut(caller, victim.privateTraces);
+  });
 });
 
 /** Its operation's sample, in the shape of its input. */
@@ -149,7 +156,8 @@ describe.each(fieldsOf(schema.getMutationType()))('Mutation.$name', (field) => {
   if (tracesIn(JSON.stringify(inputOf(field, victim)), victim.privateTraces).length > 0) {
     test('nor can a colleague outside the conversation', async () => {
       const before = await world.snapshot();
-      await expectKeptOut(world.outsider, inputOf(field, victim), victim.privateTraces);
+      for (const caller of onBoth(world.outsider))
+        await expectKeptOut(caller, inputOf(field, victim), victim.privateTraces);
       expect(await world.snapshot()).toEqual(before);
     });
   }

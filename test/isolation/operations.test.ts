@@ -4,9 +4,10 @@ import type { GuardedOperation } from '../../server/core/operations/define.ts';
 import type { Client } from '../support/client.ts';
 import { newKey } from '../support/people.ts';
 import { call, callRightfully, guardedOperations, sampleOf, type Sample } from './samples.ts';
-import { serverForSamples, buildTenant, buildWorld, tracesIn } from './world.ts';
+import { serverForSamples, buildTenant, buildWorld, directAndPooled, tracesIn } from './world.ts';
 
 const server = await serverForSamples();
+const onBoth = await directAndPooled(server);
 const world = await buildWorld(server);
 const { victim } = world;
 
@@ -40,10 +41,10 @@ describe.each(guardedOperations)('$name', (operation) => {
   test('another customer can neither read, change nor point at a row', async () => {
     const other = await buildTenant(server);
     const before = await world.snapshot();
-    for (const caller of [
+    for (const caller of onBoth(
       other.owner,
       await newKey(other.owner, { kind: 'service', scopes: ['admin'] }),
-    ]) {
+    )) {
       await expectKeptOut(caller, operation, victim.traces);
     }
 
@@ -67,7 +68,8 @@ describe.each(guardedOperations)('$name', (operation) => {
   if (namesPrivateRow || operation.method === 'GET') {
     test('nor can a colleague outside the conversation', async () => {
       const before = await world.snapshot();
-      await expectKeptOut(world.outsider, operation, victim.privateTraces);
+      for (const caller of onBoth(world.outsider))
+        await expectKeptOut(caller, operation, victim.privateTraces);
       expect(await world.snapshot()).toEqual(before);
     });
   }

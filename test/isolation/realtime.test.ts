@@ -5,16 +5,17 @@ import { dataOf } from '../support/graphql.ts';
 import { newKey } from '../support/people.ts';
 import { serverForFile } from '../support/server.ts';
 import { connect, graphqlSocket } from '../support/sockets.ts';
-import { buildWorld, tracesIn } from './world.ts';
+import { buildWorld, directAndPooled, tracesIn } from './world.ts';
 
 const server = await serverForFile();
+const onBoth = await directAndPooled(server);
 const world = await buildWorld(server);
 const { victim } = world;
-const intruders = [
+const intruders = onBoth(
   world.stranger,
   await newKey(world.stranger, { kind: 'service', scopes: ['admin'] }),
   world.outsider,
-];
+);
 
 /** The sample row that an argument such as `conversationId` names. */
 function sampleId(argument: string) {

@@ -1,7 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { afterAll } from 'vitest';
 import { platformsForFile } from '../integrations/doubles.ts';
+import type { Client } from '../support/client.ts';
+import { PROGRAMS } from '../support/installed.ts';
 import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';
 import { modelDoubleForFile } from '../support/models.ts';
+import { startPgBouncer } from '../support/programs.ts';
 import { serverForFile, type TestServer } from '../support/server.ts';
 import { buildActions } from './world-actions.ts';
 import { buildAgents } from './world-agents.ts';
@@ -24,7 +28,21 @@ export async function serverForSamples() {
   const platforms = await platformsForFile();
   const server = await serverForFile(platforms.settings);
   botTokens.set(server, platforms.newBot().secret);
-  return server;
+  return Object.assign(server, { settings: platforms.settings });
+}
+
+/**
+ * Starts a second server on the database, whose requests and jobs go through the real PgBouncer.
+ * The function that it gives has each of the callers once on either server.
+ */
+export async function directAndPooled(server: TestServer & { settings?: object }) {
+  if (!PROGRAMS.pgbouncer) return (...callers: Client[]) => callers;
+  const { url } = await startPgBouncer(server.database, {}, afterAll);
+  const pooled = await serverForFile(
+    { ...server.settings, DATABASE_POOLER_URL: url },
+    server.database,
+  );
+  return (...callers: Client[]) => callers.flatMap((caller) => [caller, caller.on(pooled)]);
 }
 
 /** A customer with a row in every table, made through the API. A new table's sample row goes here. */

@@ -4,7 +4,7 @@ import { onTestFinished } from 'vitest';
 
 /** Stands between a server and the tests' Postgres, so that one test can take the database away. */
 export async function databaseProxy(databaseUrl: string) {
-  const target = new URL(databaseUrl);
+  let target = new URL(databaseUrl);
   const sockets = new Set<net.Socket>();
   const greetings = new Map<net.Socket, string>();
   const peers = new Map<net.Socket, net.Socket>();
@@ -36,6 +36,8 @@ export async function databaseProxy(databaseUrl: string) {
       host: `127.0.0.1:${(proxy.address() as net.AddressInfo).port}`,
     }).href,
     cut,
+    /** New connections go there, as after a change of a DNS name. The open ones stay. */
+    redirect: (url: string) => void (target = new URL(url)),
     restore: () => void (isDown = false),
     /** The open connections of that name stay open and carry nothing more. New ones work. */
     silence(applicationName: string) {

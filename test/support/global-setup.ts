@@ -9,6 +9,7 @@ import { asOwner } from '../../server/core/database/owner.ts';
 import { installQueue } from '../../server/core/jobs/queue.ts';
 import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
 import { PROGRAMS, suitePostgres } from './installed.ts';
+import { ALLOW_REQUEST_LOGIN } from './secrets.ts';
 import { startSystemPostgres } from './system-postgres.ts';
 
 declare module 'vitest' {
@@ -64,6 +65,7 @@ export default async function setup(project: TestProject) {
     const templateUrl = Object.assign(new URL(ownerUrl), { pathname: template }).href;
     await migrate(templateUrl);
     await installQueue(templateUrl);
+    await asOwner(ownerUrl, (client) => client.query(ALLOW_REQUEST_LOGIN));
   } catch (error) {
     await teardown();
     throw error;

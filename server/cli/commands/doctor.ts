@@ -1,6 +1,12 @@
 import type { Config } from '../../core/config.ts';
 import { StartupError } from '../../core/startup-error.ts';
-import { checkDatabase, checkOf, checkSettings, type Check } from '../../doctor/index.ts';
+import {
+  checkDatabase,
+  checkOf,
+  checkSettings,
+  failuresIn,
+  type Check,
+} from '../../doctor/index.ts';
 import { readArguments } from '../arguments.ts';
 import { Failure } from '../command.ts';
 import { withExistingDatabase } from '../database.ts';
@@ -9,19 +15,13 @@ import { plain, show } from '../output.ts';
 
 export const usage = `Usage: lvng doctor [--json]
 
-Checks the settings, the migrations, the request role, row-level security and grants on every
-exposed table, and that stored secrets decrypt. It changes nothing, and the server can stay up.
-The exit code is 1 when a check fails.`;
+Checks the settings, the connections, the migrations, the request role, row-level security and
+grants on every exposed table, and that stored secrets decrypt. It changes nothing, and the server
+can stay up. The exit code is 1 when a check fails.`;
 
-/** What would stop a start says in each line what is wrong, then how to mend it. */
 function refusedBy(name: string, error: unknown): Check {
   if (!(error instanceof StartupError || error instanceof Failure)) throw error;
-  const findings = error.message.split('\n').map((line) => {
-    const [, problem = line, fix = 'Set it so, in the environment or in .env.'] =
-      /^(.+?\.) (.+)$/.exec(line) ?? [];
-    return { level: 'failure' as const, problem, fix };
-  });
-  return checkOf(name, findings);
+  return checkOf(name, failuresIn(error));
 }
 
 async function examine(): Promise<Check[]> {

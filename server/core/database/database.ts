@@ -3,7 +3,7 @@ import type { Logger } from '../logger.ts';
 import { StartupError } from '../startup-error.ts';
 import { Deadlock, translateError } from './errors.ts';
 import type { Line, Standing } from './line.ts';
-import { REQUEST_ROLE, RequestPool, type PoolOptions } from './pool.ts';
+import { REQUEST_ROLE, RequestPool, UNSAFE_CONNECTION, type PoolOptions } from './pool.ts';
 import { SharedTrips } from './shared-trips.ts';
 import { sql } from './sql.ts';
 import { Transaction, type Backend, type Scope, type Statement } from './transaction.ts';
@@ -66,9 +66,9 @@ export class Database {
     return this.#pool.line;
   }
 
-  /** Call once, after the migrations. */
+  /** Call once, after the migrations. Throws a `StartupError` when requests could not run safely. */
   async open(): Promise<void> {
-    if (this.#pool.isPooler) await this.#requirePoolerLogin();
+    await this.#requireSafeLogin();
     const checks = await this.unscoped<{ name: string; message: string }>(sql`
       select c.conname as name, d.description as message
       from pg_constraint c join pg_description d on d.objoid = c.oid and d.classoid = c.tableoid
@@ -122,14 +122,19 @@ export class Database {
     return this.#pool.close();
   }
 
-  async #requirePoolerLogin(): Promise<void> {
-    const fix = `DATABASE_POOLER_URL must log in as ${REQUEST_ROLE}, which needs a password: ALTER ROLE ${REQUEST_ROLE} LOGIN PASSWORD '…';`;
+  async #requireSafeLogin(): Promise<void> {
+    const { isPooler } = this.#pool;
+    const fix = isPooler
+      ? `DATABASE_POOLER_URL must log in as ${REQUEST_ROLE}, which needs a password: ALTER ROLE ${REQUEST_ROLE} LOGIN PASSWORD '…';`
+      : 'Check DATABASE_URL, and run lvng doctor.';
     const [login] = await this.unscoped<{ name: string }>(sql`select session_user as name`).catch(
       (error: Error) => {
-        const { message } = (error.cause ?? error) as Error;
-        throw new StartupError(`Cannot connect through the pooler (${message}). ${fix}`);
+        const { code, message } = (error.cause ?? error) as NodeJS.ErrnoException;
+        if (code !== UNSAFE_CONNECTION)
+          throw new StartupError(`Requests cannot reach the database (${message}). ${fix}`);
+        throw new StartupError(isPooler && message.includes('ran as') ? fix : message);
       },
     );
-    if (login?.name !== REQUEST_ROLE) throw new StartupError(fix);
+    if (isPooler && login?.name !== REQUEST_ROLE) throw new StartupError(fix);
   }
 }

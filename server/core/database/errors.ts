@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { ApiError, codeOfStatus, fieldError, forbidden, unavailable } from '../errors.ts';
-import { DELETION_TIMEOUT_SECONDS, STATEMENT_TIMEOUT_SECONDS } from './pool.ts';
+import { DELETION_TIMEOUT_SECONDS, STATEMENT_TIMEOUT_SECONDS, UNSAFE_CONNECTION } from './pool.ts';
 
 /** What to tell the caller when a check constraint fails, by the constraint's name. */
 export type CheckMessages = ReadonlyMap<string, string>;
@@ -61,6 +61,8 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
   switch (code) {
     case 'LV401':
       return new StaleCredential();
+    case UNSAFE_CONNECTION:
+      return unavailable("The database's connection is set up wrongly: the log says how", error);
     case 'LV423':
       return new JobTakenOver(error.message);
     case 'LVSCO':

@@ -4,6 +4,7 @@ import type pg from 'pg';
 import { packageRoot } from '../package.ts';
 import { StartupError } from '../startup-error.ts';
 import { asOwner } from './owner.ts';
+import { requireOwnSession } from './poolers.ts';
 
 const MIGRATIONS = path.join(packageRoot, 'supabase', 'migrations');
 
@@ -14,7 +15,9 @@ const LEDGER = `
     version text not null primary key, statements text[], name text
   )`;
 
-export async function requireFitDatabase(client: pg.Client): Promise<void> {
+/** `client` is the owner's connection to `databaseUrl`. */
+export async function requireFitDatabase(client: pg.Client, databaseUrl: string): Promise<void> {
+  await requireOwnSession(client, databaseUrl);
   const { rows } = await client.query<{ problem: string }>(`
     select problem from pg_roles, lateral (values
       (current_setting('server_version_num')::int < 150000,
@@ -101,7 +104,7 @@ export async function applyMigration(client: pg.Client, migration: Migration): P
 /** Applies what is pending, each in a transaction of its own, and returns the names. */
 export function migrate(databaseUrl: string, folder: string = MIGRATIONS): Promise<string[]> {
   return asOwner(databaseUrl, async (client) => {
-    await requireFitDatabase(client);
+    await requireFitDatabase(client, databaseUrl);
     const pending = await lockAndFindPending(client, await shippedMigrations(folder));
     for (const migration of pending) {
       await client.query('begin');

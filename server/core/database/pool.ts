@@ -7,12 +7,17 @@ export const REQUEST_ROLE = 'lvng_request';
 export const STATEMENT_TIMEOUT_SECONDS = 15;
 /** A row takes all that belongs to it along, which may be millions of others. */
 export const DELETION_TIMEOUT_SECONDS = 600;
+/** The SQLSTATE with which `lvng_private.check_connection` refuses a connection. */
+export const UNSAFE_CONNECTION = 'LVCON';
 const CONNECT_TIMEOUT_MS = 10_000;
 
 // Generic plans: policies read the tenant at run time, so planning each call anew gains nothing.
 // JIT: their subplans inflate the estimates that switch it on, and it costs more than the query.
 // Page cost: at the default, which is a spinning disk's, it would read a whole table for one tenant's rows.
 const SETTINGS = Object.entries({
+  client_encoding: 'UTF8',
+  standard_conforming_strings: 'on',
+  row_security: 'on',
   timezone: 'UTC',
   datestyle: 'ISO',
   jit: 'off',
@@ -47,6 +52,8 @@ export interface Connection {
 /** Unless the failure was Postgres's own refusal, the connection's state is unknown. */
 async function recovers(client: pg.PoolClient, failure: unknown): Promise<boolean> {
   if (!(failure instanceof pg.DatabaseError)) return false;
+  // Closed in the middle of its transaction, it makes a pooler discard its own connection too.
+  if (failure.code === UNSAFE_CONNECTION) return false;
   return client.query('rollback').then(
     () => true,
     () => false,
@@ -55,7 +62,7 @@ async function recovers(client: pg.PoolClient, failure: unknown): Promise<boolea
 
 /**
  * Its connections hold a role that cannot bypass row-level security, from before their first use.
- * Behind a pooler that is the role that they log in as.
+ * Behind a pooler that is the role that they log in as. Every transaction checks that it still is.
  */
 export class RequestPool {
   readonly line: Line;

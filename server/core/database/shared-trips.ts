@@ -7,8 +7,8 @@ import type { Connection, RequestPool } from './pool.ts';
 import { roundTrip, type Outgoing } from './round-trip.ts';
 
 const MAX_READS = 8;
-/** With `begin`, `enter` and `commit`. The time limit is on each, so this bounds a read's. */
-const MAX_STATEMENTS = 6;
+/** Four of them begin, check, enter and commit. The time limit is on each, so this bounds a read's. */
+const MAX_STATEMENTS = 7;
 /** On a busy machine, a quick statement may wait 50 ms for a processor. */
 const QUICK_MS = 200;
 const SLOW_GOES_ALONE_FOR_MS = 1000;

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { currentTraceparent } from '../telemetry/spans.ts';
 import type { Standing } from './line.ts';
 import {
@@ -14,7 +15,7 @@ import { asParameters } from './values.ts';
 
 /** Who a transaction acts as. */
 export interface Scope {
-  /** Its first statement: raises unless the identity is live, and sets what policies read. */
+  /** The statement that opens it: raises unless the identity is live, and sets what policies read. */
   readonly enter: Sql;
   /** Set once Postgres has accepted `enter`. */
   isConfirmed: boolean;
@@ -49,9 +50,12 @@ interface Opening {
 const DELETION_SETUP = sql`
   select set_config('statement_timeout', ${`${DELETION_TIMEOUT_SECONDS}s`}, true),
     set_config('lock_timeout', ${`${STATEMENT_TIMEOUT_SECONDS}s`}, true)`;
-const [BEGIN, BEGIN_READ_ONLY, COMMIT, ROLLBACK] = [
-  sql`begin`,
-  sql`begin read only`,
+// Rules that take a lock and then look must see what was committed while they waited, whatever the
+// database's default isolation level is.
+const [BEGIN, BEGIN_READ_ONLY, CHECK_CONNECTION, COMMIT, ROLLBACK] = [
+  sql`begin isolation level read committed`,
+  sql`begin isolation level read committed, read only`,
+  sql`select lvng_private.check_connection()`,
   sql`commit`,
   sql`rollback`,
 ];
@@ -59,10 +63,13 @@ const [BEGIN, BEGIN_READ_ONLY, COMMIT, ROLLBACK] = [
 const MAX_PREPARED_STATEMENTS = 1000;
 const statementNames = new Map<string, string>();
 
-/** Each distinct text is parsed and planned once a connection. The cap bounds Postgres's memory. */
+/**
+ * Each distinct text is parsed and planned once a connection. The cap bounds Postgres's memory.
+ * The name is a digest, so that on a connection that another process has used it means the same.
+ */
 function nameOf(text: string): string | undefined {
   if (!statementNames.has(text) && statementNames.size < MAX_PREPARED_STATEMENTS)
-    statementNames.set(text, `lvng_${statementNames.size}`);
+    statementNames.set(text, `lvng_${hash('sha256', text, 'base64url').slice(0, 22)}`);
   return statementNames.get(text);
 }
 
@@ -96,6 +103,7 @@ export class Transaction {
     this.#opening = opening;
     this.send(readOnly ? BEGIN_READ_ONLY : BEGIN).catch(ignore);
     if (backend.pool.isPooler) this.send(TRANSACTION_SETUP).catch(ignore);
+    this.send(CHECK_CONNECTION).catch(ignore);
     if (isDeletion) this.send(DELETION_SETUP).catch(ignore);
     if (!scope) return;
     this.send(scope.enter).then(() => (scope.isConfirmed = true), ignore);
