@@ -4,6 +4,8 @@ interface Provider {
   label: string;
   /** With none, a model names its own. */
   address?: string;
+  /** Of a second region, whose keys `address` does not know. */
+  otherAddress?: string;
   /** Added to a base URL that has no path. */
   path?: string;
   hasEmbeddings?: boolean;
@@ -25,7 +27,13 @@ const TABLE = {
   deepseek: { label: 'DeepSeek', address: 'https://api.deepseek.com/v1' },
   mistral: { label: 'Mistral', address: 'https://api.mistral.ai/v1', hasEmbeddings: true },
   xai: { label: 'xAI', address: 'https://api.x.ai/v1' },
-  zai: { label: 'Z.ai', address: 'https://open.bigmodel.cn/api/paas/v4', hasEmbeddings: true },
+  zai: {
+    label: 'Z.ai',
+    address: 'https://api.z.ai/api/paas/v4',
+    otherAddress: 'https://open.bigmodel.cn/api/paas/v4',
+    path: '/api/paas/v4',
+    hasEmbeddings: true,
+  },
 } satisfies Record<string, Provider>;
 
 export type ProviderName = keyof typeof TABLE;

@@ -8,7 +8,7 @@ import { createTurns } from '../core/turns.ts';
 import { type Embedder, ModelFailure, findEmbedder } from '../models/index.ts';
 import { bytesOf, signsOf, unitVector } from './vectors.ts';
 
-const BATCH_SIZE = 64;
+const MAX_BATCH_SIZE = 64;
 
 interface Environment {
   services: Services;
@@ -27,6 +27,7 @@ function nextPassages(
   fileId: string,
   after: number,
   { space }: Embedder,
+  batchSize: number,
 ): Promise<Passage[]> {
   return inScope((db) =>
     db.finish<Passage>(sql`
@@ -35,7 +36,7 @@ function nextPassages(
       where p.file_id = ${fileId} and p.number > ${after} and not exists (
         select from lvng.knowledge_vectors v
         where v.knowledge_base_id = p.knowledge_base_id and v.passage_id = p.id and v.space = ${space}
-      ) order by p.number limit ${BATCH_SIZE}`),
+      ) order by p.number limit ${batchSize}`),
   );
 }
 
@@ -57,12 +58,13 @@ export async function embedFile(
       db.finish(sql`select lvng_private.end_embedding(${fileId}, ${space}, ${error})`),
     );
 
+  let batchSize = MAX_BATCH_SIZE;
   for (let after = 0, space: string | undefined; ;) {
     // Each time, for the budget as it is now.
     const embedder = await inScope((db) => findEmbedder(db, environment));
     if (!embedder) return undefined;
     if (embedder.space !== space) [after, space] = [0, embedder.space];
-    const passages = await nextPassages(inScope, fileId, after, embedder);
+    const passages = await nextPassages(inScope, fileId, after, embedder, batchSize);
     if (passages.length === 0) {
       await end(space, null);
       return undefined;
@@ -76,6 +78,11 @@ export async function embedFile(
       );
     } catch (error) {
       if (!isModelTrouble(error)) throw error;
+      // Providers limit the texts or the tokens of a request, and each words its refusal differently.
+      if (error instanceof ModelFailure && error.isAboutInput && passages.length > 1) {
+        batchSize = Math.ceil(passages.length / 2);
+        continue;
+      }
       await end(null, signal.aborted ? 'The embedding was interrupted' : error.message);
       return error;
     }

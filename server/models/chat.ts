@@ -6,7 +6,8 @@ import type { Services } from '../core/services.ts';
 import { type HeaderReader, readBroughtKey } from './brought-key.ts';
 import { type Payer, readBudgets, requireBudget } from './budget.ts';
 import { explainFailure } from './failures.ts';
-import { type ProviderModel, connect } from './providers.ts';
+import type { ProviderModel } from './language-model.ts';
+import { connect, wantsAllReasoning } from './providers.ts';
 import { contextSizeOf } from './registry.ts';
 import { findStored, fromOperator, fromRequest, fromStored, notConfigured } from './sources.ts';
 
@@ -32,6 +33,8 @@ export interface ChatModel {
   provider: ProviderName;
   payer: Payer;
   languageModel: ProviderModel;
+  /** With tools, it wants back the reasoning of every answer, not only of those that made calls. */
+  wantsAllReasoning: boolean;
   /** In tokens. */
   contextSize: number;
   /** What was left of the day's budget when it was chosen. Infinity when there is none. */
@@ -72,6 +75,7 @@ export async function chooseChatModel(
     name: source.name,
     provider: endpoint.provider,
     languageModel: (await connect(services, endpoint)).chat(),
+    wantsAllReasoning: wantsAllReasoning(endpoint),
     contextSize: source.contextSize ?? contextSizeOf(endpoint.model),
     tokensLeft: (budget.daily_tokens ?? Infinity) - budget.used_today,
     explain: (error) => explainFailure(source.name, endpoint, error),

@@ -1,6 +1,7 @@
 import type { Db } from '../core/database/database.ts';
 import { readBudgets, requireBudget } from './budget.ts';
 import type { Environment } from './chat.ts';
+import { tokensIn } from './estimate.ts';
 import { ModelFailure, explainFailure } from './failures.ts';
 import { connect } from './providers.ts';
 import { findStored, fromStored } from './sources.ts';
@@ -44,7 +45,8 @@ export async function findEmbedder(
       ).catch((error: unknown) => {
         throw explainFailure(source.name, source.endpoint, error);
       });
-      await inScope((own) => recordUsage(own, source, { inputTokens: usage.tokens }, spender));
+      const inputTokens = usage.tokens || tokensIn(values.join(''));
+      await inScope((own) => recordUsage(own, source, { inputTokens }, spender));
       if (embeddings.length === values.length) return embeddings;
       throw new ModelFailure('MODEL_ERROR', `The model ${source.name} left some texts out`);
     },

@@ -3,7 +3,7 @@ import { isJsonObject } from '../core/json.ts';
 import { OutboundError, RefusedRequest, Silence } from '../core/outbound/errors.ts';
 import { retryAfterSeconds } from '../core/outbound/retry-after.ts';
 import { Masker } from '../secrets/index.ts';
-import type { Endpoint } from './providers.ts';
+import type { Endpoint } from './endpoint.ts';
 
 const MAX_QUOTED_LENGTH = 500;
 const MAX_CAUSES = 8;
@@ -12,6 +12,8 @@ const MAX_CAUSES = 8;
 export class ModelFailure extends ApiError {
   /** Another attempt may succeed. */
   isTemporary = false;
+  /** The provider refused what the request held, and may take less of it. */
+  isAboutInput = false;
 }
 
 type Cause = Partial<Record<string, unknown>>;
@@ -24,6 +26,15 @@ function causesOf(error: unknown): Cause[] {
     cause = cause.lastError ?? cause.cause;
   }
   return causes;
+}
+
+const refusalAmong = (causes: Cause[]): Cause | undefined =>
+  causes.find(({ statusCode }) => Number(statusCode) >= 300);
+
+/** The HTTP status that a provider refused with, if the SDK's error has one. */
+export function statusOf(error: unknown): number | undefined {
+  const refusal = refusalAmong(causesOf(error));
+  return refusal && Number(refusal.statusCode);
 }
 
 function quote(words: unknown, apiKey: string | null): string {
@@ -55,7 +66,7 @@ export function explainFailure(name: string, endpoint: Endpoint, error: unknown)
     );
   }
 
-  const refusal = causes.find(({ statusCode }) => Number(statusCode) >= 300);
+  const refusal = refusalAmong(causes);
   const status = Number(refusal?.statusCode);
   if (status === 401 || status === 403) {
     // Not their words, which quote a part of the key.
@@ -78,8 +89,7 @@ export function explainFailure(name: string, endpoint: Endpoint, error: unknown)
     return temporary(new ModelFailure('MODEL_RATE_LIMITED', message, { ...options, retryAfter }));
   }
   const message = `${subject} failed${refusal ? ` (HTTP ${status})` : ''}${words}`;
-  return temporary(
-    new ModelFailure('MODEL_ERROR', message, options),
-    !refusal || status === 408 || status >= 500,
-  );
+  const failure = new ModelFailure('MODEL_ERROR', message, options);
+  failure.isAboutInput = [400, 413, 422].includes(status);
+  return temporary(failure, !refusal || status === 408 || status >= 500);
 }

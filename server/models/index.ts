@@ -12,9 +12,12 @@ export {
   surveyModels,
 } from './chat.ts';
 export { type Embedder, findEmbedder } from './embedding.ts';
+export { bytesFor, orEstimate, tokensIn, tokensOfAnswer } from './estimate.ts';
 export { ModelFailure } from './failures.ts';
+export type { ModelRequest, ProviderModel } from './language-model.ts';
 export { loadModelKey } from './sources.ts';
 export { tracedModelCall } from './span.ts';
+export { ThinkBlockSplitter, withoutThinkBlock } from './think-block.ts';
 export {
   type Spender,
   type Tokens,

@@ -7,7 +7,7 @@ import { ApiError, invalid } from '../core/errors.ts';
 import { PROVIDERS, type ProviderName } from '../core/model-providers.ts';
 import type { BroughtKey } from './brought-key.ts';
 import type { Payer } from './budget.ts';
-import type { Endpoint } from './providers.ts';
+import type { Endpoint } from './endpoint.ts';
 import type { Kind, Model } from './schemas.ts';
 
 export interface Source {

@@ -28,17 +28,14 @@ export interface Allowed {
   mayNameSecrets: boolean;
 }
 
-/** Models wrap JSON in a fence, in words, or after their thoughts. */
+/** Models wrap JSON in a fence, or in words. */
 function objectIn(text: string): JsonObject {
   if (text.length > MAX_ANSWER_LENGTH)
     throw new ApiError('VALIDATION_ERROR', 'The answer is too long');
-  const said = text.slice(
-    text.trimStart().startsWith('<think>') ? text.lastIndexOf('</think>') + 1 : 0,
-  );
-  const fenced = /```(?:json)?\n(\{.*\})\s*\n```/is.exec(said)?.[1];
+  const fenced = /```(?:json)?\n(\{.*\})\s*\n```/is.exec(text)?.[1];
   try {
     const value = parseForeignJson(
-      fenced ?? said.slice(said.indexOf('{'), said.lastIndexOf('}') + 1),
+      fenced ?? text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1),
     );
     if (isJsonObject(value))
       return isJsonObject(value.workflow) ? { ...value, ...value.workflow } : value;

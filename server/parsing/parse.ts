@@ -13,7 +13,9 @@ import {
   checkBudget,
   chooseChatModel,
   recordUsage,
+  tokensOfAnswer,
   tracedModelCall,
+  withoutThinkBlock,
 } from '../models/index.ts';
 import { warningsAbout } from '../workflows/index.ts';
 import { type Allowed, type Draft, readDraft } from './draft.ts';
@@ -62,8 +64,9 @@ async function draftBy(
     ).catch((error: unknown) => {
       throw model.explain(error);
     });
-    await environment.inScope((db) => recordUsage(db, model, answer.usage));
-    return answer.text;
+    const tokens = tokensOfAnswer(instructions + JSON.stringify(messages), answer);
+    await environment.inScope((db) => recordUsage(db, model, tokens));
+    return withoutThinkBlock(answer.text);
   }
 
   const request: ModelMessage = { role: 'user', content: text };

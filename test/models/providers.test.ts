@@ -53,6 +53,7 @@ describe.each(PROVIDER_NAMES)('%s', (provider) => {
     const [path, header, value] = {
       anthropic: ['/v1/messages', 'x-api-key', MODEL_KEY],
       google: ['/v1beta/models/gpt-4o:generateContent', 'x-goog-api-key', MODEL_KEY],
+      zai: ['/api/paas/v4/chat/completions', 'authorization', `Bearer ${MODEL_KEY}`],
       azure_openai: [
         '/openai/deployments/gpt-4o/chat/completions?api-version=2024-10-21',
         'api-key',

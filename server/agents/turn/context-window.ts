@@ -1,13 +1,8 @@
+import { bytesFor, tokensIn } from '../../models/index.ts';
 import type { Entry } from './types.ts';
 
-/** On the safe side for English, and about right for JSON and for other scripts. */
-const BYTES_A_TOKEN = 3;
 const TOKENS_A_MESSAGE = 4;
 const CUT_MARK = '… [cut]';
-
-export const tokensIn = (text: string): number =>
-  Math.ceil(Buffer.byteLength(text) / BYTES_A_TOKEN);
-export const bytesFor = (tokens: number): number => tokens * BYTES_A_TOKEN;
 
 export function sizeOf(entries: Entry[]): number {
   return entries.reduce(

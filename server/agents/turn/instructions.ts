@@ -1,5 +1,6 @@
 import type { JsonSchema } from '../../core/json-schema.ts';
-import { bytesFor, cutTo } from './context-window.ts';
+import { bytesFor } from '../../models/index.ts';
+import { cutTo } from './context-window.ts';
 import type { Setup } from './setup.ts';
 
 /** The notes, and the end user's record, each take at most this share of the context. */

@@ -1,15 +1,18 @@
 // One call of a model. The SDK's own loop is not used: each step must be saved before the next begins.
 import { isJsonObject } from '../../core/json.ts';
-import { type ChatModel, tracedModelCall } from '../../models/index.ts';
+import {
+  type ChatModel,
+  type ModelRequest,
+  type ProviderModel,
+  tracedModelCall,
+} from '../../models/index.ts';
 import { wireNameOf } from './tool-names.ts';
 import type { Cue, Entry, Speak, Speech } from './types.ts';
 
-type Model = Extract<ChatModel['languageModel'], { specificationVersion: 'v4' }>;
-type Request = Parameters<Model['doStream']>[0];
-type Message = Request['prompt'][number];
+type Message = ModelRequest['prompt'][number];
 type Signature = Message['providerOptions'];
 type Part =
-  Awaited<ReturnType<Model['doStream']>>['stream'] extends ReadableStream<infer Item>
+  Awaited<ReturnType<ProviderModel['doStream']>>['stream'] extends ReadableStream<infer Item>
     ? Item
     : never;
 
@@ -48,7 +51,7 @@ function messageOf(entry: Entry, { tools }: Cue, provider: string): Message[] {
   return content.length > 0 ? [{ role, content }] : [];
 }
 
-function requestOf(cue: Cue, provider: string): Request {
+function requestOf(cue: Cue, provider: string): ModelRequest {
   const { system, entries, tools, outputSchema: schema } = cue;
   const prompt: Message[] = system ? [{ role: 'system', content: system }] : [];
   for (const message of entries.flatMap((entry) => messageOf(entry, cue, provider))) {
@@ -79,7 +82,11 @@ function requestOf(cue: Cue, provider: string): Request {
   };
 }
 
-async function* partsOf(model: Model, request: Request, isStreamed: boolean): AsyncGenerator<Part> {
+async function* partsOf(
+  model: ProviderModel,
+  request: ModelRequest,
+  isStreamed: boolean,
+): AsyncGenerator<Part> {
   if (isStreamed) return yield* (await model.doStream(request)).stream;
   const { content, usage, finishReason } = await model.doGenerate(request);
   for (const [place, part] of content.entries()) {
@@ -91,7 +98,7 @@ async function* partsOf(model: Model, request: Request, isStreamed: boolean): As
   yield { type: 'finish', usage, finishReason };
 }
 
-async function listen(parts: AsyncIterable<Part>, cue: Cue, provider: string): Promise<Speech> {
+async function listen(parts: AsyncIterable<Part>, cue: Cue, model: ChatModel): Promise<Speech> {
   const speech: Speech = { calls: [], tokens: {}, wasCutOff: false };
   const reasoning = new Map<string, ProviderData['reasoning'][number]>();
   const signatures: Signature[] = [];
@@ -104,7 +111,12 @@ async function listen(parts: AsyncIterable<Part>, cue: Cue, provider: string): P
       speech.calls.push({ id: part.toolCallId, name: part.toolName, json: part.input });
       signatures.push(part.providerMetadata);
     }
-    if (part.type === 'reasoning-delta' || part.type === 'reasoning-end') {
+    // Claude's redacted thinking is all in its start.
+    if (
+      part.type === 'reasoning-start' ||
+      part.type === 'reasoning-delta' ||
+      part.type === 'reasoning-end'
+    ) {
       const delta = 'delta' in part ? part.delta : '';
       const { text = '', providerOptions } = reasoning.get(part.id) ?? {};
       reasoning.set(part.id, {
@@ -121,30 +133,30 @@ async function listen(parts: AsyncIterable<Part>, cue: Cue, provider: string): P
         outputTokens: usage.outputTokens.total,
       };
       speech.wasCutOff = finishReason.unified === 'length';
-      isWhole ||= Boolean(finishReason.raw ?? usage.outputTokens.total);
+      isWhole ||=
+        ['stop', 'tool-calls'].includes(finishReason.unified) ||
+        Boolean(finishReason.raw ?? usage.outputTokens.total);
     }
   }
   if (!isWhole) throw new Error('its answer broke off');
-  if (speech.calls.length === 0 || (reasoning.size === 0 && !signatures.some(isJsonObject)))
-    return speech;
+  const isWanted = speech.calls.length > 0 || (model.wantsAllReasoning && cue.tools.length > 0);
+  if (!isWanted || (reasoning.size === 0 && !signatures.some(isJsonObject))) return speech;
+  const { provider } = model.languageModel;
   const providerData = { provider, reasoning: [...reasoning.values()], calls: signatures };
   return JSON.stringify(providerData).length > MAX_SIGNED_LENGTH
     ? speech
     : { ...speech, providerData };
 }
 
-export function modelSpeaker(
-  { languageModel, provider, explain }: ChatModel,
-  temperature?: number,
-): Speak {
-  const model = languageModel as Model;
+export function modelSpeaker(chatModel: ChatModel, temperature?: number): Speak {
+  const { languageModel: model, provider, explain } = chatModel;
   return async (cue) => {
     try {
       const request = { ...requestOf(cue, model.provider), temperature };
       return await tracedModelCall(
         'chat',
         { provider, model: model.modelId },
-        () => listen(partsOf(model, request, cue.isStreamed), cue, model.provider),
+        () => listen(partsOf(model, request, cue.isStreamed), cue, chatModel),
         ({ tokens }) => tokens,
       );
     } catch (error) {

@@ -21,11 +21,6 @@ export class Reply {
     this.isGuarded = Boolean(guardrails.output?.length);
   }
 
-  /** Of the step under way, unchecked. */
-  get draft(): string {
-    return this.#step;
-  }
-
   hear = (kind: 'text' | 'reasoning', delta: string): void => {
     const content = delta.replaceAll('\0', '\uFFFD');
     if (!content) return;

@@ -3,11 +3,19 @@ import { ActionError } from '../../actions/index.ts';
 import { ApiError, asApiError } from '../../core/errors.ts';
 import type { JsonSchema } from '../../core/json-schema.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
-import { type Tokens, addTokens, checkBudget, recordUsage } from '../../models/index.ts';
+import {
+  ThinkBlockSplitter,
+  type Tokens,
+  addTokens,
+  checkBudget,
+  orEstimate,
+  recordUsage,
+  tokensIn,
+} from '../../models/index.ts';
 import { requirePass, textsOf } from '../guardrails/check.ts';
 import { HANDOFF, STRUCTURED_OUTPUT } from './built-in-tools.ts';
 import { readCalls } from './calls.ts';
-import { fitHistory, sizeOf, tokensIn } from './context-window.ts';
+import { fitHistory, sizeOf } from './context-window.ts';
 import { CallHeld } from './hold.ts';
 import { instructionsFor } from './instructions.ts';
 import { Reply } from './reply.ts';
@@ -15,6 +23,7 @@ import { openScratch } from './scratch.ts';
 import { type Setup, setUp } from './setup.ts';
 import { Toolbox } from './toolbox.ts';
 import type {
+  Cue,
   Entry,
   Outcome,
   Speech,
@@ -112,7 +121,8 @@ class Turn {
         id: randomUUID(),
         role: 'assistant',
         content,
-        ...(calls.length > 0 && { tool_calls: calls, provider_data: speech.providerData }),
+        provider_data: speech.providerData,
+        ...(calls.length > 0 && { tool_calls: calls }),
       });
       if (calls.length === 0) return this.#outcome(speech.wasCutOff ? 'length' : 'stop');
       for (const result of results) this.#add(result);
@@ -150,7 +160,7 @@ class Turn {
 
   async #speak(): Promise<Speech> {
     const { signal, depth, tally } = this.#surroundings;
-    const { model, speak, contextSize } = this.#setup;
+    const { model, contextSize } = this.#setup;
     const { emit, preface = [], outputSchema } = this.#options;
     signal.throwIfAborted();
     if (depth > 0 && ++tally.delegatedSteps > MAX_DELEGATED_STEPS)
@@ -169,17 +179,28 @@ class Turn {
     );
     const entries = fitHistory(history, Math.max(contextSize - fixed, contextSize / 4));
     const threadId = this.#transcript.session?.id ?? randomUUID();
-    const cue = { system, entries, tools, threadId, outputSchema, signal, hear: this.#reply.hear };
-    const speech = await speak({ ...cue, isStreamed: Boolean(emit) }).catch(
-      async (error: unknown) => {
-        // Providers report tokens last, so hanging up would otherwise get round the budget.
-        const outputTokens = tokensIn(this.#reply.draft);
-        if (outputTokens > 0)
-          await this.#count({ inputTokens: fixed + sizeOf(entries), outputTokens }).catch(() => {});
-        throw error;
-      },
+    const cue = { system, entries, tools, threadId, outputSchema, signal };
+    return this.#listen({ ...cue, isStreamed: Boolean(emit) }, fixed + sizeOf(entries));
+  }
+
+  /** Hears one answer and counts its tokens. `inputTokens` is the estimate for its request. */
+  async #listen(cue: Omit<Cue, 'hear'>, inputTokens: number): Promise<Speech> {
+    const splitter = new ThinkBlockSplitter(this.#reply.hear);
+    let heard = '';
+    const hear: Cue['hear'] = (kind, delta) => {
+      heard += delta;
+      splitter.hear(kind, delta);
+    };
+    const speech = await this.#setup.speak({ ...cue, hear }).catch(async (error: unknown) => {
+      // Providers report tokens last, so hanging up would otherwise get round the budget.
+      if (heard) await this.#count({ inputTokens, outputTokens: tokensIn(heard) }).catch(() => {});
+      throw error;
+    });
+    const outputTokens = tokensIn(
+      heard + speech.calls.map(({ name, json }) => name + json).join(''),
     );
-    await this.#count(speech.tokens);
+    await this.#count(orEstimate(speech.tokens, { inputTokens, outputTokens }));
+    splitter.end();
     return speech;
   }
 

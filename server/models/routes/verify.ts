@@ -4,6 +4,7 @@ import { defineOperation } from '../../core/operations/define.ts';
 import { one } from '../../core/operations/envelopes.ts';
 import { readBudgets, requireBudget } from '../budget.ts';
 import type { Environment } from '../chat.ts';
+import { tokensIn, tokensOfAnswer } from '../estimate.ts';
 import { explainFailure } from '../failures.ts';
 import { connect } from '../providers.ts';
 import type { Kind } from '../schemas.ts';
@@ -11,6 +12,7 @@ import { type Source, findStored, fromStored } from '../sources.ts';
 import { recordUsage } from '../usage.ts';
 
 const TIMEOUT_MS = 60_000;
+const PROBES = { embedding: 'ping', chat: 'Reply with: pong', tools: 'Call the tool get_time.' };
 
 const verification = z.object({
   connectivity: z.enum(['ok', 'error']),
@@ -34,14 +36,15 @@ async function tryOut(
   ]);
   const patience = { maxRetries: 0, abortSignal: AbortSignal.timeout(TIMEOUT_MS) };
   const startedAt = Date.now();
+  const probe = PROBES[kind];
   const usage =
     kind === 'embedding'
-      ? {
-          inputTokens: (await embed({ ...patience, model: client.embedding(), value: 'ping' }))
-            .usage.tokens,
-        }
-      : (await generateText({ ...patience, model: client.chat(), prompt: 'Reply with: pong' }))
-          .usage;
+      ? await embed({ ...patience, model: client.embedding(), value: probe }).then((answer) => ({
+          inputTokens: answer.usage.tokens || tokensIn(probe),
+        }))
+      : await generateText({ ...patience, model: client.chat(), prompt: probe }).then((answer) =>
+          tokensOfAnswer(probe, answer),
+        );
   const milliseconds = Date.now() - startedAt;
   await inScope((db) => recordUsage(db, source, usage));
   if (kind === 'embedding') return { tool_calling: 'skipped', response_time_ms: milliseconds };
@@ -50,10 +53,10 @@ async function tryOut(
   const answer = await generateText({
     ...patience,
     model: client.chat(),
-    prompt: 'Call the tool get_time.',
+    prompt: PROBES.tools,
     tools: { get_time: { description: 'Tells the time', inputSchema: z.object({}) } },
   }).catch(() => undefined);
-  if (answer) await inScope((db) => recordUsage(db, source, answer.usage));
+  if (answer) await inScope((db) => recordUsage(db, source, tokensOfAnswer(PROBES.tools, answer)));
   return {
     tool_calling: answer?.toolCalls.length ? 'supported' : 'not_detected',
     response_time_ms: milliseconds,
