@@ -11,6 +11,7 @@ import * as tools from './routes/tools.ts';
 
 export { type Action, defineAction } from './action.ts';
 export { allActions, findAction, nameForModels, plainName, surveyActions } from './catalog.ts';
+export { jsonWithoutBinary } from './binary.ts';
 export { ActionError } from './errors.ts';
 export { findBookmark } from './fence.ts';
 export { matchesGlob } from './governance.ts';

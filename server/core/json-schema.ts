@@ -54,7 +54,7 @@ function inTime<Result>(work: () => Result): Result {
   }
 }
 
-function compile(schema: JsonSchema): ValidateFunction {
+function compile(schema: JsonSchema, useDefaults: boolean): ValidateFunction {
   const dialect = dialectOf(schema);
   const { $schema: _dialect, $async: _async, ...rules } = schema;
 
@@ -68,7 +68,7 @@ function compile(schema: JsonSchema): ValidateFunction {
   const ajv = newAjv(dialect, {
     meta: false,
     validateSchema: false,
-    useDefaults: true,
+    useDefaults,
     ownProperties: true,
     inlineRefs: false,
     code: { regExp: linearPatterns, optimize: false },
@@ -77,11 +77,12 @@ function compile(schema: JsonSchema): ValidateFunction {
   return inTime(() => ajv.compile(rules));
 }
 
-function validatorOf(schema: JsonSchema): ValidateFunction {
+function validatorOf(schema: JsonSchema, { useDefaults = true } = {}): ValidateFunction {
   const text = JSON.stringify(schema);
   if (text.length > MAX_SCHEMA_LENGTH) throw new Error('it is larger than the limit of 32 KB');
-  const validate = validators.get(text) ?? compile(schema);
-  validators.set(text, validate);
+  const key = `${useDefaults} ${text}`;
+  const validate = validators.get(key) ?? compile(schema, useDefaults);
+  validators.set(key, validate);
   return validate;
 }
 
@@ -95,14 +96,16 @@ export function checkSchema(schema: unknown): void {
   }
 }
 
-function problemOf(
-  { instancePath, keyword, params, message }: ErrorObject,
-  prefix: string,
-): FieldProblem {
-  const path = instancePath
+function pathOf({ instancePath }: ErrorObject): string[] {
+  return instancePath
     .split('/')
     .slice(1)
     .map((key) => key.replaceAll('~1', '/').replaceAll('~0', '~'));
+}
+
+function problemOf(error: ErrorObject, prefix: string): FieldProblem {
+  const { keyword, params, message } = error;
+  const path = pathOf(error);
   const at = (...keys: string[]): string => fieldName([prefix, ...path, ...keys].filter(Boolean));
   const named = params as Record<string, string>;
   const extra = named.additionalProperty ?? named.unevaluatedProperty;
@@ -118,7 +121,26 @@ function problemOf(
   return { field: at(), message: message ?? 'is not valid' };
 }
 
-/** A copy of `value` with the schema's defaults, or a 400 that names the fields under `fieldPrefix`. */
+function errorsOf(validate: ValidateFunction, value: unknown): ErrorObject[] {
+  const errors = inTime(() => validate(value)) ? [] : (validate.errors ?? []);
+  validate.errors = null;
+  return errors;
+}
+
+const isContainer = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null;
+
+/** Takes a default back out of `filled`, if `path` leads into one. Returns whether it does. */
+function removeDefault(given: unknown, filled: unknown, [key, ...rest]: string[]): boolean {
+  if (key === undefined || !isContainer(given) || !isContainer(filled)) return false;
+  if (!Object.hasOwn(given, key)) return Reflect.deleteProperty(filled, key);
+  return removeDefault(Reflect.get(given, key), Reflect.get(filled, key), rest);
+}
+
+/**
+ * A copy of `value` with the schema's defaults, or a 400 that names the fields under `fieldPrefix`.
+ * A default that does not fit its own field, such as null for a string, is left out.
+ */
 export function applySchema<Value>(
   schema: JsonSchema | null | undefined,
   value: Value,
@@ -128,14 +150,15 @@ export function applySchema<Value>(
   const filled = structuredClone(value);
   let errors: ErrorObject[];
   try {
-    const validate = validatorOf(schema);
-    if (inTime(() => validate(filled))) return filled;
-    errors = validate.errors?.slice(0, MAX_PROBLEMS) ?? [];
-    validate.errors = null;
+    errors = errorsOf(validatorOf(schema), filled);
+    const ofDefaults = errors.filter((error) => removeDefault(value, filled, pathOf(error)));
+    if (ofDefaults.length > 0)
+      errors = errorsOf(validatorOf(schema, { useDefaults: false }), filled);
   } catch (error) {
     throw invalid(fieldPrefix, `cannot be checked against its schema: ${(error as Error).message}`);
   }
-  const details = errors.map((error) => problemOf(error, fieldPrefix));
+  if (errors.length === 0) return filled;
+  const details = errors.slice(0, MAX_PROBLEMS).map((error) => problemOf(error, fieldPrefix));
   const summary = details.map(({ field, message }) => `${field} ${message}`).join('; ');
   throw new ApiError('VALIDATION_ERROR', summary, { details });
 }

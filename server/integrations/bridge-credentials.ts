@@ -15,6 +15,7 @@ export const createKey = defineOperation({
   path: '/api/v2/platform-integrations/:id/api-key',
   access: toWrite,
   statuses: [201],
+  replaces: true,
   shownOnce: ['api_key'],
   output: z.object({ api_key: shownOnce, api_key_created_at: time, message: z.string() }),
   async handler({ db, params }) {

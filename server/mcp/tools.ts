@@ -31,14 +31,17 @@ function pathArguments(path: string): Record<string, JsonSchema> {
   );
 }
 
-function annotationsOf({ method, access, callsOut }: GuardedOperation): Listing['annotations'] {
+function annotationsOf(operation: GuardedOperation): Listing['annotations'] {
+  const { method, access, callsOut, statuses, replaces } = operation;
   if (method === 'GET' || access.scope.endsWith('read')) {
     return { readOnlyHint: true, openWorldHint: false };
   }
   const startsWork = access.scope.endsWith('execute');
+  // A client may skip its confirmation for a tool that is not destructive, which means that it only adds.
+  const onlyAdds = statuses?.every((status) => status === 201) && !replaces && !startsWork;
   return {
     readOnlyHint: false,
-    destructiveHint: method !== 'POST' || startsWork,
+    destructiveHint: !onlyAdds,
     idempotentHint: method !== 'POST',
     openWorldHint: startsWork || callsOut === true,
   };

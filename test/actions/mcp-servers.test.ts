@@ -1,13 +1,15 @@
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
+import { calling, newAgent, newTool, obedientModel } from '../agents/scene.ts';
 import type { Client } from '../support/client.ts';
 import { MCP_FLAVOURS, mcpServerForTest, saying } from '../support/mcp-server.ts';
+import { addModel } from '../support/models.ts';
 import { newColleague, newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { answering, newReceiver } from '../support/receiver.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
 
-const server = await serverForFile();
+const [server, model] = await Promise.all([serverForFile(), obedientModel()]);
 const TOKEN = 'token-of-the-shop';
 
 async function connect({ url, type }: { url: string; type?: string }, config = {}) {
@@ -248,4 +250,81 @@ test('what cannot be saved is refused, naming its field', async () => {
     'not a public address',
   );
   expect(remote.calls).toEqual([]);
+});
+
+test('a tool is destructive unless it says otherwise, and a policy on risk holds it', async () => {
+  const remote = await mcpServerForTest();
+  remote.tools.unmarked = { run: () => saying('Done') };
+  remote.tools.adds = { annotations: { destructiveHint: false }, run: () => saying('Done') };
+  const { owner } = await connect(remote);
+  const actions = await owner.read('/actions?provider=mcp');
+  expect(actions.map(({ risk_level }) => risk_level)).toEqual(['medium', 'low', 'high']);
+  const policy = { action: 'mcp.*', when: 'risk_level == "high"', decision: 'pending_approval' };
+  await owner.create('/action-policies', policy);
+  expect([(await run(owner, 'adds')).status, (await run(owner, 'unmarked')).status]).toEqual([
+    200, 202,
+  ]);
+});
+
+test('a text argument whose default is null may be left out', async () => {
+  const remote = await mcpServerForTest();
+  const shape = { cursor: z.string().optional().meta({ default: null }) };
+  remote.tools.list = { shape, run: () => saying('Page 1') };
+  const { owner } = await connect(remote);
+  const [{ schema }] = await owner.read('/actions?provider=mcp');
+  expect(schema.properties.cursor).toEqual({ type: 'string', default: null });
+  expect((await run(owner, 'list')).body.data.result).toEqual({ text: 'Page 1' });
+  expect(remote.calls).toEqual([{ name: 'list', args: {} }]);
+});
+
+describe('binary data', () => {
+  const base64Of = (bytes: number) => Buffer.alloc(bytes, 0xff).toString('base64');
+  const imageOf = (bytes: number) => ({
+    type: 'image',
+    mimeType: 'image/png',
+    data: base64Of(bytes),
+  });
+
+  test('is a note for a model, and whole for other callers', async () => {
+    const remote = await mcpServerForTest();
+    const attachments = [
+      imageOf(40_000),
+      { type: 'audio', mimeType: 'audio/wav', data: base64Of(300) },
+      { type: 'resource', resource: { uri: 'shop:a', blob: base64Of(600) } },
+      { type: 'resource', resource: { uri: 'shop:b', text: 'Terms' } },
+      { type: 'resource_link', uri: 'shop:c', name: 'Prices' },
+    ];
+    const content = [...saying('A chart').content, ...attachments];
+    remote.tools.chart = { run: () => ({ content, structuredContent: { png: base64Of(40_000) } }) };
+    const { owner } = await connect(remote);
+    expect((await run(owner, 'chart')).body.data.result.attachments).toEqual(attachments);
+
+    await addModel(owner, model);
+    const shop = await newTool(owner);
+    shop.answer = ({ response }) =>
+      response.writeHead(200, { 'content-type': 'image/gif' }).end(Buffer.alloc(90, 0xf0));
+    const agent = await newAgent(owner, { mcp_servers: ['My Shop'], tools: ['orders.lookup'] });
+    await agent.say(`${calling('mcp__my_shop__chart')}\n${calling('orders__lookup', { id: 7 })}`);
+    const [chart, download] = model.lastTexts().slice(-2);
+    expect(JSON.parse(chart)).toMatchObject({
+      text: 'A chart',
+      data: { png: '[image/png, 40,000 bytes, left out]' },
+      attachments: [
+        { data: '[image/png, 40,000 bytes, left out]' },
+        { data: '[audio/wav, 300 bytes, left out]' },
+        { resource: { uri: 'shop:a', blob: '[binary data, 600 bytes, left out]' } },
+        ...attachments.slice(3),
+      ],
+    });
+    expect(JSON.parse(download).body).toBe('[image/gif, 90 bytes, left out]');
+  });
+
+  test('that is too large to keep does not fail the call', async () => {
+    const remote = await mcpServerForTest();
+    remote.tools.photo = { run: () => ({ content: [imageOf(1_000_000)] }) };
+    const { owner } = await connect(remote);
+    expect((await run(owner, 'photo')).body.data.result.attachments).toMatchObject([
+      { type: 'image', data: '[image/png, 1,000,000 bytes, left out]' },
+    ]);
+  });
 });

@@ -66,3 +66,21 @@ test('no schema works without end', () => {
   }
   expect(() => applySchema({ $defs, $ref: '#/$defs/d50' }, 1, 'x')).toThrow('limit of 500 ms');
 });
+
+test('a default that does not fit its field is left out, and the same value is refused when it is given', () => {
+  const cursor = { type: 'string', default: null };
+  const page = { properties: { cursor, size: { type: 'integer', default: 20 } } };
+  const sort = { enum: ['name'], default: '' };
+  const note = { type: ['string', 'null'], default: null };
+  const schema = { properties: { cursor, sort, note, pages: { type: 'array', items: page } } };
+  expect(applySchema(schema, { pages: [{}] }, 'args')).toEqual({
+    note: null,
+    pages: [{ size: 20 }],
+  });
+  expect(() => applySchema(schema, { cursor: null }, 'args')).toThrow(
+    /^args.cursor must be string$/,
+  );
+  expect(() => applySchema({ ...schema, required: ['cursor'] }, {}, 'args')).toThrow(
+    /^args.cursor is required$/,
+  );
+});

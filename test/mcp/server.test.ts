@@ -86,6 +86,21 @@ test('each tool has a valid schema with every argument once, and reading ones ar
   expect(tools.length).toBeGreaterThan(100);
 });
 
+test('a tool that overwrites or removes anything does not claim that it only adds', async () => {
+  const { tools } = await (await connectMcp(owner)).listTools();
+  const hints = Object.fromEntries(tools.map((one) => [one.name, one.annotations.destructiveHint]));
+  expect(hints).toMatchObject({
+    workflows_create: false,
+    messages_create: false,
+    workflows_execute: true,
+    workflows_rollback: true,
+    workspace_secrets_create: true,
+    webhooks_rotate_secret: true,
+    platform_integrations_create_key: true,
+    config_import: true,
+  });
+});
+
 test('deciding is no tool, for anyone', async () => {
   const client = await connectMcp(owner);
   expect((await toolNames(client)).filter((name) => /approve|reject|respond/.test(name))).toEqual(

@@ -6,7 +6,8 @@ import { parseId } from '../../core/ids.ts';
 import { type JsonSchema, applySchema, checkSchema } from '../../core/json-schema.ts';
 import { type JsonObject, anyObject } from '../../core/operations/fields.ts';
 import { parse } from '../../core/operations/validate.ts';
-import type { Action, Context } from '../action.ts';
+import { type Action, type Context, MAX_RESULT_BYTES } from '../action.ts';
+import { jsonWithoutBinary } from '../binary.ts';
 import { throughBreaker } from '../breaker.ts';
 import { ActionError } from '../errors.ts';
 import { renderingToFit } from '../fit.ts';
@@ -36,11 +37,14 @@ function resultOf({ content, structuredContent, isError }: CallToolResult): Json
   const data = structuredContent === undefined ? undefined : JSON.stringify(structuredContent);
   const exact = (json: string): unknown =>
     parsedIfJson(isSameJson(text, json) ? text : json, 'json');
-  return {
+  const result = {
     text,
     ...(data !== undefined && { data: exact(data) }),
     ...(others.length > 0 && { attachments: exact(JSON.stringify(others)) }),
   };
+  // The tool has acted, so an image that is too large to keep must not fail the call.
+  const fits = Buffer.byteLength(JSON.stringify(result)) <= MAX_RESULT_BYTES;
+  return fits ? result : (JSON.parse(jsonWithoutBinary(result)) as JsonObject);
 }
 
 function isSameJson(text: string, json: string): boolean {

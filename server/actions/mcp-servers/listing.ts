@@ -23,7 +23,8 @@ type Row = Pick<McpTool, 'name' | 'description' | 'input_schema' | 'risk_level'>
 
 function riskOf({ annotations }: Tool): Row['risk_level'] {
   if (annotations?.readOnlyHint) return 'low';
-  return annotations?.destructiveHint ? 'high' : 'medium';
+  // By the protocol, a tool that writes is destructive unless it says otherwise.
+  return annotations?.destructiveHint === false ? 'medium' : 'high';
 }
 
 function rowsOf(tools: Tool[], serverSlug: string, keyring: Keyring): Row[] {

@@ -1,4 +1,10 @@
-import { type Action, ActionError, performAction, plainName } from '../../actions/index.ts';
+import {
+  type Action,
+  ActionError,
+  jsonWithoutBinary,
+  performAction,
+  plainName,
+} from '../../actions/index.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import {
   HANDOFF,
@@ -129,7 +135,7 @@ export class Toolbox {
         return { status: 'held', content, approval_id: outcome.heldBy };
       }
       const text =
-        typeof outcome.result === 'string' ? outcome.result : JSON.stringify(outcome.result);
+        typeof outcome.result === 'string' ? outcome.result : jsonWithoutBinary(outcome.result);
       return { status: 'succeeded', content: cutTo(text, MAX_RESULT_BYTES) };
     } catch (error) {
       signal.throwIfAborted();

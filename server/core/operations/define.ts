@@ -142,6 +142,8 @@ interface Guard {
   outsideTenant?: boolean;
   /** It approves, rejects or confirms, which is never a tool's to do. */
   decides?: boolean;
+  /** It answers 201, yet what it makes takes the place of something else. */
+  replaces?: boolean;
   /** It waits for the outside, so no transaction spans it: each statement of `db` is one of its own. */
   callsOut?: boolean;
   /** Fields of `data`, or with none of the answer, that are never stored, and are null in an idempotent replay. */
