@@ -71,8 +71,8 @@ export interface Polled {
 export interface Adapter {
   test: () => Promise<void>;
   listChannels: () => Promise<RemoteChannel[]>;
-  /** Returns the new message's id. */
-  post: (post: Post) => Promise<string>;
+  /** Returns the new message's id, or null when the platform took the message and gave none. */
+  post: (post: Post) => Promise<string | null>;
   /** These two succeed when the message is gone already. */
   edit: (channelId: string, message: RemoteMessage, text: string) => Promise<void>;
   remove: (channelId: string, message: RemoteMessage) => Promise<void>;

@@ -64,9 +64,12 @@ export async function postToPlatform(
     const channelId = row.channel_id ?? (await findChannel(adapter, platform.title, channel));
     const ids: string[] = [];
     for (const [index, text] of texts.entries()) {
-      ids.push(
-        await adapter.post({ channelId, text, idempotencyKey: `${idempotencyKey} ${index}` }),
-      );
+      const id = await adapter.post({
+        channelId,
+        text,
+        idempotencyKey: `${idempotencyKey} ${index}`,
+      });
+      if (id !== null) ids.push(id);
     }
     return { channel_id: channelId, message_ids: ids };
   } catch (error) {

@@ -4,7 +4,7 @@ import { sql } from '../core/database/sql.ts';
 import { defineTask, type Job, type Task } from '../core/jobs/task.ts';
 import { connect, type Connection } from './connection.ts';
 import type { RemoteMessage } from './platform.ts';
-import { platformFailure, setback } from './platform-error.ts';
+import { PlatformError, platformFailure, setback } from './platform-error.ts';
 import { platformNamed } from './platforms/index.ts';
 import { partsOf } from './text.ts';
 
@@ -29,12 +29,19 @@ interface Claimed {
   sent: SentPart[];
 }
 
+/** Begins the id that a part is recorded under when the platform gave none, so that it is not posted again. */
+const NO_ID = 'no-id:';
+const hasId = ({ id }: RemoteMessage): boolean => !id.startsWith(NO_ID);
+
 /** Posts, edits and deletes parts until the platform shows what the message says now. Yields each step. */
 async function* catchUp({ services, signal }: SendJob, claimed: Claimed): AsyncGenerator<SentPart> {
-  const { connection, platform_channel_id: channelId, content, author, parent, sent } = claimed;
+  const { connection, platform_channel_id: channelId, content, author, sent } = claimed;
+  const parent = claimed.parent && hasId(claimed.parent) ? claimed.parent : null;
+  const platform = platformNamed(connection.platform);
   const adapter = connect(services, connection, signal);
   const whole = content && author ? `${author}: ${content}` : (content ?? '');
-  const texts = partsOf(whole, platformNamed(connection.platform));
+  const texts = partsOf(whole, platform);
+  let isOutOfReach = false;
 
   for (const [index, text] of texts.entries()) {
     const now = { part: index + 1, hash: hash('sha256', text, 'base64') };
@@ -42,15 +49,26 @@ async function* catchUp({ services, signal }: SendJob, claimed: Claimed): AsyncG
     if (!earlier) {
       const idempotencyKey = `${channelId} ${claimed.entry_id} ${claimed.message_id} ${now.part}`;
       const id = await adapter.post({ channelId, text, parent, idempotencyKey });
-      yield { ...now, id, threadId: parent?.threadId ?? parent?.id };
+      yield {
+        ...now,
+        id: id ?? NO_ID + claimed.message_id,
+        threadId: parent?.threadId ?? parent?.id,
+      };
+    } else if (earlier.hash !== now.hash && !hasId(earlier)) {
+      isOutOfReach = true;
     } else if (earlier.hash !== now.hash) {
       await adapter.edit(channelId, earlier, text);
       yield { ...earlier, ...now };
     }
   }
   for (const surplus of sent.filter(({ part }) => part > texts.length)) {
-    await adapter.remove(channelId, surplus);
+    if (hasId(surplus)) await adapter.remove(channelId, surplus);
+    else isOutOfReach = true;
     yield { ...surplus, hash: undefined };
+  }
+  if (isOutOfReach) {
+    const message = `${platform.title} gave it no id, so it cannot be edited or deleted there`;
+    throw new PlatformError(message, { isAboutMessage: true });
   }
 }
 

@@ -87,3 +87,22 @@ test("a person's mention and a server's emoji come in as their names", async () 
   write(bot, '<@8> <:party:123> <a:wave:45> <@9>', { mentions: [{ id: '8', username: 'ada' }] });
   await awaitContents(['@ada :party: :wave: <@9>']);
 });
+
+test('embeds and forwarded messages come in as text, and a link to a file says when it expires', async () => {
+  const { bot, awaitContents, messages } = await synced(server, platforms, 'discord');
+  const url = 'https://cdn.example/a.pdf?ex=6b49d200&is=1&hm=2&';
+  const preview = { url: 'https://example.com/', title: 'Example' };
+  const first = write(bot, 'see https://example.com', { embeds: [preview] });
+  const embeds = [{ title: 'Order 7', fields: [{ name: 'Total', value: '9 €' }] }];
+  write(bot, '', { embeds });
+  write(bot, '', {
+    message_reference: { type: 1, message_id: first.id },
+    message_snapshots: [{ message: { embeds, attachments: [{ url }] } }],
+  });
+  await awaitContents([
+    'see https://example.com',
+    'Order 7\nTotal: 9 €',
+    `Order 7\nTotal: 9 €\n${url} (expires 2027-01-15T08:00:00.000Z)`,
+  ]);
+  expect((await messages())[2].parent_message_id).toBeNull();
+});

@@ -25,6 +25,8 @@ export class Bot {
   messages = [];
   channels = [];
   guilds = ['1'];
+  /** Teams delivers each post, and answers 202 with no body. */
+  withholdsIds = false;
   /** Answers in the platform's place, when it returns something. */
   interfere: (call: Call) => Answer | undefined | Promise<Answer | undefined> = () => undefined;
 
@@ -53,8 +55,13 @@ function slack(bot: Bot | undefined, { path, body }: Call): Answer {
     const next_cursor = page < bot.channels.length ? String(page + 1) : '';
     return ok({ channels, response_metadata: { next_cursor } });
   }
-  if (!bot.channels.some(({ id }) => id === body.channel)) return refuse('channel_not_found');
+  const channel = bot.channels.find(({ id }) => id === body.channel);
+  if (!channel) return refuse('channel_not_found');
   if (path === '/chat.postMessage') {
+    if (channel.is_non_threadable && body.thread_ts)
+      return refuse('restricted_action_non_threadable_channel');
+    if (channel.is_thread_only && !body.thread_ts)
+      return refuse('restricted_action_thread_only_channel');
     bot.messages.push({ ...body, ts: newTs() });
     return ok({ ts: bot.messages.at(-1).ts });
   }
@@ -117,9 +124,14 @@ function graph(bot: Bot | undefined, { path, query, headers }: Call): Answer {
 function botFramework(bot: Bot | undefined, { method, path, body, headers }: Call): Answer {
   if (!bot || !headers.authorization.includes('api.botframework.com')) return [401, {}];
   const [, region, , , conversation, , id] = path.split('/').map(decodeURIComponent);
+  const [channelId, threadId] = conversation.split(';messageid=');
+  const channel = bot.channels.find((one) => one.id === channelId);
+  // The app is in the team, which does not put it in a channel with members of its own.
+  if ((channel?.membershipType ?? 'standard') !== 'standard') return [403, {}];
+  if (threadId && !/^\d+$/.test(threadId)) return [400, {}];
   if (method === 'POST') {
     bot.messages.push({ ...body, region, conversation, id: newSnowflake() });
-    return [201, { id: bot.messages.at(-1).id }];
+    return bot.withholdsIds ? [202] : [201, { id: bot.messages.at(-1).id }];
   }
   const message = bot.messages.find((one) => one.id === id);
   if (!message) return [404, {}];

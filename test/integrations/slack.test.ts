@@ -1,7 +1,7 @@
 import { createEmulator } from 'emulate';
-import { expect, onTestFinished, test } from 'vitest';
+import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { LOOKUP_MS } from '../../server/integrations/platforms/slack-events.ts';
 import { atOnce } from '../support/client.ts';
-import { listenForTest } from '../support/listener.ts';
 import { newColleague, newOwner, nowInSeconds } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
@@ -10,6 +10,18 @@ import { connected, integrate, mapFirstChannel, postAsSlack, slackEvent, synced 
 
 const platforms = await platformsForFile();
 const server = await serverForFile(platforms.settings);
+
+// The server gives up on an author's name after a deadline, which a busy machine would miss. Here
+// the deadline passes only when a test says so.
+let lookupDeadline: AbortController;
+beforeEach(() => {
+  lookupDeadline = new AbortController();
+  const timeout = AbortSignal.timeout.bind(AbortSignal);
+  const spy = vi
+    .spyOn(AbortSignal, 'timeout')
+    .mockImplementation((ms) => (ms === LOOKUP_MS ? lookupDeadline.signal : timeout(ms)));
+  return () => spy.mockRestore();
+});
 
 async function slackScene(fields = {}) {
   const scene = await synced(server, platforms, 'slack', fields);
@@ -49,6 +61,17 @@ test('an event that is delivered three times is one message, and nothing echoes'
   ]);
 });
 
+test("a message whose author's name does not come in time arrives under their id", async () => {
+  const { bot, hear, messages } = await slackScene();
+  bot.interfere = ({ path }) => {
+    if (path !== '/users.info') return undefined;
+    lookupDeadline.abort(new DOMException('Too late', 'TimeoutError'));
+    return new Promise(() => {});
+  };
+  await hear({ text: 'hello' });
+  expect(await messages()).toMatchObject([{ content: 'hello', metadata: { author: 'U1' } }]);
+});
+
 test('replies, edits and deletions carry over, and keep counts and events right', async () => {
   const { owner, conversationId, hear, messages, contents } = await slackScene();
   const [ts, early, late, overtaken] = [newTs(), newTs(), newTs(), newTs()];
@@ -83,6 +106,51 @@ test('replies, edits and deletions carry over, and keep counts and events right'
   ]);
 });
 
+test('shared messages, attachments and blocks come in as text, and previews of links do not', async () => {
+  const { hear, contents } = await slackScene();
+  const from_url = 'https://example.com';
+  const shared = { is_share: true, from_url, author_name: 'Grace', text: 'Q&amp;A with <@U2>' };
+  const elements = [
+    { type: 'text', text: '<!here> ' },
+    { type: 'user', user_id: 'U2' },
+    { type: 'link', url: from_url, text: ' docs' },
+  ];
+  const blocks = [
+    { type: 'header', text: { type: 'plain_text', text: 'Order 7' } },
+    { type: 'rich_text', elements: [{ type: 'rich_text_section', elements }] },
+    { type: 'actions', elements: [{ type: 'button', text: { type: 'plain_text', text: 'Pay' } }] },
+  ];
+  const fields = [{ title: 'Total', value: '9 €' }];
+  await hear({ text: '', attachments: [shared] });
+  await hear({ text: 'Look', blocks, attachments: [shared, null, { fields, text: 7 }] });
+  await hear({ text: '', blocks });
+  await hear({ attachments: [{ fallback: 'A chart' }] });
+  await hear({ text: `<${from_url}>`, attachments: [{ from_url, title: 'Example' }] });
+  expect(await contents()).toEqual([
+    'Grace: Q&A with @Name of U2',
+    'Look\nGrace: Q&A with @Name of U2\nTotal: 9 €',
+    'Order 7\n<!here> @Name of U2 docs (https://example.com)',
+    'A chart',
+    from_url,
+  ]);
+});
+
+test.for([
+  ['is_non_threadable', 'Ada: top', 'takes no replies'],
+  ['is_thread_only', 'Ada: reply', 'takes only replies'],
+])('in a channel that %s, a refused message holds up no other', async ([rule, taken, advice]) => {
+  const { bot, say, awaitTexts, awaitIntegration } = await slackScene();
+  const root = await say('root');
+  await awaitTexts(['Ada: root']);
+  bot.channels[0][rule] = true;
+  for (let round = 0; round < 2; round++) {
+    await say('reply', { parent_message_id: root.id });
+    await say('top');
+  }
+  await awaitTexts(['Ada: root', taken, taken]);
+  await awaitIntegration({ connection_error: expect.stringContaining(advice) });
+});
+
 test('events reach only a channel of that integration that syncs inbound', async () => {
   const [scene, neighbour] = [await slackScene(), await slackScene({ sync_direction: 'outbound' })];
   const { owner, hear } = scene;
@@ -108,17 +176,15 @@ test("a message goes on to another platform under its author's name", async () =
 });
 
 test('against the emulate package: test, list, post, reply, edit and delete', async () => {
-  const { port, close } = await listenForTest(() => {});
-  close();
   const users = [{ name: 'bot' }, { name: 'grace', real_name: 'Grace' }];
   const tokens = users.map(({ name }) => ({ token: `xoxb-${name}`, user: name }));
   const emulator = await createEmulator({
     service: 'slack',
-    port,
+    port: 0,
     seed: { slack: { users, tokens } },
   });
   onTestFinished(() => emulator.close());
-  const api = `http://127.0.0.1:${port}/api/`;
+  const api = `http://127.0.0.1:${new URL(emulator.url).port}/api/`;
   const asGrace = async (method: string, fields: Record<string, string>) => {
     const headers = { authorization: 'Bearer xoxb-grace' };
     return (

@@ -68,3 +68,77 @@ test('messages come in once, with their replies, edits and deletions', async () 
   await deliver(path, { type: 'messageDelete', id: '2' });
   expect(await contents()).toEqual(["Ada's Q&A"]);
 });
+
+test('a post that is answered 202 with no id is delivered once', async () => {
+  const { owner, bot, say, awaitTexts, awaitIntegration } = await synced(
+    server,
+    platforms,
+    'teams',
+  );
+  bot.withholdsIds = true;
+  const root = await say('root');
+  await say('reply', { parent_message_id: root.id });
+  await awaitTexts(['Ada: root', 'Ada: reply']);
+
+  await owner.ok('PATCH', `/messages/${root.id}`, { content: 'edited' });
+  await awaitIntegration({ connection_error: expect.stringContaining('gave it no id') });
+  await owner.ok('DELETE', `/messages/${root.id}`);
+  await say('last');
+  await awaitTexts(['Ada: root', 'Ada: reply', 'Ada: last']);
+
+  const args = { channel: '#general', message: 'acted' };
+  const { result } = await owner.create('/actions/run', { action: 'teams.post_message', args });
+  expect(result).toEqual({ channel_id: '19:a@thread.tacv2', message_ids: [] });
+  const sent = bot.calls.filter(({ path }) => path.includes('/activities'));
+  expect(sent.map(({ method }) => method)).toEqual(['POST', 'POST', 'POST', 'POST']);
+});
+
+test('private and shared channels are listed as private, and a refusal there says what to add', async () => {
+  const { owner, path, bot } = await synced(server, platforms, 'teams');
+  for (const membershipType of ['standard', 'private', 'shared', 'unknownFutureValue'])
+    bot.channels.push({ id: `19:${membershipType}`, displayName: membershipType, membershipType });
+  const { channels } = await owner.create(`${path}/sync-channels`);
+  expect(channels.map(({ type }) => type)).toEqual([
+    'text',
+    'text',
+    'private',
+    'private',
+    'private',
+  ]);
+  const args = { channel: '#shared', message: 'x' };
+  const { body } = await owner.post('/actions/run', { action: 'teams.post_message', args });
+  expect(body.message).toContain('supportsChannelFeatures');
+});
+
+test('cards, forwarded messages and HTML come in as text', async () => {
+  const { path, contents } = await synced(server, platforms, 'teams');
+  const card = (kind: string, content: unknown) => ({
+    contentType: `application/vnd.microsoft.card.${kind}`,
+    content,
+  });
+  const body = [
+    { type: 'Container', items: [{ type: 'TextBlock', text: 'Order 7' }] },
+    { type: 'FactSet', facts: [{ title: 'Total', value: '9 €' }] },
+    { type: 'RichTextBlock', inlines: ['Due ', { type: 'TextRun', text: 'today' }] },
+    { type: 'ActionSet', actions: [{ type: 'Action.Submit', title: 'Pay', value: 'x' }] },
+  ];
+  const html = { contentType: 'text/html', content: '<p>Q&amp;A</p><p>at <b>noon</b></p>' };
+  const forwarded = {
+    contentType: 'forwardedMessageReference',
+    content: JSON.stringify({ originalMessageContent: '<p>Passed on</p>' }),
+  };
+  for (const [id, [text, ...attachments]] of [
+    ['', card('adaptive', { body })],
+    ['', card('hero', JSON.stringify({ title: 'Sale', text: 'Ends <i>soon</i>' }))],
+    [null, html, forwarded],
+    ['Said once', html, 7, { contentUrl: 'https://files.example/a.pdf', content: {} }],
+  ].entries()) {
+    await deliver(path, { id: String(id), text, attachments });
+  }
+  expect(await contents()).toEqual([
+    'Order 7\nTotal: 9 €\nDue today',
+    'Sale\nEnds soon',
+    'Q&A\nat noon\nPassed on',
+    'Said once\nhttps://files.example/a.pdf',
+  ]);
+});

@@ -2,39 +2,29 @@
 import { z } from 'zod';
 import type { Change, Polled, PollRequest } from '../platform.ts';
 import type { CallDiscord } from './discord-api.ts';
-import { linesOf } from './fields.ts';
+import { discordContent, nameOf, textOf, user } from './discord-text.ts';
 
 const PAGE_SIZE = 100;
 const EPOCH_MS = 1_420_070_400_000;
 const PLAIN_OR_REPLY = [0, 19];
+const FORWARD = 1;
 const NO_INTENT =
   'Discord has sent messages with no text. Switch on the Message Content intent of the bot';
 
 export const snowflake = z.string().regex(/^\d{1,20}$/);
-const user = z.object({
-  id: z.string(),
-  username: z.string().nullish(),
-  global_name: z.string().nullish(),
-  bot: z.boolean().nullish(),
-});
-const message = z.object({
+const message = discordContent.extend({
   id: snowflake,
   type: z.number().default(0),
   author: user,
-  content: z.string().default(''),
   timestamp: z.string().optional(),
   edited_timestamp: z.string().nullish(),
   webhook_id: z.string().nullish(),
-  mentions: z.array(user).default([]),
-  attachments: z.array(z.object({ url: z.string().optional() })).default([]),
-  sticker_items: z.array(z.object({ name: z.string() })).default([]),
-  poll: z.object({ question: z.object({ text: z.string().nullish() }) }).nullish(),
-  message_reference: z.object({ message_id: z.string().optional() }).nullish(),
-  message_snapshots: z.array(z.object({ message: z.object({ content: z.string() }) })).default([]),
+  message_reference: z
+    .object({ type: z.number().nullish(), message_id: z.string().optional() })
+    .nullish(),
 });
 type Message = z.infer<typeof message>;
 
-const nameOf = (one: z.infer<typeof user>): string => one.global_name || one.username || one.id;
 const isAfter = (id: string, other: string): boolean => BigInt(id) > BigInt(other);
 const isByPerson = (one: Message): boolean =>
   PLAIN_OR_REPLY.includes(one.type) && !one.author.bot && !one.webhook_id;
@@ -44,23 +34,14 @@ function writtenAt({ id, timestamp }: Message): number {
 }
 
 function changeOf(kind: Change['kind'], channelId: string, one: Message): Change {
-  const text = one.content.replace(/<a?(:\w+:)\d+>/g, '$1').replace(/<@!?(\d+)>/g, (markup, id) => {
-    const mentioned = one.mentions.find((other) => other.id === id);
-    return mentioned ? `@${nameOf(mentioned)}` : markup;
-  });
+  const reference = one.message_reference;
   return {
     kind,
     channelId,
     messageId: one.id,
     author: nameOf(one.author),
-    text: linesOf(
-      text,
-      one.poll?.question.text,
-      ...one.message_snapshots.map((forwarded) => forwarded.message.content),
-      ...one.attachments.map(({ url }) => url),
-      ...one.sticker_items.map(({ name }) => `:${name}:`),
-    ),
-    parentId: one.message_reference?.message_id,
+    text: textOf(one),
+    parentId: reference?.type === FORWARD ? undefined : reference?.message_id,
     at: one.edited_timestamp ? Date.parse(one.edited_timestamp) / 1000 : undefined,
   };
 }

@@ -4,7 +4,7 @@ import { definePlatform, type Platform, type RemoteChannel } from '../platform.t
 import { PlatformError } from '../platform-error.ts';
 import { discordCaller, DiscordRefusal, UNKNOWN_MESSAGE, type CallDiscord } from './discord-api.ts';
 import { pollDiscord, snowflake } from './discord-poll.ts';
-import { credential, remoteId } from './fields.ts';
+import { credential, postedId, remoteId } from './fields.ts';
 
 const GUILD_PAGE_SIZE = 200;
 const NONCE_LENGTH = 25;
@@ -13,6 +13,7 @@ const CHANNEL_TYPES: Partial<Record<number, string>> = { 0: 'text', 5: 'announce
 const NO_PINGS = { parse: [] };
 
 const withId = z.object({ id: snowflake });
+const posted = z.object({ id: postedId }).catch({ id: null });
 const guildChannels = z.array(
   z.object({ id: remoteId, type: z.number(), name: z.string(), topic: z.string().nullish() }),
 );
@@ -84,7 +85,7 @@ export const discord: Platform = definePlatform({
             message_reference: { message_id: parent.id, fail_if_not_exists: false },
           }),
         };
-        return (await call('POST', messagesOf(channelId), { body }, withId)).id;
+        return (await call('POST', messagesOf(channelId), { body }, posted)).id;
       },
       async edit(channelId, { id }, text) {
         const body = { content: text, allowed_mentions: NO_PINGS };

@@ -20,6 +20,18 @@ export const identifier = z
 
 export const remoteId = z.string().min(1).max(200);
 
+/** The id in the answer to a post. A success without one has delivered all the same. */
+export const postedId = remoteId.nullable().catch(null);
+
+// A part of a message that has another shape than we know is left out, and the rest is still read.
+export const looseText = z.string().nullish().catch(undefined);
+export function listOf<Item>(item: z.ZodType<Item>): z.ZodType<Item[]> {
+  return z
+    .array(z.unknown())
+    .catch([])
+    .transform((items) => items.flatMap((one) => item.safeParse(one).data ?? []));
+}
+
 /** Undefined for an event of another shape. U+0000 passes, since a platform cannot be asked to resend. */
 export function readEvent<Shape>(shape: z.ZodType<Shape>, bytes: Buffer): Shape | undefined {
   const event = jsonOrNothing(textOf(bytes));

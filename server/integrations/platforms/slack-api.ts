@@ -14,11 +14,24 @@ const ADVICE: Partial<Record<string, string>> = {
   channel_not_found: 'The channel does not exist, or is private and the bot was not invited',
   is_archived: 'The channel is archived',
   restricted_action: "The Slack workspace's settings do not let the bot post there",
+  restricted_action_non_threadable_channel: 'The channel takes no replies',
+  restricted_action_thread_only_channel: 'The channel takes only replies',
 };
 const TEMPORARY =
   /^(internal_error|fatal_error|service_unavailable|request_timeout|rate_?limited)$/;
-const ABOUT_THE_MESSAGE =
-  /^(msg_too_long|no_text|cant_(update|delete)_message|edit_window_closed|cannot_reply_to_message|thread_not_found|restricted_action_thread_locked)$/;
+const ABOUT_THE_MESSAGE = [
+  'msg_too_long',
+  'msg_blocks_too_long',
+  'no_text',
+  'cant_update_message',
+  'cant_delete_message',
+  'edit_window_closed',
+  'cannot_reply_to_message',
+  'thread_not_found',
+  'restricted_action_thread_locked',
+  'restricted_action_non_threadable_channel',
+  'restricted_action_thread_only_channel',
+];
 
 const refusal = z.object({
   error: z.string().regex(/^[a-z_]{1,60}$/),
@@ -40,7 +53,7 @@ export class SlackRefusal extends PlatformError {
         : ADVICE[error];
     super(`Slack answered ${error}${advice ? `. ${advice}` : ''}`, {
       isTemporary: TEMPORARY.test(error),
-      isAboutMessage: ABOUT_THE_MESSAGE.test(error),
+      isAboutMessage: ABOUT_THE_MESSAGE.includes(error),
     });
     this.code = error;
     this.neededScope = needed;

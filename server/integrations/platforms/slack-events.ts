@@ -7,24 +7,24 @@ import { invalidCredentials } from '../../core/errors.ts';
 import type { Change, Delivery, Received, Surroundings } from '../platform.ts';
 import { platformFailure } from '../platform-error.ts';
 import { requireSignature } from '../signatures.ts';
-import { linesOf, readEvent, remoteId } from './fields.ts';
+import { readEvent, remoteId } from './fields.ts';
 import { slackCaller, type CallSlack } from './slack-api.ts';
+import { markupOf, plainText, slackContent } from './slack-text.ts';
 
 // Slack wants its answer within 3 seconds.
-const LOOKUP_MS = 1500;
+export const LOOKUP_MS = 1500;
+const MAX_MENTIONS = 20;
 const BY_A_PERSON = [undefined, 'thread_broadcast', 'file_share', 'me_message'];
 
 const optionalText = z.string().nullish();
 const profile = z.object({ display_name: optionalText, real_name: optionalText });
-const message = z.object({
+const message = slackContent.extend({
   ts: remoteId.optional(),
   subtype: optionalText,
   user: optionalText,
   bot_id: optionalText,
-  text: optionalText,
   thread_ts: remoteId.nullish(),
   user_profile: profile.nullish(),
-  files: z.array(z.object({ name: optionalText, permalink: optionalText })).nullish(),
 });
 const messageEvent = message.extend({
   type: z.literal('message'),
@@ -45,27 +45,6 @@ export function verifySlack(secret: string | undefined, { headers, bytes }: Deli
     .update(bytes)
     .digest('hex');
   requireSignature(`v0=${digest}`, [String(headers['x-slack-signature'])], timestamp);
-}
-
-const ENTITIES: Record<string, string> = { '&amp;': '&', '&lt;': '<', '&gt;': '>' };
-
-/** In one pass, so that `&amp;gt;` becomes `&gt;`. */
-export function unescapeSlack(text: string): string {
-  return text.replace(/&(?:amp|lt|gt);/g, (entity) => ENTITIES[entity] ?? entity);
-}
-
-const MARKUP = /<([^<>|\s]+)(?:\|([^<>]*))?>/g;
-const MAX_MENTIONS = 20;
-
-function plainText(text: string, names: Map<string, string>): string {
-  const readable = text.replace(MARKUP, (_, target: string, label?: string) => {
-    if (target.startsWith('#')) return `#${label || target.slice(1)}`;
-    if (target.startsWith('@')) return `@${label || names.get(target) || target.slice(1)}`;
-    if (target.startsWith('!')) return label || `@${target.slice(1)}`;
-    // Slack makes a link of what was typed as example.com.
-    return label && !target.endsWith(label) ? `${label} (${target})` : label || target;
-  });
-  return unescapeSlack(readable);
 }
 
 // A failure is remembered too, briefly, so that a missing scope does not slow every event.
@@ -122,7 +101,7 @@ async function changeOf(
   if (said.subtype === 'tombstone') return { kind: 'deleted', channelId, messageId: said.ts };
   if (said.bot_id || !BY_A_PERSON.includes(said.subtype ?? undefined)) return undefined;
 
-  const text = said.text ?? '';
+  const text = markupOf(said);
   const mentions = [...new Set(text.match(/(?<=<)@\w+(?=>)/g))].slice(0, MAX_MENTIONS);
   const { user, user_profile: given } = said;
   const [ownId, author, names] = await Promise.all([
@@ -136,10 +115,7 @@ async function changeOf(
     channelId,
     messageId: said.ts,
     author,
-    text: linesOf(
-      plainText(text, new Map(names)),
-      ...(said.files ?? []).map((file) => file.permalink ?? file.name),
-    ),
+    text: plainText(text, new Map(names)),
     parentId: said.thread_ts === said.ts ? undefined : said.thread_ts,
     at: isEdit ? Number(event.ts) : undefined,
   };

@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { definePlatform, type Platform, type RemoteChannel } from '../platform.ts';
 import { PlatformError } from '../platform-error.ts';
-import { credential, identifier, remoteId } from './fields.ts';
+import { credential, identifier, postedId, remoteId } from './fields.ts';
 import { slackCaller, SlackRefusal, type CallSlack } from './slack-api.ts';
-import { readSlackEvent, unescapeSlack, verifySlack } from './slack-events.ts';
+import { readSlackEvent, verifySlack } from './slack-events.ts';
+import { ESCAPES, unescapeSlack } from './slack-text.ts';
 
 const identity = z.object({ team_id: z.string().optional() });
 const channelPage = z.object({
@@ -56,7 +57,7 @@ export const slack: Platform = definePlatform({
     signing_secret: credential.optional(),
   }),
   maxLength: 4000,
-  escapes: { '&': '&amp;', '<': '&lt;', '>': '&gt;' },
+  escapes: ESCAPES,
   connect(config, surroundings) {
     const call = slackCaller(config.bot_token, surroundings);
     return {
@@ -79,7 +80,7 @@ export const slack: Platform = definePlatform({
         ),
       async post({ channelId: channel, text, parent }) {
         const options = { channel, text, parse: 'none', thread_ts: parent?.threadId ?? parent?.id };
-        return (await call('chat.postMessage', options, z.object({ ts: remoteId }))).ts;
+        return (await call('chat.postMessage', options, z.object({ ts: postedId }))).ts;
       },
       async edit(channel, { id: ts }, text) {
         const options = { channel, ts, text, parse: 'none' };

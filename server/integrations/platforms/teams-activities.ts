@@ -4,8 +4,9 @@ import { z } from 'zod';
 import { remoteKeySet } from '../../core/credentials/key-set.ts';
 import { invalidCredentials } from '../../core/errors.ts';
 import type { Change, Delivery, Received, Surroundings } from '../platform.ts';
-import { linesOf, readEvent, remoteId } from './fields.ts';
+import { readEvent, remoteId } from './fields.ts';
 import type { TeamsConfig } from './teams-api.ts';
+import { teamsContent, textOf } from './teams-text.ts';
 
 const ISSUER = 'https://api.botframework.com';
 const KINDS: Partial<Record<string, Change['kind']>> = {
@@ -13,30 +14,19 @@ const KINDS: Partial<Record<string, Change['kind']>> = {
   messageUpdate: 'edited',
   messageDelete: 'deleted',
 };
-const ENTITIES: Record<string, string> = {
-  amp: '&',
-  lt: '<',
-  gt: '>',
-  quot: '"',
-  apos: "'",
-  '#39': "'",
-  nbsp: ' ',
-};
 
 const optionalText = z.string().nullish();
 const account = z.object({ id: optionalText, name: optionalText, role: optionalText }).nullish();
 const withId = z.object({ id: remoteId }).nullish();
-const activity = z.object({
+const activity = teamsContent.extend({
   type: z.string(),
   id: remoteId.nullish(),
   timestamp: optionalText,
   channelId: optionalText,
-  text: optionalText,
   from: account,
   recipient: account,
   conversation: z.object({ id: z.string().max(400) }).nullish(),
   channelData: z.object({ channel: withId, tenant: withId }).nullish(),
-  attachments: z.array(z.object({ contentUrl: optionalText })).nullish(),
 });
 
 const keySets = new Map<string, JWTVerifyGetKey>();
@@ -68,19 +58,6 @@ async function verify(
   return serviceUrl;
 }
 
-/** The mention of the bot is only how a message gets to it. */
-function plainText(text: string, botName: string | null | undefined): string {
-  return text
-    .replace(/<at\b[^<>]*>([^<]*)<\/at>/g, (_, name: string) =>
-      name === botName ? '' : `@${name}`,
-    )
-    .replace(
-      /&(amp|lt|gt|quot|apos|#39|nbsp);/g,
-      (entity, name: string) => ENTITIES[name] ?? entity,
-    )
-    .trim();
-}
-
 function changeOf(said: z.infer<typeof activity>): Change | undefined {
   const kind = KINDS[said.type];
   const [conversationId, rootId] = said.conversation?.id.split(';messageid=') ?? [];
@@ -92,10 +69,7 @@ function changeOf(said: z.infer<typeof activity>): Change | undefined {
     channelId,
     messageId: said.id,
     author: said.from?.name ?? said.from?.id ?? undefined,
-    text: linesOf(
-      plainText(said.text ?? '', said.recipient?.name),
-      ...(said.attachments ?? []).map(({ contentUrl }) => contentUrl),
-    ),
+    text: textOf(said, said.recipient?.name),
     parentId: rootId === said.id ? undefined : rootId,
     at: kind === 'edited' ? Date.parse(said.timestamp ?? '') / 1000 : undefined,
   };

@@ -23,6 +23,9 @@ const SIGN_IN_ADVICE: Partial<Record<string, string>> = {
   AADSTS90002: 'There is no tenant with that config.tenant_id',
 };
 
+const ADD_TO_CHANNEL =
+  'A private or shared channel needs the app added to it, and supportsChannelFeatures: "tier1" in its manifest';
+
 const SERVICES = {
   graph: {
     title: 'Microsoft Graph',
@@ -33,8 +36,8 @@ const SERVICES = {
   bot: {
     title: 'Teams',
     scope: 'https://api.botframework.com/.default',
-    403: 'The bot is not in the team: add its app there',
-    404: 'The channel does not exist, or the bot is not in its team',
+    403: `The bot is not in the team: add its app there. ${ADD_TO_CHANNEL}`,
+    404: `The channel does not exist, or the bot is not in its team. ${ADD_TO_CHANNEL}`,
   },
 };
 type Service = keyof typeof SERVICES;

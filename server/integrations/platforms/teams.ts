@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { definePlatform, type Platform, type RemoteChannel } from '../platform.ts';
 import { PlatformError } from '../platform-error.ts';
 import { readAnswer } from './exchange.ts';
-import { identifier, remoteId } from './fields.ts';
+import { identifier, postedId, remoteId } from './fields.ts';
 import { receiveActivity } from './teams-activities.ts';
 import { teamsCaller, teamsConfig, TeamsRefusal, tokenFor } from './teams-api.ts';
 
@@ -18,6 +18,9 @@ const channelPage = z.object({
   ),
   '@odata.nextLink': z.url().nullish(),
 });
+
+// Teams may answer 202 with no body, having delivered.
+const posted = z.object({ id: postedId }).catch({ id: null });
 
 // With no mention entities nobody is pinged, and as plain text no HTML is read.
 const activityOf = (text: string): object => ({ type: 'message', textFormat: 'plain', text });
@@ -63,7 +66,8 @@ export const teams: Platform = definePlatform({
             await call('graph', 'GET', url),
           );
           for (const { id, displayName: name, description, membershipType } of page.value) {
-            const type = membershipType === 'private' ? 'private' : 'text';
+            // A shared channel has members of its own too, and Graph may call it `unknownFutureValue`.
+            const type = (membershipType ?? 'standard') === 'standard' ? 'text' : 'private';
             channels.push({ id, name, type, topic: description || null, serverId: config.team_id });
           }
           url = page['@odata.nextLink'];
@@ -73,7 +77,7 @@ export const teams: Platform = definePlatform({
       async post({ channelId, text, parent }) {
         const url = activities(channelId, parent?.threadId ?? parent?.id);
         const answer = await call('bot', 'POST', url, activityOf(text));
-        return readAnswer('Teams', z.object({ id: remoteId }), answer).id;
+        return posted.parse(answer).id;
       },
       async edit(channelId, { id, threadId }, text) {
         const url = activities(channelId, threadId, id);
