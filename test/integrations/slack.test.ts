@@ -52,6 +52,11 @@ test('an event that is delivered three times is one message, and nothing echoes'
   await atOnce(3, () => hear(event));
   await say('ours');
   await awaitTexts(['Ada: ours']);
+  // The double has the post before the server has recorded its id, by which the first echo is known.
+  const recorded = 'select from lvng_private.platform_messages where platform_message_id = $1';
+  await eventually(async () =>
+    expect(await server.database.query(recorded, [bot.messages[0].ts])).toHaveLength(1),
+  );
   for (const echo of [{ ts: bot.messages[0].ts }, { bot_id: 'B1' }, { user: 'UBOT' }]) {
     expect((await hear({ text: 'Ada: ours', ...echo })).status).toBe(200);
   }
