@@ -5473,6 +5473,10 @@ export interface Schedule {
   next_run_at: string | null;
   last_run_at: string | null;
   /**
+   * The latest time that was missed and started no run.
+   */
+  last_skipped_at: string | null;
+  /**
    * Why it started no run when it last should have.
    */
   last_error: string | null;

@@ -7,6 +7,8 @@ import { migrate } from './core/database/migrate.ts';
 import { Notifications } from './core/database/notifications.ts';
 import { asOwner } from './core/database/owner.ts';
 import { requireSameDatabase } from './core/database/poolers.ts';
+import { Primary } from './core/database/primary.ts';
+import { shareConnections } from './core/database/sharing.ts';
 import { listen } from './core/http/listener.ts';
 import { installQueue } from './core/jobs/queue.ts';
 import { Worker } from './core/jobs/worker.ts';
@@ -85,21 +87,25 @@ export async function startServer({
   };
 
   try {
-    for (const migration of await migrate(databaseUrl)) logger.info({ migration }, 'Migrated');
+    for (const migration of await migrate(databaseUrl, { warn: (message) => logger.warn(message) }))
+      logger.info({ migration }, 'Migrated');
     await requireIsolation(databaseUrl);
     await installQueue(databaseUrl);
     await requirePlan(databaseUrl, config.LVNG_DEFAULT_PLAN);
 
-    const database = new Database(poolOptions(config, databaseUrl, config.LVNG_POOL_SIZE), logger);
-    const notifications = new Notifications(databaseUrl, logger);
+    const direct = new Primary(databaseUrl);
+    const requestPool = poolOptions(config, direct);
+    const database = new Database(requestPool, logger);
+    const notifications = new Notifications(direct, logger);
     cleanUps.push(
       () => database.close(),
       () => notifications.stop(),
     );
-    await database.open();
-    if (config.DATABASE_POOLER_URL)
-      await asOwner(databaseUrl, (owner) => requireSameDatabase(owner, database));
+    shareConnections({ direct, pooled: requestPool.primary }, notifications, logger);
     await notifications.start();
+    await database.open();
+    if (requestPool.isPooler)
+      await asOwner(direct, (owner) => requireSameDatabase(owner, database));
 
     const publicUrl = config.LVNG_PUBLIC_URL ?? listener.url;
     const signInUrl = signIn ? publicUrl : config.SUPABASE_URL;
@@ -122,10 +128,14 @@ export async function startServer({
     );
 
     const worker =
-      config.LVNG_ROLE === 'api' ? undefined : new Worker(services, databaseUrl, tasks);
+      config.LVNG_ROLE === 'api' ? undefined : new Worker(services, { direct, requestPool }, tasks);
+    services.vitals.set(
+      "the database's disk, which is full",
+      () => !database.isDiskFull && !worker?.isDiskFull,
+    );
     if (worker) {
       services.vitals.set('the job queue', () => worker.isAlive);
-      cleanUps.push(() => worker.stop(), startHousekeeping(databaseUrl, logger));
+      cleanUps.push(() => worker.stop(), startHousekeeping(direct, logger));
       await worker.start();
       cleanUps.push(startRunClock(services), startScheduleClock(services));
     }

@@ -43,6 +43,10 @@ begin
     raise exception using errcode = 'LVCON',
       message = 'session_replication_role is replica, which turns off foreign keys and triggers. Reset it on the role, the database or the server.';
   end if;
+  -- Reads are refused too: a standby or a former primary may not know of a revocation.
+  if pg_is_in_recovery() or current_setting('default_transaction_read_only') = 'on' then
+    raise exception using errcode = 'LVROD', message = 'The database is read-only';
+  end if;
 end $$;
 
 grant execute on function lvng_private.check_connection, lvng_private.require_request_role to lvng_request;

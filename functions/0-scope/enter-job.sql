@@ -78,6 +78,6 @@ language sql stable parallel safe
 return coalesce((lvng_private.job_origin() ->> 'depth')::integer, 0);
 
 grant execute on function
-  lvng_private.enter_job, lvng_private.enter_abandoned_job, lvng_private.job_origin,
+  lvng_private.enter_job, lvng_private.enter_abandoned_job, lvng_private.abandoned_job, lvng_private.job_origin,
   lvng_private.work_private_to, lvng_private.work_key_id
 to lvng_request;

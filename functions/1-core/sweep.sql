@@ -7,34 +7,61 @@ begin
   return found;
 end $$;
 
--- Deletes what has outlived its stated time.
+-- Housekeeping is every function named `sweep_*`. Each deletes what has outlived its stated time, or
+-- rescues work that has stalled, and stands in the folder of its feature.
+create or replace function lvng_private.sweeps() returns setof regproc
+language sql stable set search_path = '' as $$
+  select p.oid from pg_catalog.pg_proc p
+  where p.pronamespace = 'lvng_private'::regnamespace and starts_with(p.proname, 'sweep_') order by p.proname
+$$;
+
+-- All of them in one transaction, for an operator who does not want to wait for the hour.
 create or replace function lvng_private.sweep() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_sweep regproc;
+begin
+  for v_sweep in select lvng_private.sweeps() loop
+    begin
+      execute format('select %s()', v_sweep);
+    exception when others then
+      raise warning '% failed: %', v_sweep, sqlerrm;
+    end;
+  end loop;
+end $$;
+
+create or replace function lvng_private.sweep_idempotent_answers() returns void
 language plpgsql set search_path = '' as $$
 begin
   delete from lvng_private.idempotent_answers where created_at < now() - interval '24 hours';
+end $$;
+
+create or replace function lvng_private.sweep_analytics() returns void
+language plpgsql set search_path = '' as $$
+begin
   delete from lvng_private.analytics_events where received_at < now() - interval '30 days';
+end $$;
+
+create or replace function lvng_private.sweep_events() returns void
+language plpgsql set search_path = '' as $$
+begin
   delete from lvng.events where created_at < now() - interval '7 days';
-  delete from lvng.webhook_deliveries where created_at < now() - interval '30 days';
-  delete from lvng_private.platform_outbox where created_at < now() - interval '7 days';
-  delete from lvng.invitations where coalesce(accepted_at, expires_at) < now() - interval '30 days';
-  delete from lvng.action_runs where created_at < now() - interval '90 days';
+end $$;
+
+create or replace function lvng_private.sweep_audit_log() returns void
+language plpgsql set search_path = '' as $$
+begin
   delete from lvng.audit_entries where created_at < now() - interval '90 days';
-  -- A key's newest row stays, because it holds the last use.
-  delete from lvng.api_key_usage u
-  where u.hour < now() - interval '366 days'
-    and exists (select from lvng.api_key_usage newer where newer.api_key_id = u.api_key_id and newer.hour > u.hour);
-  -- An expired service key leaves its conversations, so that someone else becomes their admin.
-  delete from lvng.memberships m using lvng.api_keys k
-  where m.kind = 'service' and k.id = m.user_id and k.expires_at < now();
-  delete from lvng_private.api_key_secrets where valid_until < now();
-  update lvng_private.webhook_secrets set previous_secret = null, previous_valid_until = null
-  where previous_valid_until < now();
-  delete from lvng.token_usage where day < now() - interval '13 months';
-  delete from lvng_private.token_totals where day < now() - interval '2 days';
-  delete from lvng_private.run_counts where month < now() - interval '13 months';
-  delete from lvng.approvals where run_id is null and created_at < now() - interval '90 days';
-  perform lvng_private.queue_erasures();
-  perform lvng_private.release_runs_of_dead_jobs();
+end $$;
+
+-- A job gives up when its last attempt fails. One whose server died in that attempt is queued once
+-- more, only to give up.
+create or replace function lvng_private.sweep_jobs() returns void
+language plpgsql set search_path = '' as $$
+begin
   delete from graphile_worker._private_jobs
-  where attempts >= max_attempts and locked_at is null and updated_at < now() - interval '30 days';
+  where attempts >= max_attempts and locked_at is null and payload ->> 'is_spent' = 'true' and created_at < now() - interval '30 days';
+  update graphile_worker._private_jobs
+  set max_attempts = attempts + 1, run_at = now(), payload = (payload::jsonb || '{"is_spent": true}')::json
+  where attempts >= max_attempts and locked_at is null;
 end $$;

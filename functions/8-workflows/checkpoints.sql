@@ -77,42 +77,32 @@ begin
   return v_ids;
 end $$;
 
-create or replace function lvng_private.abandon_run() returns void
+-- The caller holds the run's lock.
+create or replace function lvng_private.fail_run(p_run lvng.workflow_runs, p_error text) returns void
+language plpgsql set search_path = '' as $$
+begin
+  p_run.status := 'failed';
+  p_run.error := p_error;
+  perform lvng_private.end_run(p_run), pg_notify('lvng_stream', p_run.id::text);
+end $$;
+
+-- Only for the job that has this run. It may have lost its actor.
+create or replace function lvng_private.give_up_run(p_run_id uuid, p_error text) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
   v_run lvng.workflow_runs;
 begin
-  select * into v_run from lvng.workflow_runs r
-  where r.id = (lvng_private.abandoned_job() #>> '{input,run_id}')::uuid and r.job_id = lvng_private.job_id()
-  for no key update;
+  select * into v_run from lvng.workflow_runs r where r.id = p_run_id and r.job_id = lvng_private.job_id() for no key update;
   if found then
-    v_run.status := 'failed';
-    v_run.error := 'The one that this run acts as was removed from the customer';
-    perform lvng_private.end_run(v_run), pg_notify('lvng_stream', v_run.id::text);
+    perform lvng_private.fail_run(v_run, p_error);
   end if;
 end $$;
 
--- A job that has used up its attempts would otherwise hold its run, and a slot, for ever.
-create or replace function lvng_private.release_runs_of_dead_jobs() returns void
-language plpgsql set search_path = '' as $$
-declare
-  v_run lvng.workflow_runs;
-begin
-  for v_run in
-    select * from lvng.workflow_runs r
-    where r.job_id is not null and not exists (
-      select from graphile_worker._private_jobs j where j.id = r.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
-    )
-    for no key update skip locked
-  loop
-    v_run.status := 'failed';
-    v_run.error := 'The server could not carry this run on: its log says why';
-    perform lvng_private.end_run(v_run);
-  end loop;
-  update lvng.workflow_schedules s set job_id = null
-  where s.job_id is not null and not exists (
-    select from graphile_worker._private_jobs j where j.id = s.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
-  );
-end $$;
+create or replace function lvng_private.abandon_run() returns void
+language sql set search_path = '' as $$
+  select lvng_private.give_up_run(
+    (lvng_private.abandoned_job() #>> '{input,run_id}')::uuid, 'The one that this run acts as was removed from the customer'
+  )
+$$;
 
-grant execute on function lvng_private.checkpoint_runs, lvng_private.abandon_run to lvng_request;
+grant execute on function lvng_private.checkpoint_runs, lvng_private.give_up_run, lvng_private.abandon_run to lvng_request;

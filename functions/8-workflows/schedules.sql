@@ -1,12 +1,33 @@
--- `p_missed_before` is when this server can last have been looking: what was due before it was missed.
-create or replace function lvng_private.queue_due_schedules(p_now timestamptz, p_missed_before timestamptz) returns void
+-- What was due before the time that this gives is missed: it is over a minute late, or it came while
+-- no server ran. A server that starts while another is looking, or within a minute of that, misses nothing.
+create or replace function lvng_private.missed_before(p_now timestamptz, p_looking_since timestamptz) returns timestamptz
+language plpgsql set search_path = '' as $$
+declare
+  v_clock lvng_private.schedule_clock;
+begin
+  select * into v_clock from lvng_private.schedule_clock;
+  if not found or v_clock.looked_at < p_now - interval '5 seconds' then
+    insert into lvng_private.schedule_clock as c (looked_at, resumed_at) values (p_now, p_looking_since)
+    on conflict (is_only_row) do update set
+      looked_at = greatest(c.looked_at, p_now),
+      resumed_at = case when c.looked_at < p_looking_since - interval '1 minute' then p_looking_since else c.resumed_at end
+    returning * into v_clock;
+  end if;
+  return greatest(v_clock.resumed_at, p_now - interval '1 minute');
+end $$;
+
+-- Queues a job for up to 1,000 due schedules, and says whether there may be more.
+create or replace function lvng_private.queue_due_schedules(p_now timestamptz, p_looking_since timestamptz) returns boolean
 language plpgsql security definer set search_path = '' as $$
+declare
+  v_missed_before timestamptz := lvng_private.missed_before(p_now, p_looking_since);
+  v_count integer;
 begin
   update lvng.workflow_schedules s
   set job_id = lvng_private.enqueue(
     'schedules.start',
     jsonb_build_object(
-      'schedule_id', s.id, 'now', lvng_private.iso_time(p_now), 'missed_before', lvng_private.iso_time(p_missed_before),
+      'schedule_id', s.id, 'now', lvng_private.iso_time(p_now), 'missed_before', lvng_private.iso_time(v_missed_before),
       'origin', jsonb_build_object('key_id', s.actor_key_id)
     ),
     s.customer_id, s.actor_id, s.actor_workspace_id
@@ -16,6 +37,8 @@ begin
     where due.enabled and due.job_id is null and due.next_run_at <= p_now
     order by due.next_run_at limit 1000 for no key update skip locked
   );
+  get diagnostics v_count = row_count;
+  return v_count = 1000;
 end $$;
 
 -- The schedule that this job is for, locked. None if it has been given to someone else since: then
@@ -29,8 +52,9 @@ language sql security definer set search_path = '' as $$
 $$;
 
 -- Starts a run for each instant, each to begin when the one before has ended, and sets the next time.
+-- `p_skipped_at` is the latest missed time that gets no run.
 create or replace function lvng_private.start_scheduled_runs(
-  p_id uuid, p_instants timestamptz[], p_next_run_at timestamptz, p_scale numeric
+  p_id uuid, p_instants timestamptz[], p_next_run_at timestamptz, p_scale numeric, p_skipped_at timestamptz default null
 ) returns void
 language plpgsql security definer set search_path = '' as $$
 declare
@@ -40,6 +64,9 @@ declare
 begin
   select * into strict v_schedule from lvng.workflow_schedules s
   where s.id = p_id and s.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null;
+  if p_skipped_at is not null then
+    v_schedule.last_error := format('No server reached %s in time, so it was skipped', lvng_private.iso_time(p_skipped_at));
+  end if;
   foreach v_instant in array p_instants loop
     begin
       v_run_id := lvng_private.start_run(
@@ -54,7 +81,8 @@ begin
     end;
   end loop;
   update lvng.workflow_schedules s
-  set next_run_at = p_next_run_at, last_run_at = v_schedule.last_run_at, last_error = v_schedule.last_error
+  set next_run_at = p_next_run_at, last_run_at = v_schedule.last_run_at, last_error = v_schedule.last_error,
+    last_skipped_at = coalesce(p_skipped_at, s.last_skipped_at)
   where s.id = p_id;
 end $$;
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { sql } from '../core/database/sql.ts';
-import { type Task, defineTask } from '../core/jobs/task.ts';
+import { GAVE_UP, type Task, defineTask } from '../core/jobs/task.ts';
 import { ActionError } from './errors.ts';
 import { findApproved } from './fence.ts';
 import { DEFAULT_TIMEOUT_MS, performAction } from './perform.ts';
@@ -44,4 +44,6 @@ export const runApproved: Task = defineTask({
     db.finish(
       sql`select lvng_private.fail_approved_call(null, 'The one who asked for this action was removed')`,
     ),
+  giveUp: (db, { approval_id }) =>
+    db.finish(sql`select lvng_private.fail_approved_call(${approval_id}, ${GAVE_UP})`),
 });

@@ -3,7 +3,7 @@ import type { Db } from '../core/database/database.ts';
 import { JobTakenOver, StaleCredential } from '../core/database/errors.ts';
 import { sql } from '../core/database/sql.ts';
 import { type ApiError, asApiError } from '../core/errors.ts';
-import { type Job, type Task, defineTask } from '../core/jobs/task.ts';
+import { GAVE_UP, type Job, type Task, defineTask } from '../core/jobs/task.ts';
 import { storableText } from '../core/json.ts';
 import type { Services } from '../core/services.ts';
 import { readScene } from './conversation.ts';
@@ -81,4 +81,6 @@ export const workOnTask: Task = defineTask({
     }
   },
   abandon: (db) => db.finish(sql`select lvng_private.abandon_task()`),
+  giveUp: (db, { task_id }) =>
+    db.finish(sql`select lvng_private.end_task(${task_id}, 'failed', ${GAVE_UP})`),
 });

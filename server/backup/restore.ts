@@ -9,6 +9,7 @@ import {
   requireFitDatabase,
 } from '../core/database/migrate.ts';
 import { asOwner } from '../core/database/owner.ts';
+import { Primary } from '../core/database/primary.ts';
 import { reencrypt } from '../core/encryption/reencrypt.ts';
 import { Vault } from '../core/encryption/vault.ts';
 import { installQueue } from '../core/jobs/queue.ts';
@@ -79,7 +80,11 @@ async function hasForeignSignIn(client: pg.Client): Promise<boolean> {
 async function installSignIn(target: Target, { secrets }: Manifest): Promise<void> {
   const { startLite } = await import('../embedded/sign-in/lite.ts');
   const config = { ...target, JWT_SECRET: secrets.JWT_SECRET };
-  await (await startLite(config, 'http://localhost', await createLogger('silent'))).close();
+  // The sign-in has a driver of its own, which reads the URL's hosts and TLS parameters differently.
+  const primary = new Primary(target.DATABASE_URL);
+  await asOwner(primary, () => Promise.resolve());
+  const logger = await createLogger('silent');
+  await (await startLite(config, 'http://localhost', logger, primary.endpoint)).close();
 }
 
 function loadRows(

@@ -48,8 +48,9 @@ export function describeFailure(error: unknown, isForProgram: boolean): string {
     return `lvng: ${plain(message)} (${plain(code)}). ${ADVICE[code] ?? ''}`.trimEnd();
   }
   const isForUser = [StartupError, UsageError, Failure].some((kind) => error instanceof kind);
+  const { message: said, stack, severity } = error as Error & { severity?: string };
   // Only the stack of the others: an error's fields may quote a connection string or a row.
-  const message = isForUser ? (error as Error).message : (error as Error).stack;
+  const message = isForUser ? said : severity ? `Postgres refused: ${plain(said)}` : stack;
   const code = error instanceof UsageError ? 'USAGE' : 'FAILED';
   return isForProgram ? asJson({ code, message }, 0) : `lvng: ${message}`;
 }

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { z } from 'zod';
+import { splitByHost } from './database/url.ts';
 import { parseOrigin } from './http/origin.ts';
 import { PROVIDER_NAMES, PROVIDERS } from './model-providers.ts';
 import { parseAllowance } from './outbound/addresses.ts';
@@ -19,14 +20,19 @@ function wholeNumber(min: number, max: number, fix: string): z.ZodType<number, s
     .pipe(z.number().min(min, fix).max(max, fix));
 }
 
-function url(protocols: string[], example: string): z.ZodType<string, string> {
-  return z
+const mustBeUrl = (example: string): string =>
+  `must be a URL such as ${example}, with any special character in a password percent-encoded`;
+
+const url = (protocols: string[], example: string): z.ZodType<string, string> =>
+  z
     .string()
     .refine(
       (text) => protocols.includes(URL.parse(text)?.protocol.slice(0, -1) ?? ''),
-      `must be a URL such as ${example}, with any special character in a password percent-encoded`,
+      mustBeUrl(example),
     );
-}
+
+const postgresUrl = (example: string): z.ZodType<string, string> =>
+  z.string().refine((text) => splitByHost(text).length > 0, mustBeUrl(example));
 
 const webAddress = (example: string): z.ZodType<string, string> =>
   z
@@ -43,12 +49,8 @@ const serviceAddress = (usual: string): z.ZodType<string, string | undefined> =>
 const settings = z.object({
   PORT: wholeNumber(0, 65535, 'must be a port from 0 to 65535').default(3000),
   HOST: z.string().default('127.0.0.1'),
-  DATABASE_URL: url(
-    ['postgres', 'postgresql'],
-    'postgres://owner:password@host:5432/database',
-  ).optional(),
-  DATABASE_POOLER_URL: url(
-    ['postgres', 'postgresql'],
+  DATABASE_URL: postgresUrl('postgres://owner:password@host:5432/database').optional(),
+  DATABASE_POOLER_URL: postgresUrl(
     'postgres://lvng_request:password@host:6543/database',
   ).optional(),
   REDIS_URL: url(['redis', 'rediss'], 'redis://host:6379').optional(),

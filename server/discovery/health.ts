@@ -18,17 +18,11 @@ function healthOf(service: string, serviceVersion: string): z.infer<typeof healt
   return { success: true, status: 'ok', service, version: serviceVersion, timestamp };
 }
 
-/** A standby answers too, and takes no write. */
+/** Any transaction fails on a database that is read-only. */
 async function requireWritableDatabase({ database }: Services): Promise<void> {
-  const rows = await Promise.race([
-    database.unscoped(
-      sql`select where not current_setting('transaction_read_only')::boolean`,
-      PROBES,
-    ),
-    sleep(SILENT_AFTER_MS, undefined, { ref: false }),
-  ]);
-  if (!rows) throw unavailable('The database does not answer');
-  if (rows.length === 0) throw unavailable('The database is read-only');
+  const probes = Promise.all([database.unscoped(sql`select`, PROBES), database.probeDisk()]);
+  if (!(await Promise.race([probes, sleep(SILENT_AFTER_MS, undefined, { ref: false })])))
+    throw unavailable('The database does not answer');
 }
 
 export const getHealth = definePublicOperation({

@@ -3,8 +3,10 @@ import type { Config } from '../core/config.ts';
 import { Database, poolOptions } from '../core/database/database.ts';
 import type { Problem } from '../core/database/isolation.ts';
 import { requireSameDatabase } from '../core/database/poolers.ts';
+import { Primary } from '../core/database/primary.ts';
 import { createLogger } from '../core/logger.ts';
 import { StartupError } from '../core/startup-error.ts';
+import { checkEncryption } from './encryption.ts';
 import { failuresIn, warning, type Finding } from './finding.ts';
 
 // Roles belong to the cluster, so another installation's owner holds lvng_request too.
@@ -26,12 +28,12 @@ export async function checkRequestConnection(
   owner: pg.Client,
   config: Config & { DATABASE_URL: string },
 ): Promise<Finding[]> {
-  const options = poolOptions(config, config.DATABASE_URL, 1);
+  const options = poolOptions(config, new Primary(config.DATABASE_URL));
   const requests = new Database(options, await createLogger('silent'));
   try {
     await requests.open();
     await requireSameDatabase(owner, requests);
-    return [];
+    return options.isPooler ? checkEncryption(options.primary, 'DATABASE_POOLER_URL') : [];
   } catch (error) {
     if (error instanceof StartupError) return failuresIn(error);
     throw error;

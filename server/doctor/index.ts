@@ -3,6 +3,8 @@ import type { Config } from '../core/config.ts';
 import { roleProblems, tableProblems } from '../core/database/isolation.ts';
 import { requireFitDatabase } from '../core/database/migrate.ts';
 import { asOwner } from '../core/database/owner.ts';
+import { Primary } from '../core/database/primary.ts';
+import { checkEncryption } from './encryption.ts';
 import { checkOtherLogins, checkRequestConnection } from './connections.ts';
 import { checkErasures } from './erasures.ts';
 import { failure, type Finding } from './finding.ts';
@@ -28,23 +30,24 @@ export function checkOf(name: string, findings: Finding[]): Check {
 
 /** Changes nothing. Throws a `StartupError` when the database is out of reach or unfit. */
 export function checkDatabase(config: Config & { DATABASE_URL: string }): Promise<Check[]> {
-  return asOwner(config.DATABASE_URL, async (client) => {
+  const primary = new Primary(config.DATABASE_URL);
+  return asOwner(primary, async (client) => {
     await requireFitDatabase(client, config.DATABASE_URL);
-    const checks = [checkOf('database', [])];
+    const checks = [checkOf('database', checkEncryption(primary, 'DATABASE_URL'))];
     async function check(
       name: string,
       isPossible: boolean,
       look: () => Promise<Finding[]>,
-    ): Promise<boolean> {
+    ): Promise<void> {
       const found = isPossible && (await look().catch(asFinding));
       const result: Check = found
         ? checkOf(name, found)
         : { name, status: 'skipped', findings: [] };
       checks.push(result);
-      return result.status === 'ok';
     }
 
-    const isMigrated = await check('migrations', true, () => checkMigrations(client));
+    await check('migrations', true, () => checkMigrations(client));
+    const isMigrated = checks.at(-1)?.status !== 'failure';
     const { rowCount } = await client.query("select from pg_namespace where nspname = 'lvng'");
     const hasSchema = rowCount === 1;
     await check('default plan', hasSchema, () =>

@@ -4,7 +4,7 @@ import type pg from 'pg';
 import { requireServingSecrets, type Config } from '../core/config.ts';
 import { failure, warning, type Finding } from './finding.ts';
 
-const LOOPBACK = /^(127\.|::1$|localhost$)/;
+export const LOOPBACK: RegExp = /^(127\.|::1$|localhost$)/;
 
 export function checkSettings(config: Config): Finding[] {
   if (config.DATABASE_URL) {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { sql } from '../core/database/sql.ts';
-import { defineTask, type Task } from '../core/jobs/task.ts';
+import { GAVE_UP, defineTask, type Task } from '../core/jobs/task.ts';
 import { connect, type Connection } from './connection.ts';
 import type { PollRequest } from './platform.ts';
 import { platformFailure, setback } from './platform-error.ts';
@@ -47,4 +47,8 @@ export const pollPlatform: Task = defineTask({
     );
   },
   abandon: (db) => db.finish(sql`select lvng_private.abandon_mapping()`),
+  giveUp: (db, { channel_id, turn }) =>
+    db.finish(
+      sql`select lvng_private.end_poll(${channel_id}, ${turn}, 0, ${{ error: GAVE_UP }}, '1 hour')`,
+    ),
 });

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { z } from 'zod';
 import { sql } from '../core/database/sql.ts';
-import { defineTask, type Job, type Task } from '../core/jobs/task.ts';
+import { GAVE_UP, defineTask, type Job, type Task } from '../core/jobs/task.ts';
 import { connect, type Connection } from './connection.ts';
 import type { RemoteMessage } from './platform.ts';
 import { PlatformError, platformFailure, setback } from './platform-error.ts';
@@ -114,4 +114,8 @@ export const sendToPlatform: Task = defineTask({
     }
   },
   abandon: (db) => db.finish(sql`select lvng_private.abandon_mapping()`),
+  giveUp: (db, { channel_id }) =>
+    db.finish(
+      sql`select lvng_private.settle_platform_post(${channel_id}, null, ${GAVE_UP}, '1 hour')`,
+    ),
 });

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Db, InScope } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import { ApiError } from '../core/errors.ts';
-import { type Job, defineTask } from '../core/jobs/task.ts';
+import { GAVE_UP, type Job, defineTask } from '../core/jobs/task.ts';
 import { storableText } from '../core/json.ts';
 import { createTurns } from '../core/turns.ts';
 import { embedFile, isGone } from './embedding.ts';
@@ -105,4 +105,5 @@ export const indexFile = defineTask({
     }
   },
   abandon: failing(null, 'Whoever uploaded the file was removed before it was indexed'),
+  giveUp: (db, { file_id }) => failing(file_id, GAVE_UP)(db),
 });

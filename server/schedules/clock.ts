@@ -1,27 +1,21 @@
 import { z } from 'zod';
 import { everyTime } from '../core/cron.ts';
 import { sql } from '../core/database/sql.ts';
+import { FailureLog } from '../core/failure-log.ts';
 import { defineTask, type Task } from '../core/jobs/task.ts';
 import type { Services } from '../core/services.ts';
 import { nextTime, timesToRun, type POLICIES, type Timetable } from './cron.ts';
 
-// Later than this, a time is missed although the server was up, as when the database was not.
-const STILL_ON_TIME_MS = 60_000;
 // A server that was running at the time would have noticed within this.
 const NOTICED_WITHIN_MS = 1500;
 
 /** Looks each second for schedules that are due, and queues a job for each. Returns what stops it. */
-export function startScheduleClock({ database }: Services): () => Promise<void> {
-  const startedAt = Date.now();
-  return everyTime('* * * * * *', async () => {
-    const now = Date.now();
-    const missedBefore = Math.max(startedAt - NOTICED_WITHIN_MS, now - STILL_ON_TIME_MS);
-    // With the database away, the worker's own log says so.
-    await database
-      .unscoped(
-        sql`select lvng_private.queue_due_schedules(${new Date(now)}, ${new Date(missedBefore)})`,
-      )
-      .catch(() => {});
+export function startScheduleClock({ database, logger }: Services): () => Promise<void> {
+  const lookingSince = new Date(Date.now() - NOTICED_WITHIN_MS);
+  return everyTime('* * * * * *', new FailureLog(logger, 'Looking for due schedules'), async () => {
+    // One moment serves for all batches, so a schedule is not late because many are ahead of it.
+    const batch = sql`select where lvng_private.queue_due_schedules(${new Date()}, ${lookingSince})`;
+    while ((await database.unscoped(batch)).length > 0);
   });
 }
 
@@ -43,12 +37,23 @@ export const startScheduledRuns: Task = defineTask({
       const first = Date.parse(schedule?.next_run_at ?? '');
       // It may have been changed since it was queued.
       if (!schedule || first > now) return;
-      const instants = timesToRun(schedule, { first, now, missedBefore: missed_before }).map(
-        (instant) => new Date(instant),
-      );
+      const { times, skippedAt } = timesToRun(schedule, {
+        first,
+        now,
+        missedBefore: missed_before,
+      });
+      const skipped = skippedAt === undefined ? null : new Date(skippedAt);
       await db.finish(sql`
         select lvng_private.start_scheduled_runs(
-          ${schedule_id}, ${instants}, ${new Date(nextTime(schedule, now))}, ${services.config.LVNG_RATE_LIMIT_SCALE})`);
+          ${schedule_id}, ${times.map((each) => new Date(each))}, ${new Date(nextTime(schedule, now))},
+          ${services.config.LVNG_RATE_LIMIT_SCALE}, ${skipped})`);
+      if (skipped) {
+        const log = { schedule_id, from: new Date(first), to: skipped };
+        services.logger.warn(log, "A schedule's missed times were skipped");
+      }
     }),
   abandon: (db) => db.finish(sql`select lvng_private.abandon_starters()`),
+  // The clock then queues it anew.
+  giveUp: (db, { schedule_id }) =>
+    db.finish(sql`select from lvng_private.take_schedule(${schedule_id})`),
 });

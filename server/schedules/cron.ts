@@ -76,15 +76,19 @@ function latestTimes(timetable: Timetable, first: number, now: number, count: nu
   }
 }
 
-/** The times to start a run for, oldest first. `first` is the one that the schedule was waiting for. */
+/**
+ * The times to start a run for, oldest first, and the latest missed time that gets none. `first` is
+ * the time that the schedule was waiting for.
+ */
 export function timesToRun(
   schedule: Timetable & { missed_execution_policy: (typeof POLICIES)[number] },
   { first, now, missedBefore }: { first: number; now: number; missedBefore: number },
-): number[] {
+): { times: number[]; skippedAt: number | undefined } {
   const due = [...new Set([first, ...latestTimes(schedule, first, now, MAX_QUEUED + 2)])].slice(
     -MAX_QUEUED - 2,
   );
   const missed = due.filter((time) => time < missedBefore);
-  const kept = { skip: [], run_immediately: missed.slice(-1), queue: missed.slice(-MAX_QUEUED) };
-  return [...kept[schedule.missed_execution_policy], ...due.slice(missed.length)];
+  const keep = { skip: 0, run_immediately: 1, queue: MAX_QUEUED }[schedule.missed_execution_policy];
+  const skipped = Math.max(missed.length - keep, 0);
+  return { times: due.slice(skipped), skippedAt: due[skipped - 1] };
 }

@@ -19,6 +19,9 @@ const schedule = z
     enabled: z.boolean(),
     next_run_at: time.nullable().describe('Null while it is disabled.'),
     last_run_at: time.nullable(),
+    last_skipped_at: time
+      .nullable()
+      .describe('The latest time that was missed and started no run.'),
     last_error: z.string().nullable().describe('Why it started no run when it last should have.'),
     actor_id: uuid.describe('Whoever last saved it, or took it over by changing what it runs.'),
     created_at: time,
@@ -29,7 +32,8 @@ type Schedule = z.infer<typeof schedule>;
 
 const columns = sql`
   id, workflow_id, cron_expression, timezone, inputs, missed_execution_policy, enabled,
-  case when enabled then next_run_at end as next_run_at, last_run_at, last_error, actor_id, created_at, updated_at`;
+  case when enabled then next_run_at end as next_run_at, last_run_at, last_skipped_at, last_error, actor_id,
+  created_at, updated_at`;
 const oneSchedule = succeeded.extend({ schedule });
 
 const policy = choice(POLICIES);

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Db } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import { UnreadableSecret } from '../core/encryption/vault.ts';
-import { defineTask, type Job, type Task } from '../core/jobs/task.ts';
+import { GAVE_UP, defineTask, type Job, type Task } from '../core/jobs/task.ts';
 import { OutboundError } from '../core/outbound/errors.ts';
 import { retryAfterSeconds } from '../core/outbound/retry-after.ts';
 import { payloadColumn, placeOfSecret, signedMessage, type Payload } from './message.ts';
@@ -116,4 +116,6 @@ export const deliverWebhook: Task = defineTask({
     }
   },
   abandon: (db) => db.finish(sql`select lvng_private.abandon_webhooks()`),
+  giveUp: (db, { webhook_id }) =>
+    db.finish(sql`select lvng_private.give_up_delivery(${webhook_id}, ${GAVE_UP})`),
 });

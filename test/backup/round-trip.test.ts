@@ -124,7 +124,7 @@ async function databaseWith(more: Record<string, string>) {
   ];
   for (const [name, sql] of Object.entries({ [titleOf(first)]: first.statements[0], ...more }))
     fs.writeFileSync(path.join(migrations, `${name}.sql`), sql);
-  await migrate(url, migrations);
+  await migrate(url, { folder: migrations });
   await installQueue(url);
   return url;
 }
@@ -166,7 +166,7 @@ test('what is newer than the backup is applied after it', async () => {
   ];
   const source = await emptyDatabase();
   fs.writeFileSync(path.join(migrations, '1_early.sql'), 'create table public.early (text text)');
-  await migrate(source, migrations);
+  await migrate(source, { folder: migrations });
   await query(source, "insert into early values ('kept')");
   await backUp(source, older);
 

@@ -9,10 +9,11 @@ const POSTGRES_15 = debianPostgres(15);
 export const hasPostgres15 = Boolean(POSTGRES_15);
 
 /** Debian's, with an empty database whose owner is no superuser, until the test is done. */
-export async function startPostgres15() {
+export async function startPostgres15(settings: string[] = []) {
   const scratch = scratchFolder();
   fs.chmodSync(scratch, 0o755);
-  const postgres = await startSystemPostgres(POSTGRES_15, scratch);
+  const flags = ['fsync=off', ...settings].flatMap((setting) => ['-c', setting]);
+  const postgres = await startSystemPostgres(POSTGRES_15, scratch, flags);
   onTestFinished(postgres.stop);
   return postgres;
 }

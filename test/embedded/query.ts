@@ -1,6 +1,12 @@
-import { asOwner } from '../../server/core/database/owner.ts';
+import pg from 'pg';
 
-/** One statement on a connection of its own. */
-export function query(url: string, text: string) {
-  return asOwner(url, async (client) => (await client.query(text)).rows);
+/** One statement on a connection of its own, which may be a read-only one. */
+export async function query(url: string, text: string) {
+  const client = new pg.Client(url).on('error', () => {});
+  await client.connect();
+  try {
+    return (await client.query(text)).rows;
+  } finally {
+    await client.end();
+  }
 }

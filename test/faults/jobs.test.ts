@@ -86,7 +86,7 @@ test('when the database is lost in the middle of a job, the same server finishes
   const { receiver, say, awaitDelivery } = await hookedChannel(await newOwner(server));
   receiver.answer = (request) => (proxy.cut(), answering(200)(request));
   await say('x').catch(() => {});
-  await eventually(() => expect(server.log.join()).toContain('The workers stopped'));
+  await eventually(() => expect(server.log.join()).toMatch(/Reaching the job queue failed/));
 
   receiver.answer = answering(200);
   await lapseLeases(database);

@@ -14,6 +14,8 @@ import { serverForFile, serverForTest, TEST_SETTINGS } from '../support/server.t
 
 const server = await serverForFile();
 const owner = await newOwner(server);
+const SETTINGS = `customer_id user_id role scopes is_session api_key_id workspace_id agent_ids
+  job_id job_origin abandoned_job is_erasing`.split(/\s+/);
 const WORKSPACES = sql`select from lvng.workspaces`;
 
 const findingsIn = async (DATABASE_URL: string) =>
@@ -26,10 +28,7 @@ const withOptions = (url: string, options: string) =>
 
 test.each([
   ['its role', 'reset role'],
-  ...[
-    ...['customer_id', 'user_id', 'role', 'scopes', 'is_session', 'api_key_id', 'workspace_id'],
-    ...['agent_ids', 'job_id', 'job_origin', 'abandoned_job', 'is_erasing'],
-  ].map((name) => [`lvng.${name}`, `set lvng.${name} = '${owner.customerId}'`]),
+  ...SETTINGS.map((name) => [`lvng.${name}`, `set lvng.${name} = '${owner.customerId}'`]),
 ])('a connection on which %s has changed is refused and replaced', async (_what, change) => {
   const database = await requestPool(server.database.url);
   onTestFinished(() => database.close());

@@ -53,10 +53,11 @@ test('after a year away, `queue` runs the last 100 that were missed, in order', 
     timezone: 'UTC',
     missed_execution_policy: 'queue' as const,
   };
-  const times = timesToRun(schedule, { first, now, missedBefore: now });
+  const { times, skippedAt } = timesToRun(schedule, { first, now, missedBefore: now });
   expect([times.length, iso(times[0]), iso(times.at(-1))]).toEqual([
     100,
     '2026-12-31T22:21',
     '2027-01-01T00:00',
   ]);
+  expect(iso(skippedAt)).toBe('2026-12-31T22:20');
 });

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { advanceClock } from '../support/clock.ts';
+import { holdLocks } from '../support/locks.ts';
 import { newOwner, newTeam, newUser, nowInSeconds } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { serverForTest } from '../support/server.ts';
@@ -103,8 +104,12 @@ test.each([
     setClockTo(due + 2 * HOUR + 5000);
     const later = owner.on(await serverForTest({}, first.database));
     const next_run_at = new Date(due + 3 * HOUR).toISOString();
+    const last_skipped_at = count < 3 ? new Date(due + (2 - count) * HOUR).toISOString() : null;
+    const last_error = count === 0 ? expect.stringContaining('skipped') : null;
     await eventually(async () =>
-      expect((await later.read(`${path}/schedules`)).schedules).toMatchObject([{ next_run_at }]),
+      expect((await later.read(`${path}/schedules`)).schedules).toMatchObject([
+        { next_run_at, last_skipped_at, last_error },
+      ]),
     );
     await eventually(async () =>
       expect((await later.read(`${path}/runs?status=completed`)).count).toBe(count),
@@ -145,4 +150,46 @@ test('one that cannot start its run says why, and one whose saver was removed st
     });
   });
   expect(await server.database.query('select from lvng.workflow_runs')).toEqual([]);
+});
+
+test('a server that starts beside a running one makes no time a missed one', async () => {
+  const first = await serverForTest();
+  const owner = await lastingOwner(first);
+  const { path } = await newWorkflow(owner, []);
+  const { schedule } = await owner.create(`${path}/schedules`, { cron_expression: hourly() });
+  const due = Date.parse(schedule.next_run_at);
+
+  // The lock stands for a backlog: the first server looks, and does not get as far as this schedule.
+  const backlog = await holdLocks(first.database, 'select from lvng.workflow_schedules for update');
+  setClockTo(due + 5000);
+  await eventually(async () =>
+    expect(
+      await first.database.query('select from lvng_private.schedule_clock where looked_at > $1', [
+        new Date(due),
+      ]),
+    ).toHaveLength(1),
+  );
+  const second = await serverForTest({}, first.database);
+  await first.stop();
+  await backlog.release();
+  await eventually(async () => expect((await owner.on(second).read(`${path}/runs`)).count).toBe(1));
+});
+
+test('a clock that fails says so once, and says when it works again', async () => {
+  const { database, log } = await serverForTest();
+  const clocks = 'lvng_private.queue_due_schedules, lvng_private.dispatch_due_runs';
+  const awaitLines = (ending: string) =>
+    eventually(() =>
+      expect(
+        log
+          .map((line) => JSON.parse(line).msg)
+          .filter((msg) => msg.endsWith(ending))
+          .sort(),
+      ).toEqual([`Looking for due runs ${ending}`, `Looking for due schedules ${ending}`]),
+    );
+  await database.query(`revoke execute on function ${clocks} from lvng_request`);
+  await awaitLines('failed');
+  await database.query(`grant execute on function ${clocks} to lvng_request`);
+  await awaitLines('works again');
+  await awaitLines('failed');
 });

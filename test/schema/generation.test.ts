@@ -17,6 +17,7 @@ import { openApiDocument } from '../../server/core/operations/openapi.ts';
 import { packageRoot } from '../../server/core/package.ts';
 import { operations } from '../../server/operations.ts';
 import { createDatabase } from '../support/database.ts';
+import { holdLocks } from '../support/locks.ts';
 
 async function scratchProject() {
   const root = mkdtempSync(path.join(tmpdir(), 'lvng-generate-'));
@@ -31,7 +32,7 @@ async function scratchProject() {
   });
   const applyNext = (sql: string) => {
     writeFileSync(at('supabase/migrations/99990101000000_next.sql'), sql);
-    return migrate(database.url, at('supabase/migrations'));
+    return migrate(database.url, { folder: at('supabase/migrations') });
   };
   return { root, at, database, applyNext };
 }
@@ -137,4 +138,22 @@ test('a migration that fails leaves nothing, and is named', async () => {
   );
   expect(await applyNext('create table lvng.scratch ();')).toHaveLength(1);
   expect(await database.query('select from lvng.scratch')).toEqual([]);
+});
+
+test('a migration that waits for a backup lets other queries pass, and is applied afterwards', async () => {
+  const { at, database } = await scratchProject();
+  const backup = await holdLocks(database, 'select from lvng.workspaces');
+  const folder = at('supabase/migrations');
+  writeFileSync(
+    `${folder}/99990101000000_next.sql`,
+    'alter table lvng.workspaces add scratch int;',
+  );
+  const warnings: string[] = [];
+  const migrating = migrate(database.url, { folder, warn: (text) => warnings.push(text) });
+
+  await backup.awaitWaiting(1);
+  await database.query('select from lvng.workspaces');
+  await expect.poll(() => warnings[0]).toContain('a backup or a long transaction');
+  await backup.release();
+  expect(await migrating).toEqual(['99990101000000_next']);
 });

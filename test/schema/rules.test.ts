@@ -15,6 +15,7 @@ const TABLES_OF_NO_TENANT = [
   'lvng_private.accounts',
   'lvng_private.plans',
   'lvng_private.chores',
+  'lvng_private.schedule_clock',
   'lvng_private.erasures',
   'lvng_private.analytics_events',
 ];

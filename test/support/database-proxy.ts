@@ -2,16 +2,34 @@ import { once } from 'node:events';
 import net from 'node:net';
 import { onTestFinished } from 'vitest';
 
+const SSL_REQUEST_BYTES = 8;
+
+/** As Supabase's pooler in session mode answers the client after its last. */
+function refuseAsSupavisor(client: net.Socket) {
+  const fields = 'SFATAL\0CXX000\0MMaxClientsInSessionMode: max clients reached\0\0';
+  const header = Buffer.from('E    ');
+  header.writeInt32BE(fields.length + 4, 1);
+  client
+    .on('error', () => {})
+    .once('data', ({ length }) =>
+      client.end(length === SSL_REQUEST_BYTES ? 'N' : Buffer.concat([header, Buffer.from(fields)])),
+    );
+}
+
 /** Stands between a server and the tests' Postgres, so that one test can take the database away. */
-export async function databaseProxy(databaseUrl: string) {
+export async function databaseProxy(databaseUrl: string, { maxClients = Infinity } = {}) {
   let target = new URL(databaseUrl);
   const sockets = new Set<net.Socket>();
   const greetings = new Map<net.Socket, string>();
   const peers = new Map<net.Socket, net.Socket>();
   let isDown = false;
+  let [clients, refusals] = [0, 0];
 
   const proxy = net.createServer((client) => {
     if (isDown) return void client.destroy();
+    if (clients >= maxClients) return (refusals++, refuseAsSupavisor(client));
+    clients++;
+    client.once('close', () => clients--);
     client.once('data', (greeting) => greetings.set(client, greeting.toString()));
     const upstream = net.connect(Number(target.port), target.hostname);
     for (const [from, to] of [
@@ -36,6 +54,7 @@ export async function databaseProxy(databaseUrl: string) {
       host: `127.0.0.1:${(proxy.address() as net.AddressInfo).port}`,
     }).href,
     cut,
+    refusals: () => refusals,
     /** New connections go there, as after a change of a DNS name. The open ones stay. */
     redirect: (url: string) => void (target = new URL(url)),
     restore: () => void (isDown = false),

@@ -3,6 +3,7 @@ import { resolveKey } from '../../server/core/credentials/resolve-key.ts';
 import { resolveUser } from '../../server/core/credentials/resolve-user.ts';
 import { hashSecret } from '../../server/core/credentials/secrets.ts';
 import { Database } from '../../server/core/database/database.ts';
+import { Primary } from '../../server/core/database/primary.ts';
 import type { KeyUsage } from '../../server/core/limits/key-usage.ts';
 import { createLogger } from '../../server/core/logger.ts';
 
@@ -28,4 +29,4 @@ export const scopeOf = async (database: Database, who: Who) =>
 
 /** Connections like those of a server's requests. Close it. */
 export const requestPool = async (url: string, size = 1) =>
-  new Database({ url, size, waitMs: 60_000 }, await createLogger('silent'));
+  new Database({ primary: new Primary(url), size, waitMs: 60_000 }, await createLogger('silent'));

@@ -1,23 +1,55 @@
+import { once } from 'node:events';
+import { mkdirSync } from 'node:fs';
 import path from 'node:path';
 import { postgresAccount } from '../../server/embedded/account.ts';
-import { createCluster, DATABASE, OWNER, SUPERUSER } from '../../server/embedded/cluster.ts';
+import {
+  createCluster,
+  DATABASE,
+  handOver,
+  OWNER,
+  spawnIn,
+  SUPERUSER,
+} from '../../server/embedded/cluster.ts';
 import { startPostmaster } from '../../server/embedded/postmaster.ts';
 import { loadSecrets } from '../../server/embedded/secrets.ts';
 import { sparePort } from './ports.ts';
 
 /** A new cluster in `dataDir` from the system's own programs, with an owner that is no superuser. */
 export async function startSystemPostgres(binaries: string, dataDir: string, flags: string[] = []) {
-  const folder = path.join(dataDir, 'postgres');
-  const cluster = { folder, binaries, account: postgresAccount(folder) };
   const secrets = await loadSecrets(dataDir, false);
-  await createCluster(cluster, secrets);
-  const port = await sparePort();
-  const postmaster = await startPostmaster(cluster, port, flags);
-  const urlOf = (role: string, password: string) =>
-    `postgres://${role}:${password}@127.0.0.1:${port}/${DATABASE}`;
+  const clusterIn = (name: string) => {
+    const folder = path.join(dataDir, name);
+    return { folder, binaries, account: postgresAccount(folder) };
+  };
+  async function start(cluster: ReturnType<typeof clusterIn>) {
+    const port = await sparePort();
+    const postmaster = await startPostmaster(cluster, port, flags);
+    const urlOf = (role: string, password: string) =>
+      `postgres://${role}:${password}@127.0.0.1:${port}/${DATABASE}`;
+    return {
+      folder: cluster.folder,
+      ownerUrl: urlOf(OWNER, secrets.ownerPassword),
+      superuserUrl: urlOf(SUPERUSER, secrets.superuserPassword),
+      stop: () => postmaster.stop(),
+    };
+  }
+
+  await createCluster(clusterIn('postgres'), secrets);
+  const primary = await start(clusterIn('postgres'));
   return {
-    ownerUrl: urlOf(OWNER, secrets.ownerPassword),
-    superuserUrl: urlOf(SUPERUSER, secrets.superuserPassword),
-    stop: () => postmaster.stop(),
+    ...primary,
+    /** A copy that follows this one by streaming replication. */
+    async startStandby() {
+      const cluster = clusterIn('standby');
+      mkdirSync(cluster.folder, { mode: 0o700 });
+      handOver(cluster);
+      const args = ['-D', '.', '-d', primary.superuserUrl, '-R', '--checkpoint=fast', '--no-sync'];
+      const [code] = await once(
+        spawnIn(cluster, 'pg_basebackup', args, { stdio: 'ignore' }),
+        'exit',
+      );
+      if (code !== 0) throw new Error(`pg_basebackup ended with ${code}`);
+      return start(cluster);
+    },
   };
 }

@@ -2,7 +2,7 @@ import type { Tool } from '@modelcontextprotocol/client';
 import { z } from 'zod';
 import type { Db } from '../../core/database/database.ts';
 import { sql } from '../../core/database/sql.ts';
-import { type Task, defineTask } from '../../core/jobs/task.ts';
+import { GAVE_UP, type Task, defineTask } from '../../core/jobs/task.ts';
 import { isJsonObject, storableText } from '../../core/json.ts';
 import { type Keyring, loadKeyring } from '../../secrets/index.ts';
 import type { Environment } from '../action.ts';
@@ -91,4 +91,5 @@ export const refreshToolsLater: Task = defineTask({
     if (due.length > 0) await refreshTools({ services, inScope, signal: stopping }, id);
   },
   abandon: storing(null, [], 'The one who was to list its tools was removed'),
+  giveUp: (db, { id }) => storing(id, [], GAVE_UP)(db),
 });

@@ -1,9 +1,10 @@
 import type { Config } from '../config.ts';
 import type { Logger } from '../logger.ts';
 import { StartupError } from '../startup-error.ts';
-import { Deadlock, translateError } from './errors.ts';
+import { Deadlock, DISK_FULL, translateError } from './errors.ts';
 import type { Line, Standing } from './line.ts';
 import { REQUEST_ROLE, RequestPool, UNSAFE_CONNECTION, type PoolOptions } from './pool.ts';
+import { ConnectionFailure, Primary } from './primary.ts';
 import { SharedTrips } from './shared-trips.ts';
 import { sql } from './sql.ts';
 import { Transaction, type Backend, type Scope, type Statement } from './transaction.ts';
@@ -28,23 +29,22 @@ export interface ScopeOptions {
 }
 
 const DEADLOCK_ATTEMPTS = 3;
+const PROBE_DISK_EVERY_MS = 2000;
+const DISK_STAYS_FULL_MS = 5000;
 const OWN_WORK: Standing = { lane: 'server', isNewWork: false };
 
 /** For finding out who is calling. Strangers cannot crowd out the customers who are known. */
 export const STRANGERS: Standing = { lane: 'strangers', isNewWork: true, isAnonymous: true };
 export const PROBES: Standing = { lane: 'probes', isNewWork: true, isAnonymous: true };
 
-/** Where requests and jobs connect: to the pooler, if there is one. */
-export function poolOptions(
-  { DATABASE_POOLER_URL, LVNG_POOL_WAIT_MS }: Config,
-  databaseUrl: string,
-  size: number,
-): PoolOptions {
+/** Where requests connect: to the pooler, if there is one. Jobs connect there too, with half as many. */
+export function poolOptions(config: Config, direct: Primary): PoolOptions {
+  const { DATABASE_POOLER_URL: poolerUrl } = config;
   return {
-    url: DATABASE_POOLER_URL ?? databaseUrl,
-    size,
-    waitMs: LVNG_POOL_WAIT_MS,
-    isPooler: DATABASE_POOLER_URL !== undefined,
+    primary: poolerUrl ? new Primary(poolerUrl, 'DATABASE_POOLER_URL') : direct,
+    size: config.LVNG_POOL_SIZE,
+    waitMs: config.LVNG_POOL_WAIT_MS,
+    isPooler: poolerUrl !== undefined,
   };
 }
 
@@ -52,18 +52,35 @@ export class Database {
   readonly #pool: RequestPool;
   readonly #checkMessages = new Map<string, string>();
   readonly #backend: Backend;
+  #diskProbedAt = -Infinity;
+  #diskFullAt = -Infinity;
 
   constructor(options: PoolOptions, logger: Logger) {
     this.#pool = new RequestPool(options, logger);
     this.#backend = {
       pool: this.#pool,
       sharedTrips: new SharedTrips(this.#pool),
-      translate: (error) => translateError(error, this.#checkMessages),
+      translate: (error) => {
+        if ((error as { code?: string }).code === DISK_FULL) this.#diskFullAt = performance.now();
+        return translateError(error, this.#checkMessages);
+      },
     };
   }
 
   get line(): Line {
     return this.#pool.line;
+  }
+
+  /** True for a few seconds after Postgres has refused a write for lack of space. */
+  get isDiskFull(): boolean {
+    return performance.now() - this.#diskFullAt < DISK_STAYS_FULL_MS;
+  }
+
+  /** Rejects when the disk is full. Anyone may ask for readiness, so most calls skip the write. */
+  async probeDisk(): Promise<void> {
+    if (performance.now() - this.#diskProbedAt < PROBE_DISK_EVERY_MS) return;
+    this.#diskProbedAt = performance.now();
+    await this.unscoped(sql`select lvng_private.probe_disk()`, PROBES);
   }
 
   /** Call once, after the migrations. Throws a `StartupError` when requests could not run safely. */
@@ -129,10 +146,14 @@ export class Database {
       : 'Check DATABASE_URL, and run lvng doctor.';
     const [login] = await this.unscoped<{ name: string }>(sql`select session_user as name`).catch(
       (error: Error) => {
-        const { code, message } = (error.cause ?? error) as NodeJS.ErrnoException;
-        if (code !== UNSAFE_CONNECTION)
-          throw new StartupError(`Requests cannot reach the database (${message}). ${fix}`);
-        throw new StartupError(isPooler && message.includes('ran as') ? fix : message);
+        const cause = (error.cause ?? error) as Error;
+        if (cause instanceof ConnectionFailure && (!isPooler || cause.kind !== 'unreachable'))
+          throw cause;
+        if ('code' in cause && cause.code === UNSAFE_CONNECTION)
+          throw new StartupError(
+            isPooler && cause.message.includes('ran as') ? fix : cause.message,
+          );
+        throw new StartupError(`${cause.message.replace(/\.?$/, '.')} ${fix}`);
       },
     );
     if (isPooler && login?.name !== REQUEST_ROLE) throw new StartupError(fix);

@@ -1,6 +1,12 @@
 import pg from 'pg';
 import { ApiError, codeOfStatus, fieldError, forbidden, unavailable } from '../errors.ts';
-import { DELETION_TIMEOUT_SECONDS, STATEMENT_TIMEOUT_SECONDS, UNSAFE_CONNECTION } from './pool.ts';
+import {
+  DELETION_TIMEOUT_SECONDS,
+  READ_ONLY_CONNECTION,
+  STATEMENT_TIMEOUT_SECONDS,
+  UNSAFE_CONNECTION,
+} from './pool.ts';
+import { ConnectionFailure } from './primary.ts';
 
 /** What to tell the caller when a check constraint fails, by the constraint's name. */
 export type CheckMessages = ReadonlyMap<string, string>;
@@ -23,6 +29,27 @@ export class Deadlock extends ApiError {
     super('CONFLICT', 'Another request was changing the same data: try again', { cause });
   }
 }
+
+export const DISK_FULL = '53100';
+
+/** The database can take no work now, and the work is not to blame. */
+export class DatabaseUnavailable extends ApiError {
+  /** True when the transaction is known not to have committed. A lost connection leaves that open. */
+  readonly isUndone: boolean;
+
+  constructor(message: string, cause: unknown, { isUndone = true } = {}) {
+    super('SERVICE_UNAVAILABLE', message, { retryAfter: 1, cause });
+    this.isUndone = isUndone;
+  }
+}
+
+const READ_ONLY = 'The database is read-only';
+const UNREACHABLE = 'The database is unreachable';
+const MESSAGE_OF_FAILURE = {
+  full: 'The database has no connection to spare',
+  'read-only': READ_ONLY,
+  unreachable: UNREACHABLE,
+};
 
 /** Constraints are named `<table>_<field>_<kind>`, with the field as the caller knows it. */
 function fieldOf({ constraint = '', table = '' }: pg.DatabaseError): string {
@@ -54,15 +81,24 @@ function secondsToNextMonth(): number {
 /** Postgres's own words never reach the caller: they quote SQL and rows. */
 export function translateError(error: unknown, checks: CheckMessages): Error {
   if (error instanceof ApiError) return error;
+  if (error instanceof ConnectionFailure)
+    return new DatabaseUnavailable(MESSAGE_OF_FAILURE[error.kind], error);
   if (!(error instanceof pg.DatabaseError))
-    return unavailable('The database is unreachable', error);
+    return new DatabaseUnavailable(UNREACHABLE, error, { isUndone: false });
   const { code = '' } = error;
 
   switch (code) {
     case 'LV401':
       return new StaleCredential();
     case UNSAFE_CONNECTION:
-      return unavailable("The database's connection is set up wrongly: the log says how", error);
+      return new DatabaseUnavailable(
+        "The database's connection is set up wrongly: the log says how",
+        error,
+      );
+    case READ_ONLY_CONNECTION:
+      return new DatabaseUnavailable(READ_ONLY, error);
+    case DISK_FULL:
+      return new DatabaseUnavailable("The database's disk is full", error);
     case 'LV423':
       return new JobTakenOver(error.message);
     case 'LVSCO':
@@ -110,9 +146,10 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
       reason: code,
     });
   }
-  // Lost connections, a server that is out of resources or stopping, and one that refuses us.
-  if (/^(08|28|3D|53|57|25P03)/.test(code) || error.severity === 'FATAL') {
-    return unavailable('The database is unreachable', error);
-  }
+  // The work itself may have used up memory, or left its transaction idle for too long.
+  if (/^(53|25P03)/.test(code)) return unavailable(UNREACHABLE, error);
+  // Lost connections, a server that is stopping, and one that refuses us.
+  if (/^(08|28|3D|57)/.test(code) || error.severity === 'FATAL')
+    return new DatabaseUnavailable(UNREACHABLE, error, { isUndone: false });
   return error;
 }

@@ -41,7 +41,7 @@ const oldestOf = ({ waiting }: Lane): Waiter | undefined => waiting.values().nex
 
 /** Shares a pool out among lanes. None holds all of it, and each waits only behind its own work. */
 export class Line {
-  readonly size: number;
+  size: number;
   readonly #waitMs: number;
   readonly #crowding = new Crowding();
   readonly #lanes = new Map<string, Lane>();
@@ -102,6 +102,13 @@ export class Line {
     this.#forgetIfIdle(name, lane);
   }
 
+  /** Places that are held beyond the new size are kept until they are given back. */
+  resize(size: number): void {
+    this.size = size;
+    for (const lane of this.#lanes.values()) lane.share = this.#placesFor(LANE_SHARE);
+    this.#seatWaiters();
+  }
+
   #placesFor(part: number): number {
     return Math.max(Math.floor(this.size * part), 1);
   }
@@ -137,7 +144,7 @@ export class Line {
 
   #seatWaiters(): void {
     for (const lane of this.#turns) {
-      if (this.held === this.size) return;
+      if (this.held >= this.size) return;
       if (lane.held >= lane.share) continue;
       const waiter = oldestOf(lane) as Waiter;
       this.#leave(lane, waiter);

@@ -3,6 +3,7 @@ import path from 'node:path';
 import type pg from 'pg';
 import { packageRoot } from '../package.ts';
 import { StartupError } from '../startup-error.ts';
+import { withLockTimeout } from './lock-timeout.ts';
 import { asOwner } from './owner.ts';
 import { requireOwnSession } from './poolers.ts';
 
@@ -19,13 +20,20 @@ const LEDGER = `
 export async function requireFitDatabase(client: pg.Client, databaseUrl: string): Promise<void> {
   await requireOwnSession(client, databaseUrl);
   const { rows } = await client.query<{ problem: string }>(`
-    select problem from pg_roles, lateral (values
+    select problem from pg_roles, to_regrole('lvng_request') request_role, lateral (values
       (current_setting('server_version_num')::int < 150000,
         format('The database runs Postgres %s. Point DATABASE_URL at Postgres 15 or later.', current_setting('server_version'))),
       (current_setting('server_encoding') <> 'UTF8',
         format('The database''s encoding is %s. Create one with ENCODING ''UTF8''.', current_setting('server_encoding'))),
-      (not (rolsuper or rolcreaterole and rolbypassrls),
-        format('The user in DATABASE_URL needs two rights. As a superuser, run: ALTER ROLE %I CREATEROLE BYPASSRLS;', rolname)),
+      (not (rolsuper or rolbypassrls),
+        format('The user in DATABASE_URL lacks BYPASSRLS. As the database''s admin, run: ALTER ROLE %I BYPASSRLS;', rolname)),
+      (request_role is null and not (rolsuper or rolcreaterole),
+        format('The user in DATABASE_URL cannot create the role for requests. As the database''s admin, run: CREATE ROLE lvng_request NOLOGIN; GRANT lvng_request TO %I;', rolname)),
+      -- Roles belong to the cluster, so another owner may have made it. From Postgres 16, CREATEROLE grants no other's role.
+      (case when current_setting('server_version_num')::int >= 160000
+        then not (pg_has_role(request_role, 'set') or pg_has_role(request_role, 'usage with admin option'))
+        else not (pg_has_role(request_role, 'member') or rolcreaterole) end,
+        format('The user in DATABASE_URL cannot take the role lvng_request. As the role that created it, or a superuser, run: GRANT lvng_request TO %I;', rolname)),
       (not has_database_privilege(current_database(), 'create'),
         format('The user in DATABASE_URL cannot create schemas. Run: ALTER DATABASE %I OWNER TO %I;', current_database(), rolname))
     ) checks (failed, problem)
@@ -68,15 +76,19 @@ export async function appliedMigrations(client: pg.Client): Promise<Migration[]>
   return rows;
 }
 
+/** A second server waits here. The lock is held until the connection ends. */
+export async function lockMigrations(client: pg.Client): Promise<void> {
+  await client.query(`
+    set statement_timeout = 0; set lock_timeout = 0;
+    select pg_advisory_lock(hashtextextended('lvng.migrate', 0))`);
+}
+
 /** Those that the ledger lacks. It makes the ledger, and holds a lock until the connection ends. */
 export async function lockAndFindPending(
   client: pg.Client,
   migrations: Migration[],
 ): Promise<Migration[]> {
-  // A second server waits here, then finds nothing to do.
-  await client.query(
-    "set statement_timeout = 0; select pg_advisory_lock(hashtextextended('lvng.migrate', 0))",
-  );
+  await lockMigrations(client);
   await client.query(LEDGER);
   const ledger = await client.query<{ version: string }>(
     'select version from supabase_migrations.schema_migrations',
@@ -97,19 +109,36 @@ export async function applyMigration(client: pg.Client, migration: Migration): P
   } catch (error) {
     throw new StartupError(
       `Migration ${titleOf(migration)} failed and changed nothing: ${(error as Error).message}`,
+      { cause: error },
     );
   }
 }
 
+interface MigrateOptions {
+  folder?: string;
+  /** Told when a migration has to wait, and why. */
+  warn?: (message: string) => void;
+}
+
 /** Applies what is pending, each in a transaction of its own, and returns the names. */
-export function migrate(databaseUrl: string, folder: string = MIGRATIONS): Promise<string[]> {
+export function migrate(
+  databaseUrl: string,
+  { folder = MIGRATIONS, warn }: MigrateOptions = {},
+): Promise<string[]> {
   return asOwner(databaseUrl, async (client) => {
     await requireFitDatabase(client, databaseUrl);
     const pending = await lockAndFindPending(client, await shippedMigrations(folder));
     for (const migration of pending) {
-      await client.query('begin');
-      await applyMigration(client, migration);
-      await client.query('commit');
+      const apply = async (): Promise<void> => {
+        await client.query('begin');
+        await applyMigration(client, migration);
+        await client.query('commit');
+      };
+      await withLockTimeout(client, apply, (pauseMs) =>
+        warn?.(
+          `Migration ${titleOf(migration)} needs a table that a backup or a long transaction holds. It tries again in ${pauseMs / 1000} s.`,
+        ),
+      );
     }
     return pending.map(titleOf);
   });

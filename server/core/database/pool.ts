@@ -1,15 +1,17 @@
 import pg from 'pg';
 import type { Logger } from '../logger.ts';
+import { ConnectionPool } from './connection-pool.ts';
 import { Line, type Standing } from './line.ts';
+import type { Primary } from './primary.ts';
 import { raw, type Sql } from './sql.ts';
 
 export const REQUEST_ROLE = 'lvng_request';
 export const STATEMENT_TIMEOUT_SECONDS = 15;
 /** A row takes all that belongs to it along, which may be millions of others. */
 export const DELETION_TIMEOUT_SECONDS = 600;
-/** The SQLSTATE with which `lvng_private.check_connection` refuses a connection. */
+/** The SQLSTATEs with which `lvng_private.check_connection` refuses a connection. */
 export const UNSAFE_CONNECTION = 'LVCON';
-const CONNECT_TIMEOUT_MS = 10_000;
+export const READ_ONLY_CONNECTION = 'LVROD';
 
 // Generic plans: policies read the tenant at run time, so planning each call anew gains nothing.
 // JIT: their subplans inflate the estimates that switch it on, and it costs more than the query.
@@ -35,7 +37,7 @@ export const TRANSACTION_SETUP: Sql = raw(
 );
 
 export interface PoolOptions {
-  url: string;
+  primary: Primary;
   size: number;
   /** How long a request may wait for a connection. */
   waitMs: number;
@@ -44,16 +46,16 @@ export interface PoolOptions {
 }
 
 export interface Connection {
-  client: pg.PoolClient;
+  client: pg.Client;
   /** With the failure that has left a transaction open, if one has. It never rejects. */
   release: (failure?: unknown) => Promise<void>;
 }
 
 /** Unless the failure was Postgres's own refusal, the connection's state is unknown. */
-async function recovers(client: pg.PoolClient, failure: unknown): Promise<boolean> {
+async function recovers(client: pg.Client, failure: unknown): Promise<boolean> {
   if (!(failure instanceof pg.DatabaseError)) return false;
   // Closed in the middle of its transaction, it makes a pooler discard its own connection too.
-  if (failure.code === UNSAFE_CONNECTION) return false;
+  if (failure.code === UNSAFE_CONNECTION || failure.code === READ_ONLY_CONNECTION) return false;
   return client.query('rollback').then(
     () => true,
     () => false,
@@ -67,36 +69,36 @@ async function recovers(client: pg.PoolClient, failure: unknown): Promise<boolea
 export class RequestPool {
   readonly line: Line;
   readonly isPooler: boolean;
-  readonly #pool: pg.Pool;
+  readonly #connections: ConnectionPool;
 
-  constructor({ url, size, waitMs, isPooler = false }: PoolOptions, logger: Logger) {
+  constructor({ primary, size, waitMs, isPooler = false }: PoolOptions, logger: Logger) {
     this.line = new Line(size, waitMs);
     this.isPooler = isPooler;
-    this.#pool = new pg.Pool({
-      connectionString: url,
+    const client = {
       application_name: 'lvng request',
-      max: size,
-      keepAlive: true,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      idleTimeoutMillis: 60_000,
       // Ends a connection that has gone silent, where the statement timeout cannot reach us.
       query_timeout: (STATEMENT_TIMEOUT_SECONDS + 5) * 1000,
-      // oxlint-disable-next-line typescript/no-misused-promises -- pg awaits this hook; its types lag
-      onConnect: async (client) => {
-        // A checked-out client's queries are rejected too; with no listener the process would end.
-        client.on('error', () => {});
-        if (!isPooler) await client.query(SESSION_SETUP);
+    };
+    this.#connections = new ConnectionPool(
+      {
+        primary,
+        client,
+        min: 1,
+        max: size,
+        setUp: isPooler ? undefined : SESSION_SETUP,
+        onResize: (allowed) => this.line.resize(allowed),
       },
-    });
-    this.#pool.on('error', (err) => logger.warn({ err }, 'An idle database connection was lost'));
+      logger,
+    );
   }
 
   async connect(standing: Standing): Promise<Connection> {
     await this.line.take(standing);
     try {
-      const client = await this.#pool.connect();
+      const client = await this.#connections.acquire();
       const release: Connection['release'] = async (failure) => {
-        client.release(failure !== undefined && !(await recovers(client, failure)));
+        const isBroken = failure !== undefined && !(await recovers(client, failure));
+        this.#connections.release(client, isBroken);
         this.line.give(standing.lane);
       };
       return { client, release };
@@ -107,6 +109,6 @@ export class RequestPool {
   }
 
   close(): Promise<void> {
-    return this.#pool.end();
+    return this.#connections.close();
   }
 }

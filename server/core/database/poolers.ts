@@ -4,7 +4,8 @@ import { randomInt, randomUUID } from 'node:crypto';
 import type pg from 'pg';
 import { StartupError } from '../startup-error.ts';
 import type { Database } from './database.ts';
-import { asOwner } from './owner.ts';
+import { OWNER_CLIENT } from './owner.ts';
+import { isFull, Primary } from './primary.ts';
 import { sql } from './sql.ts';
 
 /**
@@ -24,7 +25,11 @@ async function keepsSessionsApart(own: pg.Client, other: pg.Client): Promise<boo
 
 /** Migrations, the queue, the listener and the requests' role all need a session that lasts. */
 export async function requireOwnSession(client: pg.Client, databaseUrl: string): Promise<void> {
-  if (await asOwner(databaseUrl, (other) => keepsSessionsApart(client, other))) return;
+  // A pooler in transaction mode is seldom short of room for a client, so the check can do without.
+  const other = await new Primary(databaseUrl).connect(OWNER_CLIENT).catch((error: unknown) => {
+    if (!isFull(error)) throw error;
+  });
+  if (await keepsSessionsApart(client, other ?? client).finally(() => other?.end())) return;
   throw new StartupError(
     'DATABASE_URL leads to a pooler in transaction mode, which keeps no session. ' +
       'Set it to the direct URL (on Neon, the host without "-pooler"; on Supabase, port 5432), ' +

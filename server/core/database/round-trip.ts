@@ -113,7 +113,7 @@ class RoundTrip implements pg.Submittable {
  * query does. Each is taken off the list as it is answered. After a failure Postgres skips the rest.
  */
 export function roundTrip(
-  client: pg.PoolClient,
+  client: pg.Client,
   unanswered: Outgoing[],
   timeoutMs?: number,
 ): Promise<void> {

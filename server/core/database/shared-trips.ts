@@ -80,7 +80,7 @@ export class SharedTrips {
     const { line } = this.#pool;
     return (
       isNewWork &&
-      line.held === line.size &&
+      line.held >= line.size &&
       statements.length <= MAX_STATEMENTS &&
       !line.has(lane) &&
       !this.#gathering?.has(lane) &&

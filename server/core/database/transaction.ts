@@ -125,6 +125,8 @@ export class Transaction {
         this.#sending ??= this.#sendWaiting();
       });
     } catch (cause) {
+      // A value that cannot be sent is the code's fault, and no outage.
+      this.#failure ??= { cause, error: cause as Error };
       return Promise.reject(this.#fail(cause));
     }
   }

@@ -3,6 +3,7 @@ import type { Database } from '../database/database.ts';
 import type { Notifications } from '../database/notifications.ts';
 import { sql } from '../database/sql.ts';
 import { ApiError, invalid, notFound, unavailable } from '../errors.ts';
+import { FailureLog } from '../failure-log.ts';
 import type { Logger } from '../logger.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 import type { Reader } from './reader.ts';
@@ -40,18 +41,22 @@ export class EventHub {
     this.#logger = logger;
     this.#notifications = notifications;
     setMaxListeners(0, this.stopping);
+    const checks = new FailureLog(logger, "Checking open connections' credentials");
+    const catchingUp = new FailureLog(logger, 'Looking for unannounced events');
     notifications.on('lvng_stream', (id) => {
       this.#streams.get(id)?.wake();
       this.#announcements.emit(`stream ${id}`);
     });
     notifications.on('lvng_access', (userId) => {
       const concerned = [...this.#readers.keys()].filter(({ caller }) => caller.userId === userId);
-      this.#check(concerned).catch(() => {});
+      void checks.watch(this.#check(concerned));
     });
     // Notifications make these quick. These make them certain.
     this.#timers = [
-      this.#repeat(CATCH_UP_EVERY_MS, () => this.#catchUp()),
-      this.#repeat(CHECK_READERS_EVERY_MS, () => this.#check([...this.#readers.keys()])),
+      this.#repeat(CATCH_UP_EVERY_MS, () => catchingUp.watch(this.#catchUp())),
+      this.#repeat(CHECK_READERS_EVERY_MS, () =>
+        checks.watch(this.#check([...this.#readers.keys()])),
+      ),
     ];
   }
 
@@ -179,9 +184,7 @@ export class EventHub {
   /** The pause begins when the work has ended, so rounds never pile up. */
   #repeat(pause: number, work: () => Promise<void>): NodeJS.Timeout {
     const timer = setTimeout(() => {
-      void work()
-        .catch(() => {})
-        .then(() => this.stopping.aborted || timer.refresh());
+      void work().then(() => this.stopping.aborted || timer.refresh());
     }, pause);
     return timer;
   }

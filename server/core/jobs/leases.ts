@@ -16,8 +16,8 @@ export interface Lease {
 export const LEASE_INDEX = `
   create index if not exists lvng_leases on graphile_worker._private_jobs (id) where locked_by is not null`;
 
+/** It writes even when there are none, which shows that the queue works. */
 export async function renewLeases(pool: pg.Pool, leases: Lease[]): Promise<void> {
-  if (leases.length === 0) return;
   await pool.query(
     `update graphile_worker._private_jobs set locked_at = now() where id in (
        select id from graphile_worker._private_jobs
@@ -27,18 +27,25 @@ export async function renewLeases(pool: pg.Pool, leases: Lease[]): Promise<void>
   );
 }
 
-/** Returns how many there were. */
-export async function freeLapsedLeases(pool: pg.Pool): Promise<number> {
+/**
+ * Returns how many there were. A lease from before the database's last outage lapsed through no fault
+ * of its job, which gets an attempt more. The count itself stays, because it tells the holders apart.
+ */
+export async function freeLapsedLeases(pool: pg.Pool, secondsSinceOutage: number): Promise<number> {
   const { rowCount } = await pool.query(
-    `update graphile_worker._private_jobs set locked_at = null, locked_by = null where id in (
+    `update graphile_worker._private_jobs
+     set locked_at = null, locked_by = null,
+       max_attempts = max_attempts + (extract(epoch from now() - locked_at) > $1::float8)::int
+     where id in (
        select id from graphile_worker._private_jobs
        where locked_by is not null and locked_at < now() - interval '${LEASE_SECONDS} seconds'
        for no key update skip locked)`,
+    [secondsSinceOutage],
   );
   return rowCount ?? 0;
 }
 
-/** Hands back a job that was not begun, for a second or two. It costs the job none of its attempts. */
+/** Hands a job back for a second or two. It costs the job none of its attempts. */
 export async function postpone(pool: pg.Pool, { id, locked_by, attempts }: Lease): Promise<void> {
   await pool.query(
     `update graphile_worker._private_jobs

@@ -1,43 +1,90 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { SpanKind } from '@opentelemetry/api';
 import type { Database, InScope } from '../database/database.ts';
-import { JobTakenOver, StaleCredential } from '../database/errors.ts';
+import { DatabaseUnavailable, JobTakenOver, StaleCredential } from '../database/errors.ts';
 import { sql, type Sql } from '../database/sql.ts';
+import { Overloaded } from '../errors.ts';
 import { traced } from '../telemetry/spans.ts';
 import type { Job, Task } from './task.ts';
 
-type Fetched = Omit<Job<unknown>, 'inScope'> & { customerId: string; traceparent?: string | null };
+const WAIT_FOR_DATABASE_MS = 500;
+
+interface Fetched extends Omit<Job<unknown>, 'inScope'> {
+  customerId: string;
+  traceparent?: string | null;
+  /** This one included. */
+  attemptsLeft: number;
+}
+
+type Outcome = 'done' | 'abandoned' | 'gave_up';
+
+/** The server or its database is to blame, so the job keeps its attempt. */
+function isInterruption(error: unknown): boolean {
+  if (error instanceof DatabaseUnavailable || error instanceof Overloaded) return true;
+  return error instanceof Error && isInterruption(error.cause);
+}
+
+/** A transaction waits out an outage, so that a step which has had its effect can still record it. */
+function scopedBy(database: Database, job: Fetched, enter: Sql): InScope {
+  return async (work) => {
+    for (;;) {
+      try {
+        const scope = { enter, isConfirmed: false, lane: job.customerId, isJob: true };
+        return await database.inScope(scope, { readOnly: false }, work);
+      } catch (error) {
+        const mayRepeat = error instanceof DatabaseUnavailable && error.isUndone;
+        if (!mayRepeat || job.stopping.aborted) throw error;
+        await sleep(WAIT_FOR_DATABASE_MS * (1 + Math.random()));
+      }
+    }
+  };
+}
 
 async function attempt(
   database: Database,
   task: Task,
   job: Fetched,
-): Promise<'done' | 'abandoned'> {
+  logFailure: (err: unknown) => void,
+): Promise<Outcome> {
   const { id, locked_by, attempts } = job.lease;
   const lease = sql`${id}, ${locked_by}, ${attempts}`;
-  const scopedBy =
-    (enter: Sql): InScope =>
-    (work) =>
-      database.inScope(
-        { enter, isConfirmed: false, lane: job.customerId, isJob: true },
-        { readOnly: false },
-        work,
-      );
+  const inScope = scopedBy(database, job, sql`select lvng_private.enter_job(${lease})`);
+  const input = task.input.parse(job.input);
+  const isFinal = (error: unknown): boolean =>
+    job.attemptsLeft === 1 &&
+    !(error instanceof StaleCredential || error instanceof JobTakenOver) &&
+    !isInterruption(error) &&
+    !job.stopping.aborted;
+
   try {
-    const inScope = scopedBy(sql`select lvng_private.enter_job(${lease})`);
-    await task.run({ ...job, input: task.input.parse(job.input), inScope });
-    return 'done';
+    try {
+      if (job.attemptsLeft > 0)
+        return await task.run({ ...job, input, inScope }).then(() => 'done');
+    } catch (error) {
+      if (!isFinal(error)) throw error;
+      logFailure(error);
+    }
+    const { giveUp } = task;
+    if (giveUp) await inScope((db) => giveUp(db, input));
+    return 'gave_up';
   } catch (error) {
     if (!(error instanceof StaleCredential)) throw error;
-    await scopedBy(sql`select lvng_private.enter_abandoned_job(${lease})`)(task.abandon);
+    const enter = sql`select lvng_private.enter_abandoned_job(${lease})`;
+    await scopedBy(database, job, enter)(task.abandon);
     return 'abandoned';
   }
 }
 
-/** Resolves when the job is done with. Rejects to have it tried again, later. */
-export async function runJob(database: Database, task: Task, job: Fetched): Promise<void> {
+/** An interrupted job is to be handed back. It rejects to have the job tried again, later. */
+export async function runJob(
+  database: Database,
+  task: Task,
+  job: Fetched,
+): Promise<'finished' | 'interrupted'> {
   const { services, lease, customerId, traceparent } = job;
   const { logger, metrics } = services;
   const log = { task: task.name, job_id: lease.id, attempt: lease.attempts };
+  const logFailure = (err: unknown): void => logger.error({ ...log, err }, 'A job failed');
   const span = {
     kind: SpanKind.CONSUMER,
     origin: { traceparent },
@@ -48,16 +95,24 @@ export async function runJob(database: Database, task: Task, job: Fetched): Prom
     },
   };
   try {
-    const outcome = await traced(`job ${task.name}`, span, () => attempt(database, task, job));
+    const outcome = await traced(`job ${task.name}`, span, () =>
+      attempt(database, task, job, logFailure),
+    );
     metrics?.jobs.inc({ task: task.name, outcome });
     if (outcome === 'abandoned')
       logger.info(log, 'A job failed because the one that it acts as was removed');
+    if (outcome === 'gave_up') logger.error(log, 'A job has used up its attempts, and gave up');
+    return 'finished';
   } catch (err) {
+    if (job.stopping.aborted || isInterruption(err)) {
+      metrics?.jobs.inc({ task: task.name, outcome: 'interrupted' });
+      if (!job.stopping.aborted) logger.warn({ ...log, err }, 'A job was interrupted');
+      return 'interrupted';
+    }
     metrics?.jobs.inc({ task: task.name, outcome: 'failed' });
     if (err instanceof JobTakenOver)
       logger.warn(log, 'Another worker has taken over a job that was running here');
-    else if (!job.stopping.aborted)
-      logger.error({ ...log, err }, 'A job failed, and will be tried again');
+    else logger.error({ ...log, err }, 'A job failed, and will be tried again');
     // The queue stores this text. The error's own could hold a secret, or a U+0000 that Postgres refuses.
     throw new Error("See the server's log");
   }

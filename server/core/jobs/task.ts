@@ -11,7 +11,8 @@ export interface Job<Input> {
   actor: string;
   /**
    * One transaction as the job's actor. It throws, and writes nothing, once another worker has the
-   * job. Keep outside calls between transactions: one that idles for 5 seconds is ended.
+   * job. Keep outside calls between transactions: one that idles for 5 seconds is ended. While the
+   * database is away it waits, and `work` may be called again.
    */
   inScope: InScope;
   /** The server is stopping: begin nothing new. Throwing its reason hands the job back. */
@@ -28,7 +29,12 @@ export interface Task<Input = unknown> {
   run: (job: Job<Input>) => Promise<void>;
   /** Records that the work failed because its actor was removed. No policy shows it any row. */
   abandon: (db: Db) => Promise<unknown>;
+  /** Records that the work failed because its attempts are used up. Only work that nobody waits for has none. */
+  giveUp?: (db: Db, input: Input) => Promise<unknown>;
 }
+
+/** What a tenant reads when a job has given up. */
+export const GAVE_UP = 'The server could not finish this work: its log says why';
 
 export function defineTask<Input>(task: Task<Input>): Task {
   return task as Task;

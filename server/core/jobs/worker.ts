@@ -8,8 +8,11 @@ import {
   type WorkerPool,
 } from 'graphile-worker';
 import type pg from 'pg';
-import { Database, poolOptions } from '../database/database.ts';
+import { Database } from '../database/database.ts';
 import type { Line } from '../database/line.ts';
+import type { PoolOptions } from '../database/pool.ts';
+import type { Primary } from '../database/primary.ts';
+import { FailureLog } from '../failure-log.ts';
 import { Places } from '../limits/places.ts';
 import type { Services } from '../services.ts';
 import { freeLapsedLeases, postpone, RENEW_EVERY_MS, renewLeases, type Lease } from './leases.ts';
@@ -23,6 +26,9 @@ const FETCH_AT_ONCE = 100;
 const POLL_EVERY_MS = 500;
 const STALLED_AFTER_MS = 10_000;
 const GRACE_TO_STOP_MS = 5000;
+/** After an outage, the other servers get this long to renew their leases. */
+const GRACE_TO_RENEW_MS = 1.5 * RENEW_EVERY_MS;
+const HAND_BACK_AGAIN_AFTER_MS = 500;
 
 /** As `lvng_private.job_payload` makes it. */
 interface Payload {
@@ -30,6 +36,8 @@ interface Payload {
   /** Erasing a customer is the server's own job. */
   actor: { customer_id: string | null };
   traceparent?: string | null;
+  /** Housekeeping sets it on a job that used up its attempts without giving up. */
+  is_spent?: boolean;
 }
 
 /** Runs the queue's jobs on this server, and takes over those of servers that have died. */
@@ -43,25 +51,38 @@ export class Worker {
   readonly #running = new Set<Lease>();
   readonly #stopping = new AbortController();
   readonly #givingUp = new AbortController();
+  readonly #beating: FailureLog;
   #workers: WorkerPool | undefined;
   #lastSignOfLife = 0;
   #lastBeat = 0;
+  /** When the queue first answered after its last outage. It is undefined during one. */
+  #recoveredAt: number | undefined = -Infinity;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(services: Services, databaseUrl: string, tasks: readonly Task[]) {
+  constructor(
+    services: Services,
+    { direct, requestPool }: { direct: Primary; requestPool: PoolOptions },
+    tasks: readonly Task[],
+  ) {
+    const { logger } = services;
     this.#services = services;
     this.#tasks = tasks;
-    this.#queuePool = createQueuePool(databaseUrl);
-    const { config, logger } = services;
+    this.#queuePool = createQueuePool(direct, logger);
     this.#database = new Database(
-      poolOptions(config, databaseUrl, Math.ceil(config.LVNG_POOL_SIZE / 2)),
+      { ...requestPool, size: Math.ceil(requestPool.size / 2) },
       logger,
     );
+    this.#beating = new FailureLog(logger, 'Reaching the job queue');
+    direct.on('moved', () => (this.#recoveredAt = undefined));
     setMaxListeners(0, this.#stopping.signal, this.#givingUp.signal);
   }
 
   get line(): Line {
     return this.#database.line;
+  }
+
+  get isDiskFull(): boolean {
+    return this.#database.isDiskFull;
   }
 
   /** Whether the queue has answered of late. */
@@ -96,27 +117,36 @@ export class Worker {
   }
 
   async #beat(): Promise<void> {
-    const { logger } = this.#services;
-    try {
-      await renewLeases(this.#queuePool, [...this.#running]);
-      const jobs = await freeLapsedLeases(this.#queuePool);
-      this.#lastBeat = performance.now();
-      if (jobs > 0) logger.warn({ jobs }, 'Took over the jobs of a worker that has gone silent');
-
-      // graphile-worker stops for good when it loses the database at a bad moment.
-      const isStalled =
-        this.#running.size < CONCURRENCY &&
-        performance.now() - this.#lastSignOfLife > STALLED_AFTER_MS;
-      if ((!this.#workers || isStalled) && !this.#stopping.signal.aborted) this.#replaceWorkers();
-    } catch (err) {
-      logger.warn({ err }, 'The job queue is out of reach');
-    }
+    await this.#beating.watch(
+      this.#keepLeases().catch((error: unknown) => {
+        this.#recoveredAt = undefined;
+        throw error;
+      }),
+    );
     this.#timer?.refresh();
+  }
+
+  async #keepLeases(): Promise<void> {
+    const { logger } = this.#services;
+    await renewLeases(this.#queuePool, [...this.#running]);
+    this.#lastBeat = performance.now();
+    const sinceOutage = this.#lastBeat - (this.#recoveredAt ??= this.#lastBeat);
+    if (sinceOutage > GRACE_TO_RENEW_MS) {
+      const jobs = await freeLapsedLeases(this.#queuePool, sinceOutage / 1000);
+      if (jobs > 0) logger.warn({ jobs }, 'Took over the jobs of a worker that has gone silent');
+    }
+
+    // graphile-worker stops for good when it loses the database at a bad moment.
+    const isStalled =
+      this.#running.size < CONCURRENCY &&
+      performance.now() - this.#lastSignOfLife > STALLED_AFTER_MS;
+    if ((!this.#workers || isStalled) && !this.#stopping.signal.aborted) this.#replaceWorkers();
   }
 
   async #retireWorkers(): Promise<void> {
     const workers = this.#workers;
     this.#workers = undefined;
+    // A failure is logged where the workers were started.
     await Promise.resolve(workers?.gracefulShutdown()).catch(() => {});
   }
 
@@ -161,32 +191,44 @@ export class Worker {
   async #run(
     task: Task,
     payload: unknown,
-    { job: { id, locked_by, attempts } }: JobHelpers,
+    { job: { id, locked_by, attempts, max_attempts } }: JobHelpers,
   ): Promise<void> {
     const lease = { id, locked_by, attempts };
-    const { input, actor, traceparent } = payload as Payload;
+    const { input, actor, traceparent, is_spent } = payload as Payload;
     const customerId = actor.customer_id ?? 'server';
     const leave = this.places.take(customerId);
-    if (!leave) {
-      await postpone(this.#queuePool, lease);
-      // Returning would delete the job. The queue ignores the failure of one that it no longer holds.
-      throw new Error('Postponed');
-    }
     this.#running.add(lease);
     try {
-      await runJob(this.#database, task, {
+      const job = {
         input,
         lease,
         customerId,
         actor: JSON.stringify(actor),
         traceparent,
+        attemptsLeft: is_spent ? 0 : max_attempts - attempts + 1,
         services: this.#services,
         stopping: this.#stopping.signal,
         signal: this.#givingUp.signal,
-      });
+      };
+      if (leave && (await runJob(this.#database, task, job)) === 'finished') return;
+      await this.#handBack(lease);
+      // Returning would delete the job. The queue ignores the failure of one that it no longer holds.
+      throw new Error('Postponed');
     } finally {
       this.#running.delete(lease);
-      leave();
+      leave?.();
+    }
+  }
+
+  /** It waits for a database that is away, or else the lease would lapse. */
+  async #handBack(lease: Lease): Promise<void> {
+    for (;;) {
+      try {
+        return await postpone(this.#queuePool, lease);
+      } catch (error) {
+        if (this.#stopping.signal.aborted) throw error;
+        await sleep(HAND_BACK_AGAIN_AFTER_MS);
+      }
     }
   }
 }

@@ -1,6 +1,7 @@
 import { App, type EmailDriver } from '@supabase/lite';
 import { createPostgresConnection } from '@supabase/lite/postgres';
 import type { Config } from '../../core/config.ts';
+import type { Endpoint } from '../../core/database/primary.ts';
 import type { Logger } from '../../core/logger.ts';
 import { createMailer } from '../../core/mail.ts';
 
@@ -12,10 +13,15 @@ export interface Lite {
 }
 
 /** Supabase's auth server as a library. It keeps its tables in schema `auth`. */
-export async function startLite(config: Config, publicUrl: string, logger: Logger): Promise<Lite> {
+export async function startLite(
+  config: Config,
+  publicUrl: string,
+  logger: Logger,
+  endpoint?: Endpoint,
+): Promise<Lite> {
   const connection = createPostgresConnection({
-    url: config.DATABASE_URL,
-    postgresOptions: { max: CONNECTIONS, onnotice: () => {} },
+    url: endpoint?.connectionString ?? config.DATABASE_URL,
+    postgresOptions: { ssl: endpoint?.ssl ?? false, max: CONNECTIONS, onnotice: () => {} },
   });
   // With no publishable key of its own, it accepts any.
   const app = new App({

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { sql } from '../../core/database/sql.ts';
 import { ApiError } from '../../core/errors.ts';
-import { defineTask, type Job, type Task } from '../../core/jobs/task.ts';
+import { GAVE_UP, defineTask, type Job, type Task } from '../../core/jobs/task.ts';
 import { applySchema } from '../../core/json-schema.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { readDefinition } from '../definition/check.ts';
@@ -89,4 +89,6 @@ export const runWorkflow: Task = defineTask({
     }
   },
   abandon: (db) => db.finish(sql`select lvng_private.abandon_run()`),
+  giveUp: (db, { run_id }) =>
+    db.finish(sql`select lvng_private.give_up_run(${run_id}, ${GAVE_UP})`),
 });

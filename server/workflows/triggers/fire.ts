@@ -3,7 +3,7 @@ import { StaleCredential } from '../../core/database/errors.ts';
 import { sql, type Sql } from '../../core/database/sql.ts';
 import { ApiError } from '../../core/errors.ts';
 import { ExpressionError } from '../../core/expressions/index.ts';
-import { defineTask, type Task } from '../../core/jobs/task.ts';
+import { GAVE_UP, defineTask, type Task } from '../../core/jobs/task.ts';
 import { storableText } from '../../core/json.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { startRun } from './start.ts';
@@ -57,4 +57,6 @@ export const fireTrigger: Task = defineTask({
     }
   },
   abandon: (db) => db.finish(sql`select lvng_private.abandon_starters()`),
+  giveUp: (db, { trigger_id }) =>
+    db.finish(sql`select lvng_private.note_trigger_error(${trigger_id}, ${GAVE_UP})`),
 });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { createLogger } from '../../../server/core/logger.ts';
 import { sweepOnce } from '../../../server/housekeeping.ts';
 import { buildTenant } from '../../isolation/world.ts';
 import { atOnce } from '../../support/client.ts';
@@ -6,6 +7,8 @@ import { advanceClock } from '../../support/clock.ts';
 import { serverForFile } from '../../support/server.ts';
 
 const server = await serverForFile();
+const log: string[] = [];
+const logger = await createLogger('error', { write: (line) => log.push(line) });
 
 test.each([
   ['lvng.audit_entries', 'created_at', '89 days', '91 days'],
@@ -33,8 +36,24 @@ test('of the servers that ask in one hour, one sweeps', async () => {
   // To the middle of an hour that no running server has claimed.
   advanceClock(7_200_000 - (Date.now() % 3_600_000) + 60_000);
   const sweeps = async () =>
-    (await atOnce(5, () => sweepOnce(server.database.url))).filter(Boolean).length;
+    (await atOnce(5, () => sweepOnce(server.database.url, logger))).filter(Boolean).length;
   expect([await sweeps(), await sweeps()]).toEqual([1, 0]);
   advanceClock(3_600_000);
   expect(await sweeps()).toBe(1);
+});
+
+test('a part that fails is logged, and the others are done', async () => {
+  await server.anonymous.create('~/analytics/events', { event: 'seen' });
+  await buildTenant(server);
+  await server.database.query(`
+    update lvng_private.analytics_events set received_at = '2000-01-01';
+    update lvng.events set created_at = '2000-01-01';
+    create function public.fail() returns trigger language plpgsql as 'begin raise exception ''Broken''; end';
+    create trigger fail before delete on lvng_private.analytics_events execute function public.fail();
+    delete from lvng_private.chores`);
+  expect(await sweepOnce(server.database.url, logger)).toBe(true);
+  expect(log).toEqual([expect.stringMatching(/Broken.*sweep_analytics/s)]);
+  expect(
+    await server.database.query(`select from lvng.events where created_at < '2001-01-01'`),
+  ).toEqual([]);
 });
