@@ -62,7 +62,8 @@ test("releasing one of the queue's connections twice is harmless", async () => {
     await createLogger('silent'),
   );
   onTestFinished(() => pool.end());
-  const { release } = await pool.connect();
+  const first = await pool.connect();
+  const release = first.release.bind(first);
   release();
   const next = await pool.connect();
   release();

@@ -184,7 +184,7 @@ test('a clock that fails says so once, and says when it works again', async () =
         log
           .map((line) => JSON.parse(line).msg)
           .filter((msg) => msg.endsWith(ending))
-          .sort(),
+          .sort((a, b) => a.localeCompare(b)),
       ).toEqual([`Looking for due runs ${ending}`, `Looking for due schedules ${ending}`]),
     );
   await database.query(`revoke execute on function ${clocks} from lvng_request`);

@@ -131,7 +131,7 @@ export class ConnectionPool {
   };
 
   readonly #cutAll = (): void => {
-    for (const client of [...this.#open]) this.#remove(client, cut);
+    for (const client of this.#open) this.#remove(client, cut);
   };
 
   #tidy(): void {

@@ -30,18 +30,20 @@ class QueuePool extends pg.Pool {
   override connect(callback: OnConnect): void;
   override connect(callback?: OnConnect): Promise<pg.PoolClient> | void {
     if (!callback) return this.#lend();
-    this.#lend().then(
-      // oxlint-disable-next-line typescript/unbound-method -- `release` is a closure
-      (client) => callback(undefined, client, client.release),
-      (error: Error) => callback(error, undefined, () => {}),
-    );
+    void this.#lendTo(callback);
   }
 
   override end(): Promise<void> {
     return this.#connections.close();
   }
 
-  async #lend(): Promise<pg.PoolClient> {
+  async #lendTo(callback: OnConnect): Promise<void> {
+    const lent = await this.#lend().catch((error: Error) => error);
+    if (lent instanceof Error) callback(lent, undefined, () => {});
+    else callback(undefined, lent, lent.release);
+  }
+
+  async #lend(): Promise<pg.Client & { release: (error?: Error | boolean) => void }> {
     const client = await this.#connections.acquire();
     // graphile-worker releases its listener twice when LISTEN fails while it is stopping.
     let isReleased = false;
