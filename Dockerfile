@@ -16,6 +16,7 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY package.json openapi.json LICENSE ./
 COPY bin bin
+COPY examples examples
 COPY supabase/migrations supabase/migrations
 RUN ln -s /app/bin/lvng.js /usr/local/bin/lvng && install -d -o node -g node /data
 USER node
