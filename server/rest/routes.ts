@@ -4,6 +4,7 @@ import { ApiError } from '../core/errors.ts';
 import { readBody } from '../core/http/json-body.ts';
 import { sendAnswer } from '../core/http/respond.ts';
 import { visitOf } from '../core/http/visit.ts';
+import { KeyedSemaphore } from '../core/limits/keyed-semaphore.ts';
 import {
   Download,
   EventStream,
@@ -18,14 +19,20 @@ import { Replay } from '../core/operations/idempotency.ts';
 import { perform, performPublic } from '../core/operations/perform.ts';
 import type { RawInput } from '../core/operations/validate.ts';
 import type { Services } from '../core/services.ts';
-import { createTurns } from '../core/turns.ts';
 import { readAnyBody } from './bodies.ts';
 import { sendDownload } from './download.ts';
 import { sendEventStream } from './event-stream.ts';
 import { sendLiveStream } from './live-stream.ts';
 
-// An upload is held in memory until it is stored, so a customer's take turns.
-const takeTurn = createTurns();
+// An upload is held in memory until it is stored. A customer has room for two of the largest and
+// many small ones, so an upload that stalls holds up no other.
+const uploadMegabytes = new KeyedSemaphore(128);
+
+/** What an upload may come to hold. One with no declared length may be of the largest size. */
+function megabytesOf(request: Request, largest: number): number {
+  const bytes = Number(request.get('content-length') ?? Infinity);
+  return Math.min(Math.ceil(bytes / 2 ** 20) || 1, largest);
+}
 
 async function readRawInput(
   operation: Operation,
@@ -82,7 +89,9 @@ async function answer(
         setHeader: visit.setHeader,
         canStream: true,
       });
-    return operation.maxFileMegabytes ? takeTurn(caller.customerId ?? '', run) : run();
+    if (!operation.maxFileMegabytes) return run();
+    const megabytes = megabytesOf(request, operation.maxFileMegabytes);
+    return uploadMegabytes.run(caller.customerId ?? '', megabytes, run);
   });
 }
 

@@ -1,5 +1,7 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { deflateSync } from 'node:zlib';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { atOnce } from '../support/client.ts';
 import { newColleague } from '../support/people.ts';
 import { newReceiver } from '../support/receiver.ts';
@@ -232,4 +234,43 @@ test('files wait their turn, also behind one that is deleted or whose uploader i
     status: 'failed',
     error: expect.stringContaining('was removed'),
   });
+});
+
+test("an upload that stalls holds up none of the customer's others, and their memory is bounded", async () => {
+  const { owner, base, path } = await newLibrary(server);
+  /** It announces the largest size, and sends only a beginning. */
+  async function stall() {
+    const upload = request(`${server.url}/api/v2${path}/files`, {
+      method: 'POST',
+      headers: {
+        ...owner.headers,
+        'content-type': 'multipart/form-data; boundary=b',
+        'content-length': 50 * 2 ** 20,
+        expect: '100-continue',
+      },
+    }).on('error', () => {});
+    onTestFinished(() => void upload.destroy());
+    await once(upload, 'continue');
+    upload.write('--b\r\n');
+    await owner.read('/me');
+    return upload;
+  }
+  const [first] = [await stall(), await stall()];
+  expect((await sendFile(owner, base.id, 'a.txt', 'Small')).status).toBe(201);
+
+  // This one is refused as soon as it is read, which it is not while there is no room for it.
+  const third = request(`${server.url}/api/v2${path}/files`, {
+    method: 'POST',
+    headers: { ...owner.headers, 'content-type': 'multipart/form-data' },
+  });
+  let status: number;
+  const answered = once(third, 'response').then(
+    ([response]) => (status = response.resume().statusCode),
+  );
+  third.write('x');
+  third.end();
+  expect((await sendFile(owner, base.id, 'b.txt', 'Small')).status).toBe(201);
+  expect(status).toBeUndefined();
+  first.destroy();
+  expect(await answered).toBe(400);
 });
