@@ -21,7 +21,11 @@ export async function sendDownload(
     response.destroy();
   };
   const caller = visit.caller as Caller;
-  const reader = new Reader(services, visit, caller, { bufferedBytes: () => 0, end: cutOff });
+  const reader = new Reader(services, visit, caller, {
+    bufferedBytes: () => 0,
+    end: cutOff,
+    isFinite: true,
+  });
   if (response.closed) reader.close();
   response.once('close', () => reader.close());
   let drained = Promise.withResolvers<void>();

@@ -34,6 +34,7 @@ export async function sendLiveStream(
   const reader = new Reader(services, visit, visit.caller as Caller, {
     bufferedBytes: () => response.writableLength,
     end: fail,
+    isFinite: true,
   });
   const hangUp = (): void => {
     ending.abort(new ApiError('CLIENT_CLOSED', 'The client hung up'));

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { advanceClock } from '../support/clock.ts';
 import { newColleague, newKey, newUser, nowInSeconds } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
@@ -133,13 +133,30 @@ test('a stream outlasts a harmless change of its key', async () => {
   expect((await stream.end()).order()).toEqual(['message_delta', 'message', 'done']);
 });
 
-test('a server that stops ends its streams, and saves what was said', async () => {
+test('a server that stops lets a streamed turn finish', async () => {
+  const first = await serverForTest({}, server.database);
+  const { model, agent } = await setScene({}, first);
+  const stream = await agent.stream('hi');
+  await model.say('Half a');
+  await stream.awaitText('Half a');
+  const stopped = first.stop();
+  await model.say(' loaf');
+  await model.finish();
+  expect((await stream.end()).order()).toEqual(['message_delta', 'message', 'done']);
+  expect(stream.text()).toBe('Half a loaf');
+  await stopped;
+});
+
+test('a turn that outlasts the stop is ended in time, and what was said is saved', async () => {
   const first = await serverForTest();
   const { model, owner, agent } = await setScene({}, first);
   const stream = await agent.stream('hi', { session_id: 's' });
   await model.say('Half a');
   await stream.awaitText('Half a');
-  await first.stop();
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  const stopped = first.stop();
+  vi.advanceTimersByTime(24_000).useRealTimers();
+  await stopped;
   expect((await stream.end()).named('error')).toMatchObject([{ code: 'SERVICE_UNAVAILABLE' }]);
   const later = owner.on(await serverForTest({}, first.database));
   expect((await messagesOf(later, 's'))[1].content).toBe('Half a');

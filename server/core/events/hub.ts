@@ -4,6 +4,7 @@ import type { Notifications } from '../database/notifications.ts';
 import { sql } from '../database/sql.ts';
 import { ApiError, invalid, notFound, unavailable } from '../errors.ts';
 import { FailureLog } from '../failure-log.ts';
+import { DRAIN_TIMEOUT_MS } from '../http/listener.ts';
 import type { Logger } from '../logger.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 import type { Reader } from './reader.ts';
@@ -11,6 +12,8 @@ import { cursorExpired, Stream, type Follower, type Signal, type Sink } from './
 
 const MAX_STREAMS_A_READER = 1000;
 const GATHER_FOR_MS = 5;
+// The last second is for telling the client, and for saving what an agent has said so far.
+const FINISH_WITHIN_MS = DRAIN_TIMEOUT_MS - 1000;
 const CATCH_UP_EVERY_MS = 2000;
 const CHECK_READERS_EVERY_MS = 10_000;
 
@@ -77,7 +80,7 @@ export class EventHub {
   }
 
   watch(reader: Reader): void {
-    if (this.stopping.aborted) throw unavailable('The server is stopping');
+    if (this.stopping.aborted && !reader.isFinite) throw unavailable('The server is stopping');
     const stops = new Set<() => void>();
     this.#readers.set(reader, stops);
     reader.closed.addEventListener('abort', () => {
@@ -146,7 +149,9 @@ export class EventHub {
   stop(): void {
     this.#stopping.abort();
     for (const timer of this.#timers) clearTimeout(timer);
-    for (const reader of this.#readers.keys()) reader.close(unavailable('The server is stopping'));
+    const close = (reader: Reader): void => reader.close(unavailable('The server is stopping'));
+    for (const reader of this.#readers.keys()) if (!reader.isFinite) close(reader);
+    setTimeout(() => [...this.#readers.keys()].forEach(close), FINISH_WITHIN_MS).unref();
   }
 
   #publish(): void {

@@ -18,6 +18,8 @@ export interface Transport {
   bufferedBytes: () => number;
   /** Ends the connection. A 401 or 403 is final; after anything else the client should come back. */
   end: (error: ApiError) => void;
+  /** True for an answer that ends by itself, which a stopping server lets finish as it does any request. */
+  isFinite?: boolean;
 }
 
 /** A connection that stays open, and whose caller may change or cease to be under it. */
@@ -74,6 +76,10 @@ export class Reader {
 
   get caller(): Caller {
     return this.#caller;
+  }
+
+  get isFinite(): boolean {
+    return this.#transport.isFinite ?? false;
   }
 
   /** Aborted once the connection has ended. */

@@ -8,7 +8,7 @@ import { ApiError, unavailable } from '../errors.ts';
 import { StartupError } from '../startup-error.ts';
 import { describeError, sendJson } from './respond.ts';
 
-const DRAIN_TIMEOUT_MS = 25_000;
+export const DRAIN_TIMEOUT_MS = 25_000;
 const WAIT_FOR_START_MS = 15_000;
 // Room for a session cookie in several chunks beside a bearer token.
 const MAX_HEADER_BYTES = 32 * 1024;
