@@ -93,6 +93,7 @@ const settings = z.object({
     .default('.lvng')
     .transform((folder) => path.resolve(folder)),
   SUPABASE_URL: webAddress('https://project.supabase.co').optional(),
+  SUPABASE_JWT_ISSUER: webAddress('https://project.supabase.co/auth/v1').optional(),
   SUPABASE_PUBLISHABLE_KEY: z
     .string()
     .refine(

@@ -23,23 +23,25 @@ function label(value: unknown, maxLength: number): string | undefined {
   return value.replaceAll('\0', '').trim().slice(0, maxLength).toWellFormed() || undefined;
 }
 
-function reasonToRefuse(payload: JWTPayload, supabaseUrl: string | undefined): string | undefined {
+function reasonToRefuse(payload: JWTPayload, issuers: string[]): string | undefined {
   const { aud, iss, iat, role } = payload;
   if (role === 'service_role' || role === 'anon') return `${role} token`;
   if (payload.is_anonymous === true) return 'anonymous sign-in';
+  // Supabase's OAuth server gives other people's apps tokens that differ from a session's only in this.
+  if (payload.client_id) return "an OAuth client's token";
   if (aud !== undefined && ![aud].flat().includes('authenticated')) return 'wrong audience';
   if (iat !== undefined && iat > Date.now() / 1000 + CLOCK_TOLERANCE_SECONDS) {
     return 'issued in the future';
   }
-  if (supabaseUrl && iss !== undefined && iss !== `${supabaseUrl}/auth/v1` && iss !== supabaseUrl) {
-    return 'wrong issuer';
+  if (issuers.length > 0 && iss !== undefined && !issuers.includes(iss)) {
+    return `wrong issuer ${label(iss, 200)}: if that is your project, set SUPABASE_JWT_ISSUER to it`;
   }
   return undefined;
 }
 
-/** Reads a token whose signature is verified, in Supabase's shape or in LVNG's. */
-export function readClaims(payload: JWTPayload, supabaseUrl: string | undefined): Claims {
-  const reason = reasonToRefuse(payload, supabaseUrl);
+/** Reads a token whose signature is verified, in Supabase's shape or in LVNG's. With no `issuers`, any will do. */
+export function readClaims(payload: JWTPayload, issuers: string[]): Claims {
+  const reason = reasonToRefuse(payload, issuers);
   if (reason) throw invalidCredentials(reason);
 
   const userId = parseId(payload.sub) ?? parseId(payload.userId);

@@ -51,6 +51,8 @@ export function otherIssuerVerifier(
       iss: _issuer,
       aud: _audience,
       userId: _userId,
+      // Every standard access token has this claim, and the audience has shown that this one is for us.
+      client_id: _clientId,
       sub,
       name,
       email,

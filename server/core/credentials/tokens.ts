@@ -8,8 +8,16 @@ import { otherIssuerVerifier } from './other-issuer.ts';
 
 export type VerifyToken = (token: string) => Promise<Claims>;
 
+/** Behind a custom domain, a project's tokens still name its address at supabase.co. */
+function issuersOf({ SUPABASE_URL, SUPABASE_JWT_ISSUER }: Config): string[] {
+  return [SUPABASE_URL, SUPABASE_JWT_ISSUER?.replace(/\/auth\/v1$/, '')].flatMap((project) =>
+    project ? [project, `${project}/auth/v1`] : [],
+  );
+}
+
 export function createTokenVerifier(config: Config): VerifyToken {
   const { JWT_SECRET, SUPABASE_URL, LVNG_JWT_ISSUER } = config;
+  const issuers = issuersOf(config);
   const verifyOther = otherIssuerVerifier(config);
   const secret = JWT_SECRET && new TextEncoder().encode(JWT_SECRET);
   const keySet = SUPABASE_URL && remoteKeySet(`${SUPABASE_URL}/auth/v1/.well-known/jwks.json`);
@@ -41,7 +49,7 @@ export function createTokenVerifier(config: Config): VerifyToken {
       if (error instanceof ApiError) throw error;
       throw invalidCredentials(error instanceof errors.JOSEError ? error.code : 'malformed token');
     });
-    const claims = readClaims(payload, SUPABASE_URL);
+    const claims = readClaims(payload, issuers);
     verified.set(token, claims);
     return claims;
   }

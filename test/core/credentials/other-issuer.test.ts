@@ -32,7 +32,8 @@ test.each(['EdDSA', 'RS256', 'ES256'])(
   async (alg) => {
     const { meAs } = await withIssuer(alg);
     expect(
-      (await meAs({ sub: 'auth0|42', name: 'Ada', email: 'ada@example.com' })).body.data,
+      (await meAs({ sub: 'auth0|42', client_id: 'our-app', name: 'Ada', email: 'ada@example.com' }))
+        .body.data,
     ).toMatchObject({
       // Python's uuid.uuid5(uuid.NAMESPACE_URL, 'https://id.example.com/#auth0|42')
       id: '6a3537f0-d315-5038-a2a1-48b9ddbfc851',

@@ -5,6 +5,7 @@ import { atOnce } from '../../support/client.ts';
 import { advanceClock } from '../../support/clock.ts';
 import { listenForTest } from '../../support/listener.ts';
 import { bearer, newUser, nowInSeconds, signToken } from '../../support/people.ts';
+import { eventually } from '../../support/process.ts';
 import { serverForFile, serverForTest } from '../../support/server.ts';
 
 const server = await serverForFile();
@@ -47,6 +48,7 @@ describe('HS256', () => {
     ['service_role', () => signToken({ role: 'service_role' })],
     ['anon', () => signToken({ role: 'anon' })],
     ['an anonymous sign-in', () => signToken({ is_anonymous: true })],
+    ["an OAuth client's token", () => signToken({ client_id: randomUUID(), scope: 'email' })],
     ['a claim that is no UUID', () => signToken({ customer_id: 'acme' })],
     ['another secret', () => signToken({}, new Uint8Array(32))],
     [
@@ -85,7 +87,7 @@ describe('HS256', () => {
 });
 
 describe('JWKS', () => {
-  async function project() {
+  async function project(settings = {}) {
     const state = { keys: [], fetches: 0, isDown: false };
     const { url } = await listenForTest((request, response) => {
       state.fetches++;
@@ -95,7 +97,7 @@ describe('JWKS', () => {
         .end(JSON.stringify({ keys: state.keys }));
     });
     const ours = await serverForTest(
-      { SUPABASE_URL: `${url}/`, JWT_SECRET: undefined },
+      { SUPABASE_URL: `${url}/`, JWT_SECRET: undefined, ...settings },
       server.database,
     );
 
@@ -124,6 +126,18 @@ describe('JWKS', () => {
       expect((await bearer(ours, await signToken()).get('/me')).status).toBe(401);
     },
   );
+
+  test('behind a custom domain, SUPABASE_JWT_ISSUER names the issuer', async () => {
+    const iss = 'https://abcdefgh.supabase.co/auth/v1';
+    const unset = await project();
+    expect(await (await unset.signingKey('ES256'))({ iss })).toBe(401);
+    await eventually(() => expect(unset.ours.log.join()).toContain('set SUPABASE_JWT_ISSUER'));
+
+    const status = await (await project({ SUPABASE_JWT_ISSUER: `${iss}/` })).signingKey('ES256');
+    expect([await status({ iss }), await status()]).toEqual([200, 200]);
+    expect(await status({ iss: 'https://another.supabase.co/auth/v1' })).toBe(401);
+    expect(await status({ iss, client_id: randomUUID() })).toBe(401);
+  });
 
   test('after a rotation both keys work, and unknown ones refetch with a cooldown', async () => {
     const { state, signingKey } = await project();
