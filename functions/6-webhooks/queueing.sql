@@ -82,7 +82,9 @@ begin
     perform lvng_private.refuse(409, 'The event is no longer in the log');
   end if;
 
-  update lvng.webhook_deliveries d set status = 'pending', next_attempt_at = now(), actor_id = v_webhook.actor_id
+  update lvng.webhook_deliveries d set status = 'pending', next_attempt_at = now(), actor_id = v_webhook.actor_id,
+    -- An attempt that is due or under way stays the schedule's own.
+    is_manual = d.is_manual or coalesce(d.next_attempt_at > clock_timestamp(), true)
   where d.id = p_delivery_id;
   perform lvng_private.wake_webhook(lvng_private.enabled_webhook(p_webhook_id));
 end $$;

@@ -67,6 +67,7 @@ begin
   update lvng.webhook_deliveries d set
     status = case when v_succeeded then 'succeeded' when p_retry_in is null then 'failed' else 'pending' end,
     next_attempt_at = now() + p_retry_in, job_id = null, attempts = d.attempts + 1,
+    manual_attempts = d.manual_attempts + d.is_manual::integer, is_manual = false,
     response_status = (p_attempt ->> 'response_status')::integer, error = p_attempt ->> 'error',
     attempt_log = jsonb_path_query_array(d.attempt_log || p_attempt, '$[last - 19 to last]'),
     delivered_at = case when v_succeeded then now() else d.delivered_at end

@@ -150,7 +150,15 @@ export const TABLES: Partial<Record<string, TableSettings>> = {
   webhooks: { access: webhooks },
   webhook_deliveries: {
     access: webhooks,
-    hide: ['job_id', 'stream_id', 'event_number', 'actor_id', 'is_private'],
+    hide: [
+      'job_id',
+      'stream_id',
+      'event_number',
+      'actor_id',
+      'is_private',
+      'is_manual',
+      'manual_attempts',
+    ],
     isNested: true,
   },
 };

@@ -17,7 +17,9 @@ interface Claimed {
   webhook_id: string;
   customer_id: string;
   url: string;
-  attempts: number;
+  /** Those so far that nobody asked for. */
+  scheduled_attempts: number;
+  is_manual: boolean;
   secrets: Buffer[];
   payload: Payload | null;
 }
@@ -33,17 +35,26 @@ async function claimNext(db: Db, webhookId: string): Promise<Claimed | undefined
   const [, [claimed]] = await Promise.all([
     db.query(sql`select lvng_private.claim_delivery(${webhookId})`),
     db.finish<Claimed>(sql`
-      select d.id, d.webhook_id, d.customer_id, w.url, d.attempts, lvng_private.signing_secrets(w.id) as secrets, ${payloadColumn}
+      select d.id, d.webhook_id, d.customer_id, w.url, d.attempts - d.manual_attempts as scheduled_attempts, d.is_manual,
+        lvng_private.signing_secrets(w.id) as secrets, ${payloadColumn}
       from lvng.webhook_deliveries d join lvng.webhooks w on w.id = d.webhook_id
       where d.webhook_id = ${webhookId} and d.job_id = (select lvng_private.job_id())`),
   ]);
   return claimed;
 }
 
+/** After a retry by hand, the wait that it cut short begins again. Undefined when the schedule is used up. */
+function delayAfter({ scheduled_attempts, is_manual }: Claimed): number | undefined {
+  return RETRY_DELAYS_SECONDS[is_manual ? Math.max(scheduled_attempts - 1, 0) : scheduled_attempts];
+}
+
+const isLastScheduled = ({ scheduled_attempts, is_manual }: Claimed): boolean =>
+  !is_manual && scheduled_attempts === RETRY_DELAYS_SECONDS.length;
+
 async function attempt({ services, signal }: Job<unknown>, delivery: Claimed): Promise<Outcome> {
   if (!delivery.payload)
     return { error: 'The one that this webhook acts as can no longer read the event' };
-  const delay = RETRY_DELAYS_SECONDS[delivery.attempts];
+  const delay = delayAfter(delivery);
   try {
     const place = placeOfSecret(delivery.customer_id, delivery.webhook_id);
     const message = signedMessage(
@@ -88,11 +99,7 @@ async function record(db: Db, delivery: Claimed, outcome: Outcome, startedAt: Da
     await db.finish(
       sql`select lvng_private.disable_webhook(${webhook_id}, ${url}, 'The receiver answered 410 Gone')`,
     );
-  } else if (
-    outcome.error &&
-    delivery.payload &&
-    delivery.attempts === RETRY_DELAYS_SECONDS.length
-  ) {
+  } else if (outcome.error && delivery.payload && isLastScheduled(delivery)) {
     await db.finish(sql`
       select lvng_private.disable_webhook(${webhook_id}, ${url}, 'Every attempt has failed for over a day')
       where not exists (

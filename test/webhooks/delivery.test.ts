@@ -120,6 +120,29 @@ describe('retries', () => {
     });
   });
 
+  test('retries by hand use up none of the schedule, and never disable the endpoint', async () => {
+    const owner = await newOwner(server);
+    const { receiver, hook, path, say, awaitDelivery } = await hookedChannel(owner);
+    // A long wait keeps the schedule's own retries from coming in between.
+    receiver.answer = answering(500, { 'retry-after': '100' });
+    await say('x');
+    let delivery = await awaitDelivery({ attempts: 1 });
+    const retryByHand = async () => {
+      await owner.create(`${path}/deliveries/${delivery.id}/retry`);
+      delivery = await awaitDelivery({ attempts: delivery.attempts + 1 });
+    };
+    for (let count = 0; count < 7; count++) await retryByHand();
+    expect([delivery.status, (await owner.read(path)).enabled]).toEqual(['pending', true]);
+
+    for (const seconds of [100, 300, 1800, 7200, 86_400]) {
+      await skipTheWait(hook.id);
+      delivery = await awaitDelivery({ attempts: delivery.attempts + 1 });
+      expect(secondsToNext(delivery) / seconds).toBeCloseTo(1, 0);
+    }
+    await retryByHand();
+    expect([delivery.status, (await owner.read(path)).enabled]).toEqual(['pending', true]);
+  });
+
   test('the first comes by itself, and carries nothing that was deleted meanwhile', async () => {
     const owner = await newOwner(server);
     const { receiver, say, awaitDelivery } = await hookedChannel(owner);
