@@ -52,6 +52,22 @@ begin
     order by s.workflow_id nulls first;
 end $$;
 
+-- A foreign key's cascade passes the policies, so deleting a workflow would take its secrets along.
+create or replace function lvng_private.guard_secret_deletion() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if not lvng_private.is_admin() then
+    perform lvng_private.refuse(403, format('This would delete the secret %s, which only an admin may do', old.name));
+  elsif not lvng_private.may_name_secrets() then
+    perform lvng_private.refuse_scope('admin', 'this would delete the secret ' || old.name);
+  end if;
+  return old;
+end $$;
+
+create or replace trigger guard_deletion before delete on lvng.secrets
+for each row when (lvng_private.user_id() is not null and not lvng_private.is_erasing())
+execute function lvng_private.guard_secret_deletion();
+
 create or replace trigger audit_insert after insert on lvng.secrets
 for each row execute function lvng_private.audit('secret.created', 'id', 'name', 'workspace_id', 'workflow_id');
 

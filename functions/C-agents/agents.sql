@@ -44,6 +44,21 @@ end $$;
 create or replace trigger guard_remote before insert or update on lvng.agents
 for each row execute function lvng_private.guard_remote_agent();
 
+-- The headers are write-only credentials, which an admin could not put back from an export.
+create or replace function lvng_private.guard_remote_agent_deletion() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  if not lvng_private.is_admin() then
+    perform lvng_private.refuse(403, 'Only an admin deletes an agent that has remote_headers');
+  end if;
+  perform lvng_private.require_may_change_remote();
+  return old;
+end $$;
+
+create or replace trigger guard_remote_deletion before delete on lvng.agents
+for each row when (old.remote_headers is not null and lvng_private.user_id() is not null and not lvng_private.is_erasing())
+execute function lvng_private.guard_remote_agent_deletion();
+
 create or replace function lvng_private.store_agent_credentials(p_id uuid, p_headers bytea) returns void
 language plpgsql security definer set search_path = '' as $$
 begin

@@ -54,6 +54,8 @@ interface Description<Args> {
   isWrite: (args?: Args) => boolean;
   /** What a key needs besides `actions:execute`. */
   alsoNeeds?: KeyScope;
+  /** A key needs one of these to save a workflow or an agent that names it. Default: `actions:execute`. */
+  scopesToSave?: readonly KeyScope[];
   /** Every call is held, whatever the policies allow. */
   needsApproval?: boolean;
   /** Undefined when it is ready to use. */

@@ -17,6 +17,7 @@ export { findBookmark } from './fence.ts';
 export { matchesGlob } from './governance.ts';
 export { headerFields } from './http/request.ts';
 export { performAction } from './perform.ts';
+export { requireScopeToSave, scopesToSave } from './saving-scopes.ts';
 export { actionsOfMcpServers, unknownMcpServers } from './mcp-servers/action.ts';
 export { loadConnection } from './mcp-servers/connection.ts';
 export { loadCredentials } from './tools/credentials.ts';

@@ -6,7 +6,9 @@ import { found } from '../core/errors.ts';
 import { defineOperation } from '../core/operations/define.ts';
 import { many, one, storedObject, time, uuid } from '../core/operations/envelopes.ts';
 import { paging } from '../core/operations/fields.ts';
+import { readDefinition } from './definition/check.ts';
 import { revisionNumber } from './run-queries.ts';
+import { requireScopesOfDefinition } from './saving-scopes.ts';
 import {
   finishWithWorkflow,
   oneWorkflow,
@@ -91,10 +93,13 @@ export const publishWorkflow = defineOperation({
   access: { scope: 'workflows:write', inWorkspace: true },
   body: z.object({ revision: revisionNumber.nullish() }),
   output: published,
-  async handler({ db, params, body }) {
-    await db.query(
-      sql`update lvng.workflows set revision = coalesce(${body.revision}, latest_revision) where id = ${params.id}`,
+  async handler({ db, params, body, caller }) {
+    const rows = await db.query<Pick<z.infer<typeof revision>, 'definition'>>(
+      sql`
+        update lvng.workflows set revision = coalesce(${body.revision}, latest_revision) where id = ${params.id}
+        returning lvng.workflows_definition(workflows) as definition`,
     );
+    requireScopesOfDefinition(caller, readDefinition(found(rows, 'Workflow').definition));
     return finishWithPublished(db, params.id);
   },
 });

@@ -8,6 +8,7 @@ import type { Context } from '../core/operations/define.ts';
 import { storedObject, succeeded, time, uuid } from '../core/operations/envelopes.ts';
 import type { JsonObject } from '../core/operations/fields.ts';
 import { checkDefinition } from './definition/check.ts';
+import { requireScopesOfDefinition } from './saving-scopes.ts';
 import { warningsAbout } from './warnings.ts';
 
 export const STATUSES = ['active', 'archived'] as const;
@@ -74,6 +75,7 @@ export async function saveRevision(
 ): Promise<string[]> {
   const { definition, inputSchema, namesSecrets } = await checkDefinition(given);
   if (namesSecrets) requireMayNameSecrets(caller);
+  requireScopesOfDefinition(caller, definition);
   const rows = await db.query<{ number: number }>(sql`
     insert into lvng.workflow_revisions (workflow_id, definition, input_schema, node_count, names_secrets)
     values (${id}, ${given}, ${inputSchema}, ${definition.nodes.length}, ${namesSecrets}) returning number`);

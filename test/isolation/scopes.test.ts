@@ -109,6 +109,11 @@ describe.each(guardedOperations)('$name', (operation) => {
 
     // The confined key may have used the sample up.
     const fresh = isOpen && operation.method !== 'GET' ? await tenantFor() : tenant;
+    // Only an admin deletes the credentials that these samples hold.
+    if (route === 'DELETE /workflows/:id')
+      await fresh.owner.ok('DELETE', `/workflows/${fresh.ids.workflows}/secrets/KEY`);
+    if (route === 'DELETE /agents/:agent')
+      await fresh.owner.ok('PATCH', `/agents/${fresh.ids.agents}`, { remote_headers: null });
     const narrowest = await newKey(fresh.owner, {
       scopes: [
         sufficient.at(-1),

@@ -11,6 +11,7 @@ export const postMessage = defineAction({
   domain: 'messaging',
   riskLevel: 'low',
   isWrite: () => true,
+  scopesToSave: ['conversations:write', 'actions:execute'],
   render: renderingAsText({ message: asItIs }),
   args: z.object({
     conversation_id: id.describe('Of a conversation or a channel.'),

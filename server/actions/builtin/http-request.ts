@@ -10,6 +10,8 @@ export const request = defineAction({
   domain: 'web',
   riskLevel: 'high',
   isWrite: (args) => !isReadMethod(args?.method),
+  // It has nothing of the customer's to give away but secrets, which only an admin names.
+  scopesToSave: [],
   args: httpRequest,
   render(settings, { scope, keyring, isAdmin }) {
     if (!isAdmin && secretsNamedIn(settings).length > 0) requireWrittenOrigin(settings.url);

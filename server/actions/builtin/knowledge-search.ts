@@ -20,6 +20,7 @@ export const search = defineAction({
   riskLevel: 'low',
   isWrite: () => false,
   alsoNeeds: 'knowledge:read',
+  scopesToSave: ['knowledge:read'],
   args: z.object({
     ...searchFields,
     knowledge_bases: z

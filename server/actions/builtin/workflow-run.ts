@@ -12,6 +12,7 @@ export const startWorkflow = defineAction({
   riskLevel: 'medium',
   isWrite: () => true,
   alsoNeeds: 'workflows:execute',
+  scopesToSave: ['workflows:execute'],
   args: z.object({ workflow_id: id, inputs: withDefault(anyObject, {}) }),
   async inspect(db, args) {
     const rows = await db.query<{ input_schema: JsonSchema | null }>(sql`

@@ -10,6 +10,7 @@ import type { Services } from '../../core/services.ts';
 import { requireWorkspaceInReach, targetWorkspace } from '../../tenants/index.ts';
 import { foundAgent, idOfAgent, talking } from '../find.ts';
 import { headersChange, masked } from '../remote-headers.ts';
+import { requireScopesOfAgent } from '../saving-scopes.ts';
 import {
   type Agent,
   type AgentChanges,
@@ -73,6 +74,7 @@ export const createAgent = defineOperation({
       values (${targetWorkspace(caller, body.workspace_id)}, ${join(Object.values(values))})
       returning ${agentColumns}`);
     const created = found(rows, 'Agent');
+    requireScopesOfAgent(caller, created);
     const storing = await headersChange(context, { ...created, remote_headers: null }, body);
     if (storing) await db.query(storing);
     return withWarnings(context, created);
@@ -129,7 +131,7 @@ export const updateAgent = defineOperation({
     requireWorkspaceInReach(caller, body.workspace_id);
     const before = found(
       await db.query<Agent>(sql`
-        select id, remote_url, remote_headers from lvng.agents where id = ${idOfAgent(params.agent)} for no key update`),
+        select ${agentColumns} from lvng.agents where id = ${idOfAgent(params.agent)} for no key update`),
       'Agent',
     );
     const storing = await headersChange(context, before, body);
@@ -137,7 +139,12 @@ export const updateAgent = defineOperation({
     const rows = await db.query<Agent>(sql`
       update lvng.agents set ${assignments(agentColumnChanges, { ...body, ...columnsOf(body) })}
       where id = ${before.id} returning ${agentColumns}`);
-    return withWarnings(context, found(rows, 'Agent'));
+    requireScopesOfAgent(caller, found(rows, 'Agent'), before);
+    // A new slug is carried into can_spawn after the update, and an agent may name itself there.
+    const after = await db.query<Agent>(
+      sql`select ${agentColumns} from lvng.agents where id = ${before.id}`,
+    );
+    return withWarnings(context, found(after, 'Agent'));
   },
 });
 
