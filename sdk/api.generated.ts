@@ -2931,7 +2931,24 @@ export interface Operations {
     };
     output: {
       success: true;
-      data: ActionPolicy;
+      data: {
+        id: string;
+        name: string | null;
+        action: string;
+        when: string | null;
+        decision: 'block' | 'pending_approval' | 'allow';
+        enabled: boolean;
+        created_at: string;
+        updated_at: string;
+        /**
+         * It has one when no action matches, as things stand.
+         */
+        warnings: string[];
+      };
+      /**
+       * It has one when no action matches, as things stand.
+       */
+      warnings: string[];
     };
   };
   /**
@@ -2988,7 +3005,24 @@ export interface Operations {
     };
     output: {
       success: true;
-      data: ActionPolicy;
+      data: {
+        id: string;
+        name: string | null;
+        action: string;
+        when: string | null;
+        decision: 'block' | 'pending_approval' | 'allow';
+        enabled: boolean;
+        created_at: string;
+        updated_at: string;
+        /**
+         * It has one when no action matches, as things stand.
+         */
+        warnings: string[];
+      };
+      /**
+       * It has one when no action matches, as things stand.
+       */
+      warnings: string[];
     };
   };
   /**

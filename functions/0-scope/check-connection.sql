@@ -34,7 +34,8 @@ begin
     current_setting('lvng.is_session', true), current_setting('lvng.api_key_id', true),
     current_setting('lvng.workspace_id', true), current_setting('lvng.agent_ids', true),
     current_setting('lvng.job_id', true), current_setting('lvng.job_origin', true),
-    current_setting('lvng.abandoned_job', true), current_setting('lvng.is_erasing', true)
+    current_setting('lvng.abandoned_job', true), current_setting('lvng.is_erasing', true),
+    current_setting('lvng.is_renaming', true)
   ) <> '' then
     raise exception using errcode = 'LVCON',
       message = 'The connection has an lvng.* setting that outlasts its transactions. Remove it from the role, the database, the options in the URL, or the pooler''s other clients.';

@@ -28,5 +28,8 @@ begin
 end $$;
 
 create or replace trigger answer_for_change after insert or update or delete on lvng.agents
-for each row when (lvng_private.user_id() is not null and not lvng_private.is_erasing())
+for each row when (
+  lvng_private.user_id() is not null and not lvng_private.is_erasing()
+  and current_setting('lvng.is_renaming', true) is distinct from 'true'
+)
 execute function lvng_private.answer_for_agent();

@@ -24,7 +24,8 @@ export async function loadSituation(
   call: SecretOwner & { action: string | Action },
 ): Promise<Situation> {
   const name = typeof call.action === 'string' ? call.action : call.action.name;
-  const [callers, action, keyring, policies] = await Promise.all([
+  const [, callers, action, keyring, policies] = await Promise.all([
+    db.query(sql`select lvng_private.hold_action_names()`),
     db.query<
       Omit<Circumstances, 'workflow_id'> & { customer_id: string; has_no_approver: boolean }
     >(sql`

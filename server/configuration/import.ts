@@ -51,6 +51,7 @@ class Import {
   readonly #context: Context;
   readonly #yaml: Yaml;
   readonly #inventory: Inventory;
+  readonly #saved: [Entry, Row][] = [];
 
   constructor(context: Context, yaml: Yaml, inventory: Inventory) {
     this.#context = context;
@@ -61,15 +62,17 @@ class Import {
   async applySection(section: Section, entries: Entry[]): Promise<void> {
     const rows = this.#inventory.rowsOf(section);
     const group = { kind: section, unmatched: new Set(rows) };
-    const saved: [Entry, Row][] = [];
     for (const entry of entries) {
       const row = await this.#apply(entry, group);
       // What comes later may name it.
       if (!rows.some(({ id }) => id === row.id)) rows.push(row);
       if (entry.schedules) await this.#applySchedules(row, entry.schedules);
-      saved.push([entry, row]);
+      this.#saved.push([entry, row]);
     }
-    for (const [entry, row] of saved) {
+  }
+
+  async collectWarnings(): Promise<void> {
+    for (const [entry, row] of this.#saved) {
       for (const warning of await this.#warningsOf(entry, row)) this.#warn(entry.at, warning);
     }
   }
@@ -167,12 +170,13 @@ class Import {
       : { ...body, workspace_id: this.#inventory.workspaceId(workspace) };
   }
 
-  /** An agent is asked again once all are there, since it may name one that came after it. */
+  /** An agent or a policy is asked again once all are there, since it may name an agent that came after it. */
   async #warningsOf({ kind }: Entry, row: Row): Promise<string[]> {
     const warnings = (row.warnings ?? []) as string[];
-    if (kind !== KINDS.agents || warnings.length === 0) return warnings;
-    return (await this.#inventory.call(kind, 'update', { params: { agent: row.id } }))
-      .warnings as string[];
+    const mayNameAgents = kind === KINDS.agents || kind === KINDS.policies;
+    if (!mayNameAgents || warnings.length === 0) return warnings;
+    const params = { [kind.param ?? 'id']: row.id };
+    return (await this.#inventory.call(kind, 'update', { params })).warnings as string[];
   }
 
   #note(
@@ -204,6 +208,7 @@ export async function applyEntries(
   await db.query(sql`savepoint import`);
   const work = new Import(context, yaml, await Inventory.take(context));
   for (const [section, entries] of sections) await work.applySection(section, entries);
+  await work.collectWarnings();
   if (isDryRun) await db.query(sql`rollback to savepoint import`);
   return work.outcome;
 }

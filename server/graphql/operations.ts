@@ -244,11 +244,13 @@ export const MUTATIONS: Record<string, MutationSettings> = {
     operation: 'action_policies_create',
     wrap: 'actionPolicy',
     returns: 'action_policies',
+    shows: ['warnings'],
   },
   updateActionPolicy: {
     operation: 'action_policies_update',
     wrap: 'patch',
     returns: 'action_policies',
+    shows: ['warnings'],
   },
   deleteActionPolicy: { operation: 'action_policies_delete', removes: 'action_policies' },
   createTool: { operation: 'tools_create', wrap: 'tool', returns: 'tools' },

@@ -15,7 +15,7 @@ import { serverForFile, serverForTest, TEST_SETTINGS } from '../support/server.t
 const server = await serverForFile();
 const owner = await newOwner(server);
 const SETTINGS = `customer_id user_id role scopes is_session api_key_id workspace_id agent_ids
-  job_id job_origin abandoned_job is_erasing`.split(/\s+/);
+  job_id job_origin abandoned_job is_erasing is_renaming`.split(/\s+/);
 const WORKSPACES = sql`select from lvng.workspaces`;
 
 const findingsIn = async (DATABASE_URL: string) =>

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Db } from '../../core/database/database.ts';
 import { finishWithPage } from '../../core/database/page.ts';
 import { assignments, sql } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
@@ -8,6 +9,7 @@ import { many, one, succeeded, time, uuid } from '../../core/operations/envelope
 import { choice, name, paging, parsedText, withDefault } from '../../core/operations/fields.ts';
 import { plainName } from '../catalog.ts';
 import { DECISIONS } from '../governance.ts';
+import { warningsAboutPolicy } from '../policy-warnings.ts';
 
 const policy = z
   .object({
@@ -53,6 +55,17 @@ const changes = z
   })
   .partial();
 
+const warnings = z
+  .array(z.string())
+  .describe('It has one when no action matches, as things stand.');
+const saved = succeeded.extend({ data: policy.extend({ warnings }), warnings });
+
+async function withWarnings(db: Db, rows: Row[]): Promise<z.infer<typeof saved>> {
+  const row = found(rows, 'Policy');
+  const warnings = await warningsAboutPolicy(db, row.action);
+  return { success: true, data: { ...row, warnings }, warnings };
+}
+
 export const createPolicy = defineOperation({
   name: 'action_policies_create',
   summary: 'Allow, block or hold the actions that match',
@@ -61,12 +74,12 @@ export const createPolicy = defineOperation({
   access: { scope: 'admin' },
   body: changes.extend({ action: glob, decision: withDefault(decision, 'allow') }),
   statuses: [201],
-  output: one(policy),
+  output: saved,
   async handler({ db, body }) {
-    const rows = await db.finish<Row>(sql`
+    const rows = await db.query<Row>(sql`
       insert into lvng.action_policies (name, action, "when", decision, enabled)
       values (${body.name}, ${body.action}, ${body.when}, ${body.decision}, ${body.enabled ?? true}) returning ${columns}`);
-    return { success: true, data: found(rows, 'Policy') };
+    return withWarnings(db, rows);
   },
 });
 
@@ -110,12 +123,12 @@ export const updatePolicy = defineOperation({
   path: '/api/v2/action-policies/:id',
   access: { scope: 'admin' },
   body: changes,
-  output: one(policy),
+  output: saved,
   async handler({ db, params, body }) {
-    const rows = await db.finish<Row>(
+    const rows = await db.query<Row>(
       sql`update lvng.action_policies set ${assignments(changes, body)} where id = ${params.id} returning ${columns}`,
     );
-    return { success: true, data: found(rows, 'Policy') };
+    return withWarnings(db, rows);
   },
 });
 

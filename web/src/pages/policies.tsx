@@ -11,6 +11,7 @@ import { Page } from '../ui/page.tsx';
 import { ChangeButton, DeleteButton, NewButton } from '../ui/row-buttons.tsx';
 import { Empty } from '../ui/states.tsx';
 import { PagedTable } from '../ui/table.tsx';
+import { toast } from '../ui/toasts.tsx';
 import type { Values } from '../ui/values.ts';
 
 const POLICIES = graphql(`
@@ -44,7 +45,7 @@ const DECISIONS = [
 
 function PolicyDialog({ policy, onClose }: { policy?: Policy; onClose: () => void }): ReactNode {
   const catalog = useActions(useTenant().workspace.id).data ?? [];
-  function save(values: Values): Promise<unknown> {
+  async function save(values: Values): Promise<void> {
     const fields = {
       name: values.optional('name') ?? null,
       action: values.text('action'),
@@ -52,9 +53,10 @@ function PolicyDialog({ policy, onClose }: { policy?: Policy; onClose: () => voi
       decision: values.choice<ActionPolicy['decision']>('decision'),
       enabled: values.isChecked('enabled'),
     };
-    return policy
+    const { warnings } = await (policy
       ? api.call('action_policies_update', { id: policy.id, ...fields })
-      : api.call('action_policies_create', fields);
+      : api.call('action_policies_create', fields));
+    for (const warning of warnings) toast(`Saved, with a warning. ${warning}`, true);
   }
   return (
     <EditDialog what="policy" row={policy} onSubmit={save} onClose={onClose}>
