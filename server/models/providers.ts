@@ -49,15 +49,22 @@ function fetchFor({ config, outbound }: Services, isTrusted: boolean): Fetch {
   );
 }
 
-/** Repeats a request at the provider's other address when the usual one does not know the key. */
+/**
+ * Repeats a request at the provider's other address when only that one knows the key. An empty
+ * request asks first, so that a mistyped key sends no prompt to another country.
+ */
 export function withOtherAddress(fetch: Fetch, { provider, baseUrl }: Endpoint): Fetch {
   const { address, otherAddress } = PROVIDERS[provider];
   if (baseUrl || !address || !otherAddress) return fetch;
   return async (url, init) => {
     const response = await fetch(url, init);
     if (response.status !== 401 || typeof url !== 'string') return response;
+    const otherUrl = url.replace(address, otherAddress);
+    const probe = await fetch(otherUrl, { ...init, body: '{}' });
+    await probe.body?.cancel();
+    if (probe.status === 401) return response;
     await response.body?.cancel();
-    return fetch(url.replace(address, otherAddress), init);
+    return fetch(otherUrl, init);
   };
 }
 

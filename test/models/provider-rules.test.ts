@@ -213,14 +213,18 @@ describe('Z.ai', () => {
     ['api.z.ai', null, ['api.z.ai']],
     ['open.bigmodel.cn', null, ['api.z.ai', 'open.bigmodel.cn']],
     ['open.bigmodel.cn', 'https://api.z.ai', ['api.z.ai']],
+    ['neither host', undefined, ['api.z.ai']],
   ] as const)('a key of %s with the base URL %s goes to %j', async ([home, baseUrl, hosts]) => {
     const asked = [];
-    const fetch = async (url) => {
-      asked.push(new URL(url).host);
-      return new Response('{}', { status: asked.at(-1) === home ? 200 : 401 });
+    const fetch = async (url, { body }) => {
+      const { host } = new URL(url);
+      if (body === 'the prompt') asked.push(host);
+      return new Response('{}', { status: host === home ? 200 : 401 });
     };
     const endpoint = { provider: 'zai', baseUrl } as never;
-    await withOtherAddress(fetch, endpoint)('https://api.z.ai/api/paas/v4/chat/completions');
+    await withOtherAddress(fetch, endpoint)('https://api.z.ai/api/paas/v4/chat/completions', {
+      body: 'the prompt',
+    });
     expect(asked).toEqual(hosts);
   });
 });
