@@ -1,30 +1,15 @@
 // The linter's rule `lvng/import-direction`: a part imports itself, and parts in the lines above it.
 import path from 'node:path';
 
-const FEATURES = [
-  ['tenants', 'keys', 'secrets', 'webhooks', 'customer-data'],
-  ['artifacts', 'conversations', 'integrations', 'models'],
-  ['knowledge', 'discovery'],
-  ['actions'],
-  ['agents'],
-  ['workflows'],
-  ['schedules', 'configuration'],
-  ['parsing'],
-];
-
 /** By root, its folders. '' stands for the files in the root itself. */
 const ORDERS: Record<string, string[][]> = {
-  server: [
-    ['core'],
-    ...FEATURES,
-    ['rest', 'graphql', 'mcp', 'realtime', 'console', 'embedded', 'processes'],
-    [''],
-    ['doctor', 'backup'],
-    ['cli'],
-  ],
+  server: [['core'], ['features', 'transports', 'operator'], [''], ['cli']],
   'web/src': [['data', 'styles'], ['ui'], ['pages'], ['app'], ['']],
   sdk: [['']],
 };
+
+/** The one file outside `features/` that names features. */
+const MODULE_LIST = 'server/modules.ts';
 
 /** All that is imported from outside a root, and by whom. */
 const CROSSINGS = [
@@ -35,7 +20,7 @@ const CROSSINGS = [
 
 /** It bypasses row-level security. */
 const OWNER_CONNECTION = 'server/core/database/owner.ts';
-const MAY_CONNECT_AS_OWNER = ['core', '', 'doctor', 'backup', 'cli'];
+const MAY_CONNECT_AS_OWNER = ['core', 'operator', '', 'cli'];
 
 const REPOSITORY = path.dirname(import.meta.dirname);
 
@@ -45,6 +30,20 @@ function placeOf(file: string): { root: string; part: string; line: number } | u
   const [first = '', ...rest] = file.slice(root.length + 1).split('/');
   const part = rest.length > 0 ? first : '';
   return { root, part, line: order.findIndex((parts) => parts.includes(part)) };
+}
+
+/** `server/features/keys` for a file of that feature, and likewise for a transport. */
+const unitOf = (file: string): string | undefined =>
+  /^server\/(features|transports)\/[^/]+(?=\/)/.exec(file)?.[0];
+
+/** `import/no-cycle` sees to it that no two features import each other. */
+function faultBetweenUnits(file: string, target: string): string | undefined {
+  const unit = unitOf(target);
+  if (!unit || unit === unitOf(file)) return undefined;
+  if (unit.startsWith('server/transports/'))
+    return unitOf(file) ? 'A transport uses no other transport.' : undefined;
+  if (!unitOf(file) && file !== MODULE_LIST) return `Only ${MODULE_LIST} names a feature.`;
+  return target === `${unit}/index.ts` ? undefined : 'Use another feature through its index.';
 }
 
 /** `file` is a path from the repository's root. */
@@ -63,14 +62,11 @@ function faultOf(file: string, specifier: string): string | undefined {
     );
     return mayCross ? undefined : `${target} is out of this folder's reach.`;
   }
-  if (to.part === from.part) return undefined;
-  if (to.line >= from.line)
+  if (to.part !== from.part && to.line >= from.line)
     return `${target} does not come before this folder in scripts/lint-imports.ts.`;
-  if (FEATURES.flat().includes(to.part) && target !== `server/${to.part}/index.ts`)
-    return 'Use another feature through its index.';
   if (target === OWNER_CONNECTION && !MAY_CONNECT_AS_OWNER.includes(from.part))
     return "Only start-up and the operator's commands use the owner's connection.";
-  return undefined;
+  return faultBetweenUnits(file, target);
 }
 
 interface Importing {

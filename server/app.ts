@@ -1,5 +1,5 @@
 import express, { type Express, type RequestHandler } from 'express';
-import { addConsole } from './console/index.ts';
+import { addConsole } from './transports/console/index.ts';
 import { ApiError } from './core/errors.ts';
 import { browserPolicy } from './core/http/browser-policy.ts';
 import { requestLog } from './core/http/request-log.ts';
@@ -7,9 +7,9 @@ import { requestTimeout } from './core/http/request-timeout.ts';
 import { requestWatch } from './core/http/request-watch.ts';
 import { sendError } from './core/http/respond.ts';
 import type { Services } from './core/services.ts';
-import { addGraphqlRoutes } from './graphql/index.ts';
-import { addMcpRoute } from './mcp/index.ts';
-import { addRestRoutes } from './rest/routes.ts';
+import { addGraphqlRoutes } from './transports/graphql/index.ts';
+import { addMcpRoute } from './transports/mcp/index.ts';
+import { addRestRoutes } from './transports/rest/routes.ts';
 
 const noSuchRoute =
   (message: string): RequestHandler =>

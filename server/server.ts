@@ -15,15 +15,15 @@ import { Worker } from './core/jobs/worker.ts';
 import type { Logger } from './core/logger.ts';
 import { createServices, type Services } from './core/services.ts';
 import { StartupError } from './core/startup-error.ts';
-import { attachGraphqlSockets } from './graphql/index.ts';
-import { startHousekeeping } from './housekeeping.ts';
-import { serveMetrics } from './monitoring.ts';
+import { attachGraphqlSockets } from './transports/graphql/index.ts';
+import { startHousekeeping } from './operator/housekeeping.ts';
+import { serveMetrics } from './operator/monitoring.ts';
 import { operations } from './operations.ts';
-import { joinSiblings, newSessionId, type Sibling } from './processes/siblings.ts';
-import { attachSocketIo } from './realtime/index.ts';
-import { startScheduleClock } from './schedules/index.ts';
+import { joinSiblings, newSessionId, type Sibling } from './operator/processes/siblings.ts';
+import { attachSocketIo } from './transports/realtime/index.ts';
+import { startScheduleClock } from './features/schedules/index.ts';
 import { tasks } from './tasks.ts';
-import { startRunClock } from './workflows/index.ts';
+import { startRunClock } from './features/workflows/index.ts';
 
 export interface ServerOptions {
   config: Config;

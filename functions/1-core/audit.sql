@@ -1,4 +1,4 @@
--- A trigger, so that no door can forget it. Arguments: the action ("workspace.updated"), the column
+-- A trigger, so that no transport can forget it. Arguments: the action ("workspace.updated"), the column
 -- that identifies the resource, then the columns to record. A column named with a leading "~" is
 -- recorded as changed, without its values.
 create or replace function lvng_private.audit() returns trigger

@@ -4,7 +4,7 @@ import type pg from 'pg';
 import type { Config } from '../core/config.ts';
 import { asOwner } from '../core/database/owner.ts';
 import type { Logger } from '../core/logger.ts';
-import type { Embedded } from '../embedded/postgres.ts';
+import type { Embedded } from '../operator/embedded/postgres.ts';
 import { Failure } from './command.ts';
 
 export interface Database {
@@ -39,7 +39,7 @@ export async function withDatabase<Result>(
   if (DATABASE_URL)
     return work({ config: { ...config, DATABASE_URL }, lost: new Promise(() => {}) });
 
-  const { startEmbeddedPostgres } = await import('../embedded/postgres.ts');
+  const { startEmbeddedPostgres } = await import('../operator/embedded/postgres.ts');
   const postgres = await startEmbeddedPostgres({
     dataDir: config.LVNG_DATA_DIR,
     logger,
@@ -63,7 +63,7 @@ export async function withExistingDatabase<Result>(
         `There is no database in ${config.LVNG_DATA_DIR}. Run this where the server runs, or set LVNG_DATA_DIR or DATABASE_URL.`,
       );
     }
-    const { runningPostgres } = await import('../embedded/postgres.ts');
+    const { runningPostgres } = await import('../operator/embedded/postgres.ts');
     const running = await runningPostgres(config.LVNG_DATA_DIR);
     if (running) return work(withEmbedded(config, running));
   }

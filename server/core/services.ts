@@ -1,5 +1,5 @@
 import type { Config } from './config.ts';
-import { Guesses } from './credentials/guesses.ts';
+import { IdentityCache } from './credentials/identity-cache.ts';
 import { createIdentifier, type Identify } from './credentials/identities.ts';
 import type { Database } from './database/database.ts';
 import type { Notifications } from './database/notifications.ts';
@@ -7,7 +7,7 @@ import { Vault } from './encryption/vault.ts';
 import { EventHub } from './events/hub.ts';
 import type { SharedCounters } from './limits/counters.ts';
 import { KeyUsage } from './limits/key-usage.ts';
-import { Places } from './limits/places.ts';
+import { FairSemaphore } from './limits/fair-semaphore.ts';
 import { RateLimits } from './limits/rate-limits.ts';
 import type { Logger } from './logger.ts';
 import { createMailer, type SendMail } from './mail.ts';
@@ -30,7 +30,7 @@ interface Foundations {
   sharedCounters?: SharedCounters;
 }
 
-/** What lives as long as the server, and is shared by its doors and features. */
+/** What lives as long as the server, and is shared by its transports and features. */
 export interface Services extends Foundations {
   identify: Identify;
   events: EventHub;
@@ -38,7 +38,7 @@ export interface Services extends Foundations {
   vault: Vault;
   keyUsage: KeyUsage;
   limits: RateLimits;
-  places: { requests: Places; sockets: Places };
+  capacity: { requests: FairSemaphore; sockets: FairSemaphore };
   sendMail: SendMail | undefined;
   /** What this server needs besides its pool, by name. Each says whether it works now. */
   vitals: Map<string, () => boolean>;
@@ -54,11 +54,11 @@ export function createServices(foundations: Foundations): Services {
     events: new EventHub(database, notifications, logger, foundations.metrics),
     outbound: new Outbound(config.LVNG_OUTBOUND_ALLOW),
     vault,
-    identify: createIdentifier(config, database, keyUsage, vault, new Guesses(notifications)),
+    identify: createIdentifier(config, database, keyUsage, vault, new IdentityCache(notifications)),
     limits: new RateLimits(config.LVNG_RATE_LIMIT_SCALE, keyUsage, foundations.sharedCounters),
-    places: {
-      requests: new Places(config.LVNG_MAX_REQUESTS),
-      sockets: new Places(config.LVNG_MAX_SOCKETS),
+    capacity: {
+      requests: new FairSemaphore(config.LVNG_MAX_REQUESTS),
+      sockets: new FairSemaphore(config.LVNG_MAX_SOCKETS),
     },
     vitals: new Map(),
     sendMail: createMailer(config),

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Agent, request } from 'undici';
-import { newWriter, wordOf } from '../knowledge/corpus.ts';
+import { newWriter, wordOf } from '../features/knowledge/corpus.ts';
 import { call } from './calls.ts';
 import { alternate, headersOf, spread, type Exchange } from './race.ts';
 import { listing } from './requests.ts';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { newWriter, wordOf } from '../knowledge/corpus.ts';
+import { newWriter, wordOf } from '../features/knowledge/corpus.ts';
 import { call as callServer, tokenFor } from './calls.ts';
 import { LVNG_START, percentile, type Stage } from './stage.ts';
 

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { migrate } from '../../server/core/database/migrate.ts';
 import { asOwner } from '../../server/core/database/owner.ts';
 import { packageRoot } from '../../server/core/package.ts';
-import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
+import { startEmbeddedPostgres } from '../../server/operator/embedded/postgres.ts';
 import { JWT_SECRET } from '../support/secrets.ts';
 
 const REPORT_MEMORY = [

@@ -1,6 +1,6 @@
 // What agents leave behind: tasks, memories and end users.
 import { expect, test } from 'vitest';
-import { calling, newAgent, newTool, obedientModel } from '../agents/scene.ts';
+import { calling, newAgent, newTool, obedientModel } from '../features/agents/scene.ts';
 import { addModel } from '../support/models.ts';
 import { consoleForFile, fill, follow, inspect, press, see, seeNo } from './browser.ts';
 

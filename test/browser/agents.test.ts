@@ -1,6 +1,6 @@
 import type { Page } from 'playwright-core';
 import { beforeEach, expect, test } from 'vitest';
-import { calling, newTool, obedientModel, slowModel } from '../agents/scene.ts';
+import { calling, newTool, obedientModel, slowModel } from '../features/agents/scene.ts';
 import { awayFromEndOf } from '../support/clock.ts';
 import { mcpServerForTest } from '../support/mcp-server.ts';
 import { addModel, MODEL_KEY } from '../support/models.ts';

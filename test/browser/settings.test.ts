@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from 'vitest';
 import { getMe } from '../cli/client.ts';
-import { platformsForFile } from '../integrations/doubles.ts';
+import { platformsForFile } from '../features/integrations/doubles.ts';
 import { awayFromEndOf } from '../support/clock.ts';
 import { newReceiver } from '../support/receiver.ts';
 import { codeIn, consoleForFile, fill, follow, inspect, press, see, seeNo } from './browser.ts';

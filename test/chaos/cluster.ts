@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asOwner } from '../../server/core/database/owner.ts';
-import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
+import { startEmbeddedPostgres } from '../../server/operator/embedded/postgres.ts';
 import { LVNG_START } from '../bench/stage.ts';
 import { sparePort } from '../support/ports.ts';
 import { JWT_SECRET } from '../support/secrets.ts';

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import { createServer } from 'node:http';
 import { exportJWK, generateKeyPair } from 'jose';
 import { expect, onTestFinished, test } from 'vitest';
-import { query } from '../embedded/query.ts';
+import { query } from '../operator/embedded/query.ts';
 import { signToken } from '../support/people.ts';
 import { runLvng, SERVING_SECRETS, startLvng } from '../support/process.ts';
 import { emptyDatabase } from './empty-database.ts';

@@ -3,7 +3,7 @@ import { request } from 'node:http';
 import path from 'node:path';
 import { json } from 'node:stream/consumers';
 import { expect, test } from 'vitest';
-import { isRunning, postgresPid } from '../embedded/postgres-process.ts';
+import { isRunning, postgresPid } from '../operator/embedded/postgres-process.ts';
 import { HOST_PATH, LVNG_BIN, runLvng, startLvng } from '../support/process.ts';
 import { signUp } from './client.ts';
 

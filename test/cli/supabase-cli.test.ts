@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { migrate } from '../../server/core/database/migrate.ts';
 import { packageRoot } from '../../server/core/package.ts';
-import { query } from '../embedded/query.ts';
+import { query } from '../operator/embedded/query.ts';
 import { signToken } from '../support/people.ts';
 import { scratchFolder, SERVING_SECRETS, startLvng } from '../support/process.ts';
 import { emptyDatabase } from './empty-database.ts';

@@ -2,11 +2,11 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { listTables, nameOf } from '../../server/backup/catalog.ts';
-import { withRulesSuspended } from '../../server/backup/suspend.ts';
+import { listTables, nameOf } from '../../server/operator/backup/catalog.ts';
+import { withRulesSuspended } from '../../server/operator/backup/suspend.ts';
 import { asOwner } from '../../server/core/database/owner.ts';
 import { version } from '../../server/core/package.ts';
-import { backUp } from '../backup/files.ts';
+import { backUp } from '../operator/backup/files.ts';
 import { guardedOperations, sampleOf } from '../isolation/samples.ts';
 import { buildTenant, serverForSamples } from '../isolation/world.ts';
 import { newKey } from '../support/people.ts';

@@ -7,7 +7,7 @@ import { eventually } from '../support/process.ts';
 import { serverForTest } from '../support/server.ts';
 import { connect } from '../support/sockets.ts';
 import { awaitRun, newWorkflow, transform } from '../support/workflows.ts';
-import { hookedChannel } from '../webhooks/scene.ts';
+import { hookedChannel } from '../features/webhooks/scene.ts';
 
 /** A customer whose every rename waits for a lock, on a connection, and a quiet neighbour. */
 async function stuckTenant(settings = {}) {

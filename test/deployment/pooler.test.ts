@@ -10,7 +10,7 @@ import { startPgBouncer } from '../support/programs.ts';
 import { serverForTest } from '../support/server.ts';
 import { connect } from '../support/sockets.ts';
 import { http, newWorkflow, transform } from '../support/workflows.ts';
-import { hookedChannel } from '../webhooks/scene.ts';
+import { hookedChannel } from '../features/webhooks/scene.ts';
 
 async function behindPooler() {
   const database = await createDatabase();

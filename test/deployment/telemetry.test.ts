@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { calling, newAgent, newTool, obedientModel, ownerWith } from '../agents/scene.ts';
+import { calling, newAgent, newTool, obedientModel, ownerWith } from '../features/agents/scene.ts';
 import { sparePort } from '../support/ports.ts';
 import { newCluster } from '../support/cluster.ts';
 import { newOwner } from '../support/people.ts';
@@ -9,7 +9,7 @@ import { newReceiver } from '../support/receiver.ts';
 import { serverForTest, TEST_SETTINGS } from '../support/server.ts';
 import { connect } from '../support/sockets.ts';
 import { newWorkflow, transform } from '../support/workflows.ts';
-import { hookedChannel } from '../webhooks/scene.ts';
+import { hookedChannel } from '../features/webhooks/scene.ts';
 
 const model = await obedientModel();
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { history, httpNode, run } from '../actions/scene.ts';
+import { history, httpNode, run } from '../features/actions/scene.ts';
 import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually, runLvng } from '../support/process.ts';

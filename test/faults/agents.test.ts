@@ -7,7 +7,7 @@ import {
   newTool,
   obedientModel,
   ownerWith,
-} from '../agents/scene.ts';
+} from '../features/agents/scene.ts';
 import { lapseLeases, newCluster } from '../support/cluster.ts';
 import { answering, holding } from '../support/receiver.ts';
 

@@ -9,7 +9,7 @@ import { eventually, startLvng } from '../support/process.ts';
 import { serverForTest, TEST_SETTINGS } from '../support/server.ts';
 import { connect, graphqlSocket } from '../support/sockets.ts';
 
-/** Follows a new channel through both doors of `reading`, and writes through `writing`. */
+/** Follows a new channel through both transports of `reading`, and writes through `writing`. */
 async function following(writing: Client, reading: { url: string }) {
   const { id } = await writing.create('/channels', { name: 'general' });
   const socket = await connect(writing.on(reading));

@@ -1,14 +1,14 @@
 // Work whose job has used up its attempts must end where its owner can see it.
 import { expect, onTestFinished, test } from 'vitest';
 import { createLogger } from '../../server/core/logger.ts';
-import { sweepOnce } from '../../server/housekeeping.ts';
-import { awaitTask, newAgent, obedientModel, ownerWith } from '../agents/scene.ts';
+import { sweepOnce } from '../../server/operator/housekeeping.ts';
+import { awaitTask, newAgent, obedientModel, ownerWith } from '../features/agents/scene.ts';
 import { createDatabase } from '../support/database.ts';
 import { newOwner } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { serverForFile, serverForTest } from '../support/server.ts';
 import { awaitRun, newWorkflow, transform } from '../support/workflows.ts';
-import { hookedChannel } from '../webhooks/scene.ts';
+import { hookedChannel } from '../features/webhooks/scene.ts';
 
 const GAVE_UP = expect.stringContaining('could not finish this work');
 const model = await obedientModel();

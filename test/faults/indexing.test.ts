@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { newWriter } from '../knowledge/corpus.ts';
-import { newLibrary, sendFile } from '../knowledge/scene.ts';
+import { newWriter } from '../features/knowledge/corpus.ts';
+import { newLibrary, sendFile } from '../features/knowledge/scene.ts';
 import { createDatabase } from '../support/database.ts';
 import { eventually } from '../support/process.ts';
 import { serverForTest } from '../support/server.ts';

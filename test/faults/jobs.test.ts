@@ -7,7 +7,7 @@ import { eventually } from '../support/process.ts';
 import { answering, holding, newReceiver } from '../support/receiver.ts';
 import { serverForTest } from '../support/server.ts';
 import { awaitRun, http, newWorkflow } from '../support/workflows.ts';
-import { hookedChannel } from '../webhooks/scene.ts';
+import { hookedChannel } from '../features/webhooks/scene.ts';
 
 /** A server that is in the middle of a job, and a second one beside it. */
 async function midJob() {

@@ -6,7 +6,7 @@ import { promisify } from 'node:util';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { packageRoot } from '../../server/core/package.ts';
 import { hasPostgres15, startPostgres15 } from '../cli/postgres-15.ts';
-import { query } from '../embedded/query.ts';
+import { query } from '../operator/embedded/query.ts';
 import type { Client } from '../support/client.ts';
 import { databaseProxy } from '../support/database-proxy.ts';
 import { PROGRAMS } from '../support/installed.ts';

@@ -5,12 +5,12 @@ import {
   cursorBefore,
   LAST_MESSAGE_NUMBER,
   messageCursor,
-} from '../../server/conversations/cursor.ts';
+} from '../../server/features/conversations/cursor.ts';
 import { tokenFromCookies } from '../../server/core/credentials/cookie.ts';
 import { ApiError } from '../../server/core/errors.ts';
 import { eventCursor } from '../../server/core/events/cursor.ts';
 import { checkTemplates, ExpressionError, render } from '../../server/core/expressions/index.ts';
-import { checkDefinition } from '../../server/workflows/definition/check.ts';
+import { checkDefinition } from '../../server/features/workflows/definition/check.ts';
 import { json, mangled, SEED, text, TIMES } from './values.ts';
 
 const holds = (property) => fc.assert(property, { seed: SEED, numRuns: 500 * TIMES });

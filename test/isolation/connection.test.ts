@@ -4,9 +4,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../server/core/config.ts';
 import { asOwner } from '../../server/core/database/owner.ts';
 import { raw, sql } from '../../server/core/database/sql.ts';
-import { checkDatabase } from '../../server/doctor/index.ts';
-import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
-import { query } from '../embedded/query.ts';
+import { checkDatabase } from '../../server/operator/doctor/index.ts';
+import { startEmbeddedPostgres } from '../../server/operator/embedded/postgres.ts';
+import { query } from '../operator/embedded/query.ts';
 import { newOwner } from '../support/people.ts';
 import { scratchFolder } from '../support/process.ts';
 import { requestPool, scopeOf } from '../support/scope.ts';
@@ -33,7 +33,8 @@ test.each([
   const database = await requestPool(server.database.url);
   onTestFinished(() => database.close());
   const scope = await scopeOf(database, owner);
-  const asCaller = () => database.inScope(scope, { readOnly: true }, (db) => db.finish(WORKSPACES));
+  const asCaller = () =>
+    database.inScope(scope, { readOnly: true }, (db) => db.queryAndMayCommit(WORKSPACES));
   const asNobody = () => database.unscoped(WORKSPACES);
 
   for (const [read, rows] of [
@@ -86,7 +87,7 @@ test("the database's own defaults change nothing for a request", async () => {
   );
   onTestFinished(() => database.close());
   const rows = await database.inScope(await scopeOf(database, owner), { readOnly: true }, (db) =>
-    db.finish(
+    db.queryAndMayCommit(
       sql`select current_setting('transaction_isolation') as level, length('\\n') from lvng.workspaces`,
     ),
   );

@@ -9,8 +9,8 @@ import {
   type GraphQLObjectType,
 } from 'graphql';
 import { describe, expect, test } from 'vitest';
-import { MUTATIONS } from '../../server/graphql/operations.ts';
-import { camelCase } from '../../server/graphql/schema/json-schema.ts';
+import { MUTATIONS } from '../../server/transports/graphql/operations.ts';
+import { camelCase } from '../../server/transports/graphql/schema/json-schema.ts';
 import type { Client } from '../support/client.ts';
 import { dataOf, graphql, mutate } from '../support/graphql.ts';
 import { newKey } from '../support/people.ts';

@@ -8,7 +8,7 @@ import { serverForSamples, buildTenant } from './world.ts';
 const server = await serverForSamples();
 
 const SESSIONS_ONLY = /api-keys|^\/customers|\/accept$|^\/devices$/;
-/** test/keys/ has what these take in place of a scope. */
+/** test/features/keys/ has what these take in place of a scope. */
 const NEEDS_NO_SCOPE = /^\/auth\/|\/heartbeat$/;
 const ABOUT_THE_CALLER = /^\/(me|rate-limits)$/;
 const NEEDS_ADMIN_SCOPE =

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { afterAll } from 'vitest';
-import { platformsForFile } from '../integrations/doubles.ts';
+import { platformsForFile } from '../features/integrations/doubles.ts';
 import type { Client } from '../support/client.ts';
 import { PROGRAMS } from '../support/installed.ts';
 import { newColleague, newConversation, newKey, newOwner } from '../support/people.ts';

@@ -2,7 +2,7 @@
 import { brotliCompressSync, constants, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { asOwner } from '../../server/core/database/owner.ts';
-import { sendFile } from '../knowledge/scene.ts';
+import { sendFile } from '../features/knowledge/scene.ts';
 import { atOnce } from '../support/client.ts';
 import { newKey, newOwner } from '../support/people.ts';
 import { transform } from '../support/workflows.ts';

@@ -2,7 +2,7 @@
 import { Readable } from 'node:stream';
 import { createGzip } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { docxOf, newLibrary } from '../knowledge/scene.ts';
+import { docxOf, newLibrary } from '../features/knowledge/scene.ts';
 import { atOnce } from '../support/client.ts';
 import { listenForTest } from '../support/listener.ts';
 import { addModel } from '../support/models.ts';

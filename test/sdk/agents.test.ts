@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { LvngClient } from '../../sdk/index.ts';
-import { calling, newAgent, newTool, obedientModel, ownerWith } from '../agents/scene.ts';
+import { calling, newAgent, newTool, obedientModel, ownerWith } from '../features/agents/scene.ts';
 import { eventually } from '../support/process.ts';
 import { serverForFile } from '../support/server.ts';
 

@@ -7,7 +7,7 @@ import type { TestProject } from 'vitest/node';
 import { migrate } from '../../server/core/database/migrate.ts';
 import { asOwner } from '../../server/core/database/owner.ts';
 import { installQueue } from '../../server/core/jobs/queue.ts';
-import { startEmbeddedPostgres } from '../../server/embedded/postgres.ts';
+import { startEmbeddedPostgres } from '../../server/operator/embedded/postgres.ts';
 import { PROGRAMS, suitePostgres } from './installed.ts';
 import { ALLOW_REQUEST_LOGIN } from './secrets.ts';
 import { startSystemPostgres } from './system-postgres.ts';

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { mkdirSync } from 'node:fs';
 import path from 'node:path';
-import { postgresAccount } from '../../server/embedded/account.ts';
+import { postgresAccount } from '../../server/operator/embedded/account.ts';
 import {
   createCluster,
   DATABASE,
@@ -9,9 +9,9 @@ import {
   OWNER,
   spawnIn,
   SUPERUSER,
-} from '../../server/embedded/cluster.ts';
-import { startPostmaster } from '../../server/embedded/postmaster.ts';
-import { loadSecrets } from '../../server/embedded/secrets.ts';
+} from '../../server/operator/embedded/cluster.ts';
+import { startPostmaster } from '../../server/operator/embedded/postmaster.ts';
+import { loadSecrets } from '../../server/operator/embedded/secrets.ts';
 import { sparePort } from './ports.ts';
 
 /** A new cluster in `dataDir` from the system's own programs, with an owner that is no superuser. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
-import { writeBackup } from '../../backup/write.ts';
-import { loadSecrets } from '../../embedded/secrets.ts';
+import { writeBackup } from '../../operator/backup/write.ts';
+import { loadSecrets } from '../../operator/embedded/secrets.ts';
 import { readArguments } from '../arguments.ts';
 import { Failure } from '../command.ts';
 import { withExistingDatabase } from '../database.ts';

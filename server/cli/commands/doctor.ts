@@ -6,7 +6,7 @@ import {
   checkSettings,
   failuresIn,
   type Check,
-} from '../../doctor/index.ts';
+} from '../../operator/doctor/index.ts';
 import { readArguments } from '../arguments.ts';
 import { Failure } from '../command.ts';
 import { withExistingDatabase } from '../database.ts';

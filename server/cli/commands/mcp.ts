@@ -1,4 +1,4 @@
-import { connectTo, relayStdio } from '../../mcp/relay.ts';
+import { connectTo, relayStdio } from '../../transports/mcp/relay.ts';
 import { Failure, refuseArguments } from '../command.ts';
 import { plain } from '../output.ts';
 import { credential } from '../remote/connection.ts';

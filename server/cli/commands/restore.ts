@@ -1,5 +1,10 @@
-import { restoreEmbedded } from '../../backup/restore-embedded.ts';
-import { openBackup, restoreInto, type Backup, type Restored } from '../../backup/restore.ts';
+import { restoreEmbedded } from '../../operator/backup/restore-embedded.ts';
+import {
+  openBackup,
+  restoreInto,
+  type Backup,
+  type Restored,
+} from '../../operator/backup/restore.ts';
 import type { Config } from '../../core/config.ts';
 import { readArguments } from '../arguments.ts';
 import { Failure } from '../command.ts';

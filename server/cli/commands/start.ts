@@ -4,7 +4,7 @@ import { setFlagsFromString } from 'node:v8';
 import { parseConfig, requireServingSecrets, type Environment } from '../../core/config.ts';
 import { createLogger, type Logger } from '../../core/logger.ts';
 import { startTracing } from '../../core/telemetry/tracing.ts';
-import { followOrders, supervise, type Orders } from '../../processes/supervisor.ts';
+import { followOrders, supervise, type Orders } from '../../operator/processes/supervisor.ts';
 import type { RunningServer } from '../../server.ts';
 import { announce } from '../announce.ts';
 import { refuseArguments, UsageError } from '../command.ts';
@@ -50,7 +50,7 @@ async function serveHere(
   const { startServer } = await import('../../server.ts');
   const signIn =
     embedsSignIn && config.LVNG_ROLE !== 'worker'
-      ? (await import('../../embedded/sign-in/index.ts')).createSignIn(config, logger)
+      ? (await import('../../operator/embedded/sign-in/index.ts')).createSignIn(config, logger)
       : undefined;
   const server = await startServer({ config, logger, signIn: signIn?.mount, sibling });
   return {

@@ -1,6 +1,6 @@
 import { StaleCredential } from '../database/errors.ts';
 import { ApiError, invalidCredentials, Overloaded } from '../errors.ts';
-import type { Visit } from '../http/visit.ts';
+import type { RequestInfo } from '../http/request-info.ts';
 import type { Charge, LimitGroup } from '../limits/rate-limits.ts';
 import type { Services } from '../services.ts';
 import { callerOf, type Caller } from './caller.ts';
@@ -25,31 +25,31 @@ function deservesAnotherLook(error: unknown, caller: Caller, startedAt: number):
 }
 
 async function runAs<Result>(
-  { identify, limits, places }: Services,
-  visit: Visit,
+  { identify, limits, capacity }: Services,
+  requestInfo: RequestInfo,
   presented: Presented,
   { limit, outsideTenant = false }: Admission,
   work: (caller: Caller) => Promise<Result>,
 ): Promise<Result> {
   const startedAt = Date.now();
   for (let attempt = 1; ; attempt++) {
-    const identity = await identify(presented, visit, { fresh: attempt > 1, outsideTenant });
-    const caller = callerOf(identity, visit.requestId, presented.isAmbient);
-    const leave = places.requests.take(caller.scope.lane);
+    const identity = await identify(presented, requestInfo, { fresh: attempt > 1, outsideTenant });
+    const caller = callerOf(identity, requestInfo.requestId, presented.isAmbient);
+    const leave = capacity.requests.take(caller.scope.tenant);
     if (!leave) throw new Overloaded('too many requests are under way');
     let charge: Charge | undefined;
     try {
-      if (caller.key) requireAllowedPlace(caller.key, visit);
-      visit.caller = caller;
-      charge = await limits.chargeCaller(visit, caller, limit);
-      if (caller.key) visit.setHeader('X-API-Key-Version', String(caller.key.version));
+      if (caller.key) requireAllowedPlace(caller.key, requestInfo);
+      requestInfo.caller = caller;
+      charge = await limits.chargeCaller(requestInfo, caller, limit);
+      if (caller.key) requestInfo.setHeader('X-API-Key-Version', String(caller.key.version));
       return await work(caller);
     } catch (error) {
       if (error instanceof Overloaded && !caller.scope.isConfirmed) await charge?.refund();
       const mayRetry = attempt < (error instanceof StaleCredential ? MAX_ATTEMPTS : 2);
       if (!mayRetry || !deservesAnotherLook(error, caller, startedAt)) throw error;
-      visit.caller = undefined;
-      visit.removeHeader('X-API-Key-Version');
+      requestInfo.caller = undefined;
+      requestInfo.removeHeader('X-API-Key-Version');
       await charge?.refund();
     } finally {
       leave();
@@ -58,31 +58,31 @@ async function runAs<Result>(
 }
 
 /**
- * The way in for every door: finds the caller, applies a key's restrictions and the rate limits,
+ * The way in for every transport: finds the caller, applies a key's restrictions and the rate limits,
  * and runs `work`. Until `work` has entered `caller.scope`, the caller is a remembered guess, so a
  * refusal before then is checked against Postgres, and `work` may be run again.
  */
 export async function admit<Result>(
   services: Services,
-  visit: Visit,
+  requestInfo: RequestInfo,
   admission: Admission,
   work: (caller: Caller) => Promise<Result>,
 ): Promise<Result> {
   let presented: Presented | undefined;
   let isMissing = false;
   try {
-    presented = presentedCredential(visit, services.config, services.publicUrl);
+    presented = presentedCredential(requestInfo, services.config, services.publicUrl);
     isMissing = !presented;
     if (!presented) throw invalidCredentials('missing');
-    return await runAs(services, visit, presented, admission, work);
+    return await runAs(services, requestInfo, presented, admission, work);
   } catch (error) {
     const status = error instanceof ApiError ? error.status : 500;
     if (status === 401)
-      await services.limits.chargeAddress(visit, 'badCredentials', isMissing ? 0 : 1);
+      await services.limits.chargeAddress(requestInfo, 'badCredentials', isMissing ? 0 : 1);
     // A good credential that was turned away has no caller whose limits could count it.
-    if (status === 403 && presented && !visit.caller) {
+    if (status === 403 && presented && !requestInfo.caller) {
       await services.limits.chargeTurnedAway(
-        visit,
+        requestInfo,
         hashSecret(presented.secret).toString('base64'),
       );
     }

@@ -41,13 +41,13 @@ export interface Identity {
   isDefaultCustomer: boolean;
   key?: KeyFacts;
   /** Of a traded token or a signed URL. They stand in for the key's. */
-  passScopes?: string[];
+  derivedScopes?: string[];
   resolvedAt: number;
   /** Of a token. Postgres knows when a key ends. */
   expiresAt?: number;
 }
 
-/** The request context: the same whichever credential was sent, and through whichever door. */
+/** The request context: the same whichever credential was sent, and through whichever transport. */
 export interface Caller extends Identity {
   requestId: string;
   scope: Scope;
@@ -56,17 +56,17 @@ export interface Caller extends Identity {
 }
 
 /** Undefined for a signed-in user, whom only their role binds. */
-export const scopesOf = ({ passScopes, key }: Identity): string[] | undefined =>
-  passScopes ?? key?.scopes;
+export const scopesOf = ({ derivedScopes, key }: Identity): string[] | undefined =>
+  derivedScopes ?? key?.scopes;
 
 export function callerOf(identity: Identity, requestId: string, isReadOnly: boolean): Caller {
-  const { customerId, userId, role, isDefaultCustomer, key, passScopes } = identity;
+  const { customerId, userId, role, isDefaultCustomer, key, derivedScopes } = identity;
   const enter = sql`select lvng_private.enter(
-    ${customerId}, ${userId}, ${role}, ${isDefaultCustomer}, ${key?.hash}, ${key?.updatedAt}, ${requestId}, ${passScopes})`;
+    ${customerId}, ${userId}, ${role}, ${isDefaultCustomer}, ${key?.hash}, ${key?.updatedAt}, ${requestId}, ${derivedScopes})`;
   return {
     ...identity,
     requestId,
     isReadOnly,
-    scope: { enter, isConfirmed: false, lane: customerId ?? userId },
+    scope: { enter, isConfirmed: false, tenant: customerId ?? userId },
   };
 }

@@ -2,13 +2,13 @@ import type { Config } from '../config.ts';
 import type { Database } from '../database/database.ts';
 import type { Vault } from '../encryption/vault.ts';
 import { ApiError, invalidCredentials } from '../errors.ts';
-import type { Visit } from '../http/visit.ts';
+import type { RequestInfo } from '../http/request-info.ts';
 import { parseId } from '../ids.ts';
 import type { KeyUsage } from '../limits/key-usage.ts';
 import type { Identity } from './caller.ts';
 import type { Claims } from './claims.ts';
-import type { Guesses } from './guesses.ts';
-import { narrowedBy, openPass } from './passes.ts';
+import type { IdentityCache } from './identity-cache.ts';
+import { narrowedBy, openDerivedToken } from './derived-tokens.ts';
 import type { Presented } from './presented.ts';
 import { KEY_FORMAT, resolveKey } from './resolve-key.ts';
 import { notAMember, recogniseUser, resolveUser } from './resolve-user.ts';
@@ -24,12 +24,12 @@ interface IdentifyOptions {
 
 export type Identify = (
   presented: Presented,
-  visit: Visit,
+  requestInfo: RequestInfo,
   options: IdentifyOptions,
 ) => Promise<Identity>;
 
 /** A header that is no id chooses a customer that does not exist. */
-function chosenCustomer({ headers }: Visit): string | null {
+function chosenCustomer({ headers }: RequestInfo): string | null {
   const header = headers['x-customer-id'];
   if (!header) return null;
   const id = parseId(header);
@@ -42,7 +42,7 @@ export function createIdentifier(
   database: Database,
   usage: KeyUsage,
   vault: Vault,
-  guesses: Guesses,
+  identityCache: IdentityCache,
 ): Identify {
   const verifyToken = createTokenVerifier(config);
 
@@ -51,11 +51,11 @@ export function createIdentifier(
     fresh: boolean,
     lookUp: () => Promise<Identity>,
   ): Promise<Identity> {
-    return (fresh ? undefined : guesses.recall(name)) ?? guesses.remember(name, lookUp);
+    return (fresh ? undefined : identityCache.recall(name)) ?? identityCache.remember(name, lookUp);
   }
 
-  function ofKey(hash: Buffer, visit: Visit, fresh: boolean): Promise<Identity> {
-    const fingerprint = fingerprintIn(visit.headers['x-device-fingerprint']);
+  function ofKey(hash: Buffer, requestInfo: RequestInfo, fresh: boolean): Promise<Identity> {
+    const fingerprint = fingerprintIn(requestInfo.headers['x-device-fingerprint']);
     return remembered(hash.toString('base64'), fresh, () =>
       resolveKey(database, usage, hash, fingerprint),
     );
@@ -64,7 +64,7 @@ export function createIdentifier(
   function ofUser(
     claims: Claims,
     chosen: string | null,
-    { requestId }: Visit,
+    { requestId }: RequestInfo,
     fresh: boolean,
   ): Promise<Identity> {
     const name = `${claims.userId} ${chosen} ${claims.customerId} ${claims.email}`;
@@ -75,41 +75,44 @@ export function createIdentifier(
 
   async function ofKeyOrPass(
     { kind, secret, target }: Presented,
-    visit: Visit,
+    requestInfo: RequestInfo,
     fresh: boolean,
   ): Promise<Identity> {
     if (kind === 'key') {
       if (!KEY_FORMAT.test(secret)) throw invalidCredentials('malformed key');
-      return ofKey(hashSecret(secret), visit, fresh);
+      return ofKey(hashSecret(secret), requestInfo, fresh);
     }
-    const pass = openPass(vault, secret, target);
-    const { parent, expiresAt } = pass;
+    const derived = openDerivedToken(vault, secret, target);
+    const { parent, expiresAt } = derived;
     if ('keyHash' in parent)
-      return narrowedBy(pass, await ofKey(Buffer.from(parent.keyHash, 'base64'), visit, fresh));
+      return narrowedBy(
+        derived,
+        await ofKey(Buffer.from(parent.keyHash, 'base64'), requestInfo, fresh),
+      );
     const user = await ofUser(
       { ...parent, customerId: null, expiresAt },
       parent.customerId,
-      visit,
+      requestInfo,
       fresh,
     ).catch((error: unknown) => {
       throw error instanceof ApiError && error.status === 403
         ? invalidCredentials('removed')
         : error;
     });
-    return narrowedBy(pass, user);
+    return narrowedBy(derived, user);
   }
 
-  return async (presented, visit, { fresh, outsideTenant }) => {
+  return async (presented, requestInfo, { fresh, outsideTenant }) => {
     if (presented.kind !== 'token') {
-      const identity = await ofKeyOrPass(presented, visit, fresh);
-      const chosen = chosenCustomer(visit);
+      const identity = await ofKeyOrPass(presented, requestInfo, fresh);
+      const chosen = chosenCustomer(requestInfo);
       if (chosen && chosen !== identity.customerId) throw notAMember();
       return identity;
     }
     const claims = await verifyToken(presented.secret);
     if (outsideTenant) return recogniseUser(database, claims);
     return {
-      ...(await ofUser(claims, chosenCustomer(visit), visit, fresh)),
+      ...(await ofUser(claims, chosenCustomer(requestInfo), requestInfo, fresh)),
       expiresAt: claims.expiresAt,
     };
   };

@@ -1,8 +1,8 @@
 import type { Config } from '../config.ts';
 import { invalidCredentials } from '../errors.ts';
-import type { Visit } from '../http/visit.ts';
+import type { RequestInfo } from '../http/request-info.ts';
 import { tokenFromCookies } from './cookie.ts';
-import { PASS_PREFIXES, SIGNATURE_PARAMETER, targetOf } from './passes.ts';
+import { DERIVED_PREFIXES, SIGNATURE_PARAMETER, targetOf } from './derived-tokens.ts';
 
 export interface Presented {
   kind: 'key' | 'token' | 'pass';
@@ -13,7 +13,7 @@ export interface Presented {
   isAmbient: boolean;
 }
 
-function isTrustedOrigin({ headers }: Visit, config: Config, publicUrl: string): boolean {
+function isTrustedOrigin({ headers }: RequestInfo, config: Config, publicUrl: string): boolean {
   const origin = URL.parse(headers.origin ?? '');
   if (!origin) return false;
   return (
@@ -23,7 +23,7 @@ function isTrustedOrigin({ headers }: Visit, config: Config, publicUrl: string):
   );
 }
 
-function signatureIn({ method, url }: NonNullable<Visit['signed']>): Presented | undefined {
+function signatureIn({ method, url }: NonNullable<RequestInfo['signed']>): Presented | undefined {
   const parsed = URL.parse(`http://server${url}`);
   const [secret, ...others] = parsed?.searchParams.getAll(SIGNATURE_PARAMETER) ?? [];
   if (!parsed || secret === undefined) return undefined;
@@ -34,22 +34,22 @@ function signatureIn({ method, url }: NonNullable<Visit['signed']>): Presented |
 
 /** The one credential that counts. A key wins over a session, and a bad one never falls back. */
 export function presentedCredential(
-  visit: Visit,
+  requestInfo: RequestInfo,
   config: Config,
   publicUrl: string,
 ): Presented | undefined {
-  const signature = visit.signed && signatureIn(visit.signed);
+  const signature = requestInfo.signed && signatureIn(requestInfo.signed);
   if (signature) return signature;
 
-  const { authorization = '', cookie, 'x-api-key': headerKey } = visit.headers;
+  const { authorization = '', cookie, 'x-api-key': headerKey } = requestInfo.headers;
   const bearer = /^bearer(?:\s+|$)(.*)$/i.exec(authorization)?.[1];
 
-  const key = bearer?.startsWith('lvng_') ? bearer : headerKey || visit.queryKey;
+  const key = bearer?.startsWith('lvng_') ? bearer : headerKey || requestInfo.queryKey;
   if (key) {
     if (typeof key !== 'string') throw invalidCredentials('more than one key');
     const secret = key.trim();
     return {
-      kind: secret.startsWith(PASS_PREFIXES.token) ? 'pass' : 'key',
+      kind: secret.startsWith(DERIVED_PREFIXES.token) ? 'pass' : 'key',
       secret,
       isAmbient: false,
     };
@@ -58,5 +58,5 @@ export function presentedCredential(
 
   const secret = cookie && tokenFromCookies(cookie, config.SUPABASE_URL ?? publicUrl);
   if (!secret) return undefined;
-  return { kind: 'token', secret, isAmbient: !isTrustedOrigin(visit, config, publicUrl) };
+  return { kind: 'token', secret, isAmbient: !isTrustedOrigin(requestInfo, config, publicUrl) };
 }

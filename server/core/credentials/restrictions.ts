@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { forbidden, invalidCredentials } from '../errors.ts';
-import type { Visit } from '../http/visit.ts';
+import type { RequestInfo } from '../http/request-info.ts';
 import type { KeyFacts } from './caller.ts';
 import { hashSecret } from './secrets.ts';
 
@@ -28,16 +28,19 @@ function isWithin(text: string, ranges: string[]): boolean {
 
 export function requireAllowedPlace(
   { allowedIps, allowedOrigins, fingerprint }: KeyFacts,
-  visit: Visit,
+  requestInfo: RequestInfo,
 ): void {
-  if (fingerprint && !fingerprintIn(visit.headers['x-device-fingerprint'])?.equals(fingerprint))
+  if (
+    fingerprint &&
+    !fingerprintIn(requestInfo.headers['x-device-fingerprint'])?.equals(fingerprint)
+  )
     throw invalidCredentials('another device');
-  if (allowedIps.length > 0 && !isWithin(visit.address, allowedIps)) {
+  if (allowedIps.length > 0 && !isWithin(requestInfo.address, allowedIps)) {
     throw forbidden('This key may not be used from this address');
   }
   if (
     allowedOrigins.length > 0 &&
-    !allowedOrigins.includes(visit.headers.origin?.toLowerCase() ?? '')
+    !allowedOrigins.includes(requestInfo.headers.origin?.toLowerCase() ?? '')
   ) {
     throw forbidden('This key may not be used from this origin');
   }

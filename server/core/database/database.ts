@@ -2,25 +2,36 @@ import type { Config } from '../config.ts';
 import type { Logger } from '../logger.ts';
 import { StartupError } from '../startup-error.ts';
 import { Deadlock, DISK_FULL, translateError } from './errors.ts';
-import type { Line, Standing } from './line.ts';
+import type { FairQueue, QueueTicket } from './fair-queue.ts';
 import { REQUEST_ROLE, RequestPool, UNSAFE_CONNECTION, type PoolOptions } from './pool.ts';
 import { ConnectionFailure, Primary } from './primary.ts';
-import { SharedTrips } from './shared-trips.ts';
+import { ReadBatcher } from './read-batcher.ts';
 import { sql } from './sql.ts';
 import { Transaction, type Backend, type Scope, type Statement } from './transaction.ts';
 
 /** The database as one caller sees it. The transaction opens with the first statement. */
 export interface Db {
   query: <Row = unknown>(statement: Statement) => Promise<Row[]>;
-  /**
-   * The last statement. The commit travels with it and saves a round trip, so throwing afterwards
-   * undoes nothing.
-   */
-  finish: <Row = unknown>(statement: Statement) => Promise<Row[]>;
 }
 
+/** A `Db` for the code that knows which statement is the transaction's last. */
+export interface CommittableDb extends Db {
+  /**
+   * Sends the last statement and, to save a round trip, the commit with it. So a throw after this
+   * call may undo nothing: check everything first. The commit is left for later when more must
+   * join the transaction, such as the answer that an `Idempotency-Key` stores.
+   */
+  queryAndMayCommit: Db['query'];
+}
+
+/** For work that is one part of a larger transaction, and so must not commit it. */
+export const withoutCommit = ({ query }: Db): CommittableDb => ({
+  query,
+  queryAndMayCommit: query,
+});
+
 /** Runs `work` in one transaction, in a scope that is already chosen. */
-export type InScope = <Result>(work: (db: Db) => Promise<Result>) => Promise<Result>;
+export type InScope = <Result>(work: (db: CommittableDb) => Promise<Result>) => Promise<Result>;
 
 export interface ScopeOptions {
   readOnly: boolean;
@@ -31,11 +42,11 @@ export interface ScopeOptions {
 const DEADLOCK_ATTEMPTS = 3;
 const PROBE_DISK_EVERY_MS = 2000;
 const DISK_STAYS_FULL_MS = 5000;
-const OWN_WORK: Standing = { lane: 'server', isNewWork: false };
+const OWN_WORK: QueueTicket = { tenant: 'server', isNewWork: false };
 
 /** For finding out who is calling. Strangers cannot crowd out the customers who are known. */
-export const STRANGERS: Standing = { lane: 'strangers', isNewWork: true, isAnonymous: true };
-export const PROBES: Standing = { lane: 'probes', isNewWork: true, isAnonymous: true };
+export const STRANGERS: QueueTicket = { tenant: 'strangers', isNewWork: true, isAnonymous: true };
+export const PROBES: QueueTicket = { tenant: 'probes', isNewWork: true, isAnonymous: true };
 
 /** Where requests connect: to the pooler, if there is one. Jobs connect there too, with half as many. */
 export function poolOptions(config: Config, direct: Primary): PoolOptions {
@@ -59,7 +70,7 @@ export class Database {
     this.#pool = new RequestPool(options, logger);
     this.#backend = {
       pool: this.#pool,
-      sharedTrips: new SharedTrips(this.#pool),
+      readBatcher: new ReadBatcher(this.#pool),
       translate: (error) => {
         if ((error as { code?: string }).code === DISK_FULL) this.#diskFullAt = performance.now();
         return translateError(error, this.#checkMessages);
@@ -67,8 +78,8 @@ export class Database {
     };
   }
 
-  get line(): Line {
-    return this.#pool.line;
+  get queue(): FairQueue {
+    return this.#pool.queue;
   }
 
   /** True for a few seconds after Postgres has refused a write for lack of space. */
@@ -93,28 +104,28 @@ export class Database {
     for (const { name, message } of checks) this.#checkMessages.set(name, message);
   }
 
-  /** For a door that brings its own SQL. It must commit or roll back. Features use `inScope`. */
+  /** For a transport that brings its own SQL. It must commit or roll back. Features use `inScope`. */
   begin(scope: Scope, options: ScopeOptions): Transaction {
-    const standing = { lane: scope.lane, isNewWork: !scope.isJob && !scope.isConfirmed };
-    return new Transaction(this.#backend, { standing, scope, ...options });
+    const ticket = { tenant: scope.tenant, isNewWork: !scope.isJob && !scope.isConfirmed };
+    return new Transaction(this.#backend, { ticket, scope, ...options });
   }
 
   /** Runs `work` in one transaction, which commits when it returns and rolls back when it throws. */
   async inScope<Result>(
     scope: Scope,
     options: ScopeOptions,
-    work: (db: Db) => Promise<Result>,
+    work: (db: CommittableDb) => Promise<Result>,
   ): Promise<Result> {
     for (let attempt = 1; ; attempt++) {
       let transaction: Transaction | undefined;
       const current = (): Transaction => (transaction ??= this.begin(scope, options));
       const query = async <Row>(statement: Statement): Promise<Row[]> =>
         (await current().send(statement)).rows as Row[];
-      const finish = async <Row>(statement: Statement): Promise<Row[]> =>
+      const queryAndMayCommit = async <Row>(statement: Statement): Promise<Row[]> =>
         (await Promise.all([query<Row>(statement), current().commit()]))[0];
 
       try {
-        const result = await work({ query, finish });
+        const result = await work({ query, queryAndMayCommit });
         // Also when `work` asked nothing: entering is what checks the credential.
         await current().commit();
         return result;
@@ -128,9 +139,9 @@ export class Database {
   /** With no scope every table is empty. This is for the definer functions that need no caller. */
   async unscoped<Row = unknown>(
     statement: Statement,
-    standing: Standing = OWN_WORK,
+    ticket: QueueTicket = OWN_WORK,
   ): Promise<Row[]> {
-    const transaction = new Transaction(this.#backend, { standing, readOnly: false });
+    const transaction = new Transaction(this.#backend, { ticket, readOnly: false });
     const [{ rows }] = await Promise.all([transaction.send(statement), transaction.commit()]);
     return rows as Row[];
   }

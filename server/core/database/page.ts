@@ -1,4 +1,4 @@
-import type { Db } from './database.ts';
+import type { CommittableDb } from './database.ts';
 import { sql, type Sql } from './sql.ts';
 
 export interface PageRequest {
@@ -37,14 +37,14 @@ export function withinPageBytes(rows: Sql): Sql {
  * of its own, so that it is right for a page past the end too. `orderBy` must leave no ties.
  */
 export async function finishWithPage<Row>(
-  db: Db,
+  db: CommittableDb,
   { limit, offset }: PageRequest,
   { select, from, orderBy, hasSmallRows }: Listing,
 ): Promise<{ data: Row[]; pagination: Pagination }> {
   const rows = sql`select ${select} from ${from} order by ${orderBy} limit ${limit} offset ${offset}`;
   const [[count], data] = await Promise.all([
     db.query<{ total: number }>(sql`select count(*) as total from ${from}`),
-    db.finish<Row>(hasSmallRows ? rows : withinPageBytes(rows)),
+    db.queryAndMayCommit<Row>(hasSmallRows ? rows : withinPageBytes(rows)),
   ]);
   const total = count?.total ?? 0;
   return { data, pagination: { limit, offset, total, hasMore: offset + data.length < total } };

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import type { Logger } from '../logger.ts';
 import { ConnectionPool } from './connection-pool.ts';
-import { Line, type Standing } from './line.ts';
+import { FairQueue, type QueueTicket } from './fair-queue.ts';
 import type { Primary } from './primary.ts';
 import { raw, type Sql } from './sql.ts';
 
@@ -67,12 +67,12 @@ async function recovers(client: pg.Client, failure: unknown): Promise<boolean> {
  * Behind a pooler that is the role that they log in as. Every transaction checks that it still is.
  */
 export class RequestPool {
-  readonly line: Line;
+  readonly queue: FairQueue;
   readonly isPooler: boolean;
   readonly #connections: ConnectionPool;
 
   constructor({ primary, size, waitMs, isPooler = false }: PoolOptions, logger: Logger) {
-    this.line = new Line(size, waitMs);
+    this.queue = new FairQueue(size, waitMs);
     this.isPooler = isPooler;
     const client = {
       application_name: 'lvng request',
@@ -86,24 +86,24 @@ export class RequestPool {
         min: 1,
         max: size,
         setUp: isPooler ? undefined : SESSION_SETUP,
-        onResize: (allowed) => this.line.resize(allowed),
+        onResize: (allowed) => this.queue.resize(allowed),
       },
       logger,
     );
   }
 
-  async connect(standing: Standing): Promise<Connection> {
-    await this.line.take(standing);
+  async connect(ticket: QueueTicket): Promise<Connection> {
+    await this.queue.take(ticket);
     try {
       const client = await this.#connections.acquire();
       const release: Connection['release'] = async (failure) => {
         const isBroken = failure !== undefined && !(await recovers(client, failure));
         this.#connections.release(client, isBroken);
-        this.line.give(standing.lane);
+        this.queue.give(ticket.tenant);
       };
       return { client, release };
     } catch (error) {
-      this.line.give(standing.lane);
+      this.queue.give(ticket.tenant);
       throw error;
     }
   }

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { currentTraceparent } from '../telemetry/spans.ts';
-import type { Standing } from './line.ts';
+import type { QueueTicket } from './fair-queue.ts';
 import {
   DELETION_TIMEOUT_SECONDS,
   STATEMENT_TIMEOUT_SECONDS,
@@ -9,7 +9,7 @@ import {
   type RequestPool,
 } from './pool.ts';
 import { roundTrip, type Outgoing, type Result } from './round-trip.ts';
-import type { SharedTrips } from './shared-trips.ts';
+import type { ReadBatcher } from './read-batcher.ts';
 import { sql, type Sql } from './sql.ts';
 import { asParameters } from './values.ts';
 
@@ -20,7 +20,7 @@ export interface Scope {
   /** Set once Postgres has accepted `enter`. */
   isConfirmed: boolean;
   /** Whose share of the connections it uses: a customer's, by its id. */
-  readonly lane: string;
+  readonly tenant: string;
   /** A job is never turned away when the server is busy. A request is, until it is confirmed. */
   readonly isJob?: boolean;
 }
@@ -34,12 +34,12 @@ export interface Statement extends Pick<Sql, 'text' | 'values'> {
 /** What all of a database's transactions have in common. */
 export interface Backend {
   pool: RequestPool;
-  sharedTrips: SharedTrips;
+  readBatcher: ReadBatcher;
   translate: (error: unknown) => Error;
 }
 
 interface Opening {
-  standing: Standing;
+  ticket: QueueTicket;
   /** With none, every table is empty. */
   scope?: Scope;
   readOnly: boolean;
@@ -149,8 +149,8 @@ export class Transaction {
   }
 
   async #sendWaiting(): Promise<void> {
-    const { pool, sharedTrips } = this.#backend;
-    const { standing, readOnly, isDeletion } = this.#opening;
+    const { pool, readBatcher } = this.#backend;
+    const { ticket, readOnly, isDeletion } = this.#opening;
     const timeoutMs = isDeletion ? (DELETION_TIMEOUT_SECONDS + 5) * 1000 : undefined;
     let unanswered: Waiting[] = [];
     try {
@@ -158,8 +158,8 @@ export class Transaction {
         await endOfTick();
         if (this.#failure) break;
         this.#connection ??= await (readOnly && this.#ended
-          ? sharedTrips.answerOrConnect(standing, this.#waiting)
-          : pool.connect(standing));
+          ? readBatcher.answerOrConnect(ticket, this.#waiting)
+          : pool.connect(ticket));
         unanswered = this.#waiting.splice(0);
         if (this.#connection && unanswered.length > 0)
           await roundTrip(this.#connection.client, unanswered, timeoutMs);

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { Config } from '../config.ts';
-import { withoutPort, type Visit } from '../http/visit.ts';
+import { withoutPort, type RequestInfo } from '../http/request-info.ts';
 
 /** The hop that the last trusted proxy saw, as Express reckons it for other requests. */
 function addressOf({ headers, socket }: IncomingMessage, trustedHops: number): string {
@@ -13,7 +13,11 @@ function addressOf({ headers, socket }: IncomingMessage, trustedHops: number): s
 }
 
 /** Browsers cannot set a socket's headers, so what the client says first may stand in for them. */
-export function handshakeVisit(request: IncomingMessage, greeting: unknown, config: Config): Visit {
+export function handshakeInfo(
+  request: IncomingMessage,
+  greeting: unknown,
+  config: Config,
+): RequestInfo {
   const said = new Map<string, string>();
   const { headers: nested, ...plain } = Object(greeting) as Record<string, unknown>;
   for (const [name, value] of Object.entries({ ...(Object(nested) as object), ...plain })) {

@@ -97,7 +97,7 @@ export class EventHub {
   ): Promise<{ position: number; head: number }> {
     const [found] = await reader.asCaller(({ scope }) =>
       this.#database.inScope(scope, { readOnly: true }, (db) =>
-        db.finish<{ head: number | null; has_next: boolean }>(sql`
+        db.queryAndMayCommit<{ head: number | null; has_next: boolean }>(sql`
           select lvng_private.stream_head(${streamId}) as head, exists (
             select from lvng.events where stream_id = ${streamId} and number = ${after}::int + 1
           ) as has_next`),

@@ -4,7 +4,7 @@ import { presentedCredential, type Presented } from '../credentials/presented.ts
 import { requireAllowedPlace } from '../credentials/restrictions.ts';
 import { StaleCredential } from '../database/errors.ts';
 import { ApiError, asApiError, invalidCredentials, Overloaded, unavailable } from '../errors.ts';
-import type { Visit } from '../http/visit.ts';
+import type { RequestInfo } from '../http/request-info.ts';
 import type { Services } from '../services.ts';
 
 // Past this, events wait in the log, which costs the server nothing.
@@ -24,7 +24,7 @@ export interface Transport {
 
 /** A connection that stays open, and whose caller may change or cease to be under it. */
 export class Reader {
-  readonly visit: Visit;
+  readonly requestInfo: RequestInfo;
   readonly #services: Services;
   readonly #presented: Presented;
   readonly #transport: Transport;
@@ -35,18 +35,22 @@ export class Reader {
   #congestedSince: number | undefined;
 
   /** Counts as one request. */
-  static async admit(services: Services, visit: Visit, transport: Transport): Promise<Reader> {
+  static async admit(
+    services: Services,
+    requestInfo: RequestInfo,
+    transport: Transport,
+  ): Promise<Reader> {
     const { logger, database } = services;
-    const log = { request_id: visit.requestId, address: visit.address };
+    const log = { request_id: requestInfo.requestId, address: requestInfo.address };
     try {
-      const caller = await admit(services, visit, { limit: 'general' }, async (candidate) => {
+      const caller = await admit(services, requestInfo, { limit: 'general' }, async (candidate) => {
         // Any site can open a socket with the user's cookies, and read from it.
         if (candidate.isReadOnly) throw invalidCredentials('cookie from an untrusted origin');
         await database.begin(candidate.scope, { readOnly: true }).commit();
         return candidate;
       });
       logger.info({ ...log, customer_id: caller.customerId, user_id: caller.userId }, 'socket');
-      return new Reader(services, visit, caller, transport);
+      return new Reader(services, requestInfo, caller, transport);
     } catch (thrown) {
       const { code, reason, cause } = asApiError(thrown);
       logger.info({ ...log, code, reason, err: cause }, 'socket');
@@ -55,17 +59,21 @@ export class Reader {
   }
 
   /** For a caller who has been admitted already. */
-  constructor(services: Services, visit: Visit, caller: Caller, transport: Transport) {
+  constructor(services: Services, requestInfo: RequestInfo, caller: Caller, transport: Transport) {
     // It stays in this customer, whatever becomes of the user's default.
-    this.visit = {
-      ...visit,
-      headers: { ...visit.headers, 'x-customer-id': caller.customerId ?? '' },
+    this.requestInfo = {
+      ...requestInfo,
+      headers: { ...requestInfo.headers, 'x-customer-id': caller.customerId ?? '' },
     };
     this.#services = services;
-    this.#presented = presentedCredential(visit, services.config, services.publicUrl) as Presented;
+    this.#presented = presentedCredential(
+      requestInfo,
+      services.config,
+      services.publicUrl,
+    ) as Presented;
     this.#transport = transport;
     this.#caller = caller;
-    const leave = services.places.sockets.take(caller.scope.lane);
+    const leave = services.capacity.sockets.take(caller.scope.tenant);
     if (!leave) throw new Overloaded('too many sockets and streams are open');
     this.closed.addEventListener('abort', leave);
     services.events.watch(this);
@@ -89,14 +97,14 @@ export class Reader {
 
   /** As `lvng_private.try_enter` takes it. */
   get identity(): unknown[] {
-    const { customerId, userId, role, key, passScopes } = this.#caller;
+    const { customerId, userId, role, key, derivedScopes } = this.#caller;
     return [
       customerId,
       userId,
       role,
       key?.hash.toString('hex'),
       key?.updatedAt,
-      passScopes?.join(),
+      derivedScopes?.join(),
     ];
   }
 
@@ -138,18 +146,21 @@ export class Reader {
     this.#closing.abort();
     if (!error) return;
     const reason = error.reason ?? error.message;
-    this.#services.logger.info({ request_id: this.visit.requestId, reason }, 'Ended a connection');
+    this.#services.logger.info(
+      { request_id: this.requestInfo.requestId, reason },
+      'Ended a connection',
+    );
     this.#transport.end(error);
   }
 
   async #lookUp(): Promise<void> {
     try {
-      const identity = await this.#services.identify(this.#presented, this.visit, {
+      const identity = await this.#services.identify(this.#presented, this.requestInfo, {
         fresh: true,
         outsideTenant: false,
       });
-      if (identity.key) requireAllowedPlace(identity.key, this.visit);
-      this.#caller = callerOf(identity, this.visit.requestId, false);
+      if (identity.key) requireAllowedPlace(identity.key, this.requestInfo);
+      this.#caller = callerOf(identity, this.requestInfo.requestId, false);
     } catch (error) {
       // When the database is away, the old identity stays, and goes on being refused.
       if (error instanceof ApiError && error.status < 500) this.close(error);

@@ -143,7 +143,7 @@ export class Stream {
     }
     if (isBehind()) this.#isWanted = true;
     for (const signal of signals) {
-      if (signal.except !== reader.visit.requestId && reader.isReady()) sink.signal?.(signal);
+      if (signal.except !== reader.requestInfo.requestId && reader.isReady()) sink.signal?.(signal);
     }
   }
 

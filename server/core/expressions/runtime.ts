@@ -14,16 +14,16 @@ import { WORK_OF_AN_ERROR, call } from './calls.ts';
 import { meter } from './limits.ts';
 import { ABSENT, holdsBranches, typeName, variableOf } from './values.ts';
 
-export type Scope = Record<string, unknown>;
+export type Bindings = Record<string, unknown>;
 
 export interface Evaluation {
-  scope: Scope;
+  bindings: Bindings;
   /** In a template, what is missing is empty text. */
   isTemplate: boolean;
   firstMissing?: string;
 }
 
-let evaluation: Evaluation = { scope: {}, isTemplate: false };
+let evaluation: Evaluation = { bindings: {}, isTemplate: false };
 
 /** CEL gives its functions no context. Evaluation is synchronous, so there is one at a time. */
 export function during<Result>(given: Evaluation, work: () => Result): Result {
@@ -78,7 +78,7 @@ const growing = new WeakMap<object, CelValue[]>();
 /** What a rewritten expression calls. No expression can spell these names. */
 const primitives: Record<string, (...operands: CelValue[]) => CelValue> = {
   '@name': (name) => {
-    const value = variableOf(evaluation.scope, name as string);
+    const value = variableOf(evaluation.bindings, name as string);
     return value === undefined ? missing(`"${name as string}" is not defined`) : value;
   },
   '@field': field,

@@ -2,7 +2,7 @@ import { isJsonObject } from '../json.ts';
 import { ExpressionError, meter, sharingLimits } from './limits.ts';
 import { type Part, hasMarkers, partsOf } from './markers.ts';
 import { compile, naming, run } from './programs.ts';
-import type { Scope } from './runtime.ts';
+import type { Bindings } from './runtime.ts';
 import { jsonOf } from './values.ts';
 
 /** Makes substituted text fit for where it lands. `before` is what has been rendered so far. */
@@ -41,11 +41,13 @@ export function mapStrings(value: unknown, change: (text: string) => unknown): u
 
 function valueOf(
   part: Exclude<Part, { text: string }>,
-  scope: Scope,
+  bindings: Bindings,
   { secrets }: RenderOptions,
 ): unknown {
   if ('expression' in part) {
-    return naming(part.expression, () => jsonOf(run(part.expression, { scope, isTemplate: true })));
+    return naming(part.expression, () =>
+      jsonOf(run(part.expression, { bindings, isTemplate: true })),
+    );
   }
   if (!secrets) throw new ExpressionError('secrets work only in the settings of an action');
   const value = secrets.get(part.secret);
@@ -59,7 +61,11 @@ export function textOf(value: unknown): string {
   return typeof value === 'string' ? value : JSON.stringify(value);
 }
 
-export function renderText(template: string, scope: Scope, options: RenderOptions = {}): unknown {
+export function renderText(
+  template: string,
+  bindings: Bindings,
+  options: RenderOptions = {},
+): unknown {
   if (!hasMarkers(template)) return template;
   const parts = [...partsOf(template)];
   let rendered = '';
@@ -68,7 +74,7 @@ export function renderText(template: string, scope: Scope, options: RenderOption
       rendered += part.text;
       continue;
     }
-    const value = valueOf(part, scope, options);
+    const value = valueOf(part, bindings, options);
     if (options.escape) {
       meter().spend(rendered.length / 64);
       rendered += options.escape(textOf(value), {
@@ -84,8 +90,8 @@ export function renderText(template: string, scope: Scope, options: RenderOption
 }
 
 /** Fills in the markers of every string in a JSON value. What they give is never evaluated again. */
-export function render(value: unknown, scope: Scope, options?: RenderOptions): unknown {
-  return sharingLimits(() => mapStrings(value, (text) => renderText(text, scope, options)));
+export function render(value: unknown, bindings: Bindings, options?: RenderOptions): unknown {
+  return sharingLimits(() => mapStrings(value, (text) => renderText(text, bindings, options)));
 }
 
 /** `{{secrets.NAME}}` passes: where it may not stand, ask `secretsNamedIn`. */

@@ -41,11 +41,11 @@ function convertField(owner: Record<string, unknown>, name: string, item: unknow
   return converted;
 }
 
-export function variableOf(scope: Record<string, unknown>, name: string): CelValue | undefined {
-  const value = Object.hasOwn(scope, name) ? scope[name] : undefined;
+export function variableOf(bindings: Record<string, unknown>, name: string): CelValue | undefined {
+  const value = Object.hasOwn(bindings, name) ? bindings[name] : undefined;
   if (typeof value !== 'object' || value === null) return value as CelValue | undefined;
   const { converted } = meter();
-  if (!converted.has(value)) converted.set(value, convertField(scope, name, value));
+  if (!converted.has(value)) converted.set(value, convertField(bindings, name, value));
   return converted.get(value) as CelValue;
 }
 

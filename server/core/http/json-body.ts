@@ -3,7 +3,7 @@ import { parse as parseContentType } from 'content-type';
 import express, { type Request, type Response } from 'express';
 import { ApiError, invalid } from '../errors.ts';
 import { footprintOf, parseJson } from '../json.ts';
-import { holdRoom } from './room.ts';
+import { reserveMemory } from './memory.ts';
 
 /** What the bytes show wins over what the header says. JSON starts with an ASCII character. */
 function encodingOf(bytes: Buffer, contentType: string): string {
@@ -55,7 +55,7 @@ export async function readBody(
     throw whyUnreadable(error, megabytes);
   });
   const bytes = (request.body as Buffer | undefined) ?? Buffer.alloc(0);
-  holdRoom('bodies', footprintOf(bytes), response);
+  reserveMemory('bodies', footprintOf(bytes), response);
   return bytes;
 }
 

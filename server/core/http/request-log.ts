@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { RequestHandler } from 'express';
 import { Overloaded } from '../errors.ts';
 import type { Logger } from '../logger.ts';
-import { beginVisit } from './visit.ts';
+import { attachRequestInfo } from './request-info.ts';
 
 const OFFERED_ID = /^(?!.*lvng_)[\w.:-]{1,128}$/;
 
@@ -17,11 +17,11 @@ export function requestLog(logger: Logger): RequestHandler {
     const startedAt = performance.now();
     const offered = request.headers['x-request-id'];
     const id = typeof offered === 'string' && OFFERED_ID.test(offered) ? offered : randomUUID();
-    const visit = beginVisit(request, response, id);
+    const requestInfo = attachRequestInfo(request, response, id);
     response.setHeader('X-Request-Id', id);
 
     response.on('close', () => {
-      const { caller, error } = visit;
+      const { caller, error } = requestInfo;
       const status = response.statusCode;
       const isOurFault =
         error !== undefined && error.status >= 500 && !(error instanceof Overloaded);
@@ -32,7 +32,7 @@ export function requestLog(logger: Logger): RequestHandler {
           path: loggablePath(request.originalUrl),
           status: response.headersSent ? status : 'abandoned',
           ms: Math.round((performance.now() - startedAt) * 10) / 10,
-          address: visit.address,
+          address: requestInfo.address,
           customer_id: caller?.customerId,
           user_id: caller?.userId,
           key_id: caller?.key?.id,

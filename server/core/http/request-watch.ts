@@ -3,7 +3,7 @@ import type { Request, RequestHandler } from 'express';
 import { Overloaded } from '../errors.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 import { beginSpan } from '../telemetry/spans.ts';
-import { visitOf } from './visit.ts';
+import { requestInfoOf } from './request-info.ts';
 
 /** As it was declared. A path may hold a secret, and there is no end of them. */
 function routeOf(request: Request): string {
@@ -19,7 +19,7 @@ export function requestWatch(metrics: Metrics | undefined): RequestHandler {
       if (!metrics && !span.isRecording()) return next();
       const startedAt = performance.now();
       response.on('close', () => {
-        const { requestId, caller, error } = visitOf(response);
+        const { requestId, caller, error } = requestInfoOf(response);
         const route = routeOf(request);
         const status = response.headersSent ? response.statusCode : 499;
         metrics?.requests.observe(

@@ -2,8 +2,8 @@ import { STATUS_CODES, type ServerResponse } from 'node:http';
 import type { ErrorRequestHandler, Response } from 'express';
 import { z } from 'zod';
 import { asApiError, ERROR_CODES, notFound, type ApiError } from '../errors.ts';
-import { holdRoom } from './room.ts';
-import { visitOf } from './visit.ts';
+import { reserveMemory } from './memory.ts';
+import { requestInfoOf } from './request-info.ts';
 
 export const JSON_TYPE = 'application/json';
 
@@ -53,20 +53,20 @@ export function sendAnswer(
   { hasChanged, type = JSON_TYPE }: { hasChanged: boolean | undefined; type?: string },
 ): void {
   const bytes = Buffer.from(text);
-  if (!hasChanged) holdRoom('answers', bytes.length, response);
+  if (!hasChanged) reserveMemory('answers', bytes.length, response);
   sendBytes(response, status, bytes, type);
 }
 
 export const sendError: ErrorRequestHandler = (thrown, _request, response, _next) => {
   // The router throws a URIError for a path such as /%zz, which is one more malformed id.
   const error = thrown instanceof URIError ? notFound('Resource') : asApiError(thrown);
-  const visit = visitOf(response);
-  visit.error = error;
+  const requestInfo = requestInfoOf(response);
+  requestInfo.error = error;
   if (response.headersSent) {
     response.destroy();
     return;
   }
   if (error.retryAfter !== undefined) response.setHeader('Retry-After', error.retryAfter);
   if (error.status === 401) response.setHeader('WWW-Authenticate', 'Bearer');
-  sendJson(response, error.status, describeError(error, visit.requestId));
+  sendJson(response, error.status, describeError(error, requestInfo.requestId));
 };

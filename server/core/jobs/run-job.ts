@@ -5,7 +5,7 @@ import { DatabaseUnavailable, JobTakenOver, StaleCredential } from '../database/
 import { sql, type Sql } from '../database/sql.ts';
 import { Overloaded } from '../errors.ts';
 import { traced } from '../telemetry/spans.ts';
-import type { Job, Task } from './task.ts';
+import type { Job, JobDefinition } from './define.ts';
 
 const WAIT_FOR_DATABASE_MS = 500;
 
@@ -29,7 +29,7 @@ function scopedBy(database: Database, job: Fetched, enter: Sql): InScope {
   return async (work) => {
     for (;;) {
       try {
-        const scope = { enter, isConfirmed: false, lane: job.customerId, isJob: true };
+        const scope = { enter, isConfirmed: false, tenant: job.customerId, isJob: true };
         return await database.inScope(scope, { readOnly: false }, work);
       } catch (error) {
         const mayRepeat = error instanceof DatabaseUnavailable && error.isUndone;
@@ -42,14 +42,14 @@ function scopedBy(database: Database, job: Fetched, enter: Sql): InScope {
 
 async function attempt(
   database: Database,
-  task: Task,
+  definition: JobDefinition,
   job: Fetched,
   logFailure: (err: unknown) => void,
 ): Promise<Outcome> {
   const { id, locked_by, attempts } = job.lease;
   const lease = sql`${id}, ${locked_by}, ${attempts}`;
   const inScope = scopedBy(database, job, sql`select lvng_private.enter_job(${lease})`);
-  const input = task.input.parse(job.input);
+  const input = definition.input.parse(job.input);
   const isFinal = (error: unknown): boolean =>
     job.attemptsLeft === 1 &&
     !(error instanceof StaleCredential || error instanceof JobTakenOver) &&
@@ -59,18 +59,18 @@ async function attempt(
   try {
     try {
       if (job.attemptsLeft > 0)
-        return await task.run({ ...job, input, inScope }).then(() => 'done');
+        return await definition.run({ ...job, input, inScope }).then(() => 'done');
     } catch (error) {
       if (!isFinal(error)) throw error;
       logFailure(error);
     }
-    const { giveUp } = task;
+    const { giveUp } = definition;
     if (giveUp) await inScope((db) => giveUp(db, input));
     return 'gave_up';
   } catch (error) {
     if (!(error instanceof StaleCredential)) throw error;
     const enter = sql`select lvng_private.enter_abandoned_job(${lease})`;
-    await scopedBy(database, job, enter)(task.abandon);
+    await scopedBy(database, job, enter)(definition.abandon);
     return 'abandoned';
   }
 }
@@ -78,12 +78,12 @@ async function attempt(
 /** An interrupted job is to be handed back. It rejects to have the job tried again, later. */
 export async function runJob(
   database: Database,
-  task: Task,
+  definition: JobDefinition,
   job: Fetched,
 ): Promise<'finished' | 'interrupted'> {
   const { services, lease, customerId, traceparent } = job;
   const { logger, metrics } = services;
-  const log = { task: task.name, job_id: lease.id, attempt: lease.attempts };
+  const log = { task: definition.name, job_id: lease.id, attempt: lease.attempts };
   const logFailure = (err: unknown): void => logger.error({ ...log, err }, 'A job failed');
   const span = {
     kind: SpanKind.CONSUMER,
@@ -95,21 +95,21 @@ export async function runJob(
     },
   };
   try {
-    const outcome = await traced(`job ${task.name}`, span, () =>
-      attempt(database, task, job, logFailure),
+    const outcome = await traced(`job ${definition.name}`, span, () =>
+      attempt(database, definition, job, logFailure),
     );
-    metrics?.jobs.inc({ task: task.name, outcome });
+    metrics?.jobs.inc({ task: definition.name, outcome });
     if (outcome === 'abandoned')
       logger.info(log, 'A job failed because the one that it acts as was removed');
     if (outcome === 'gave_up') logger.error(log, 'A job has used up its attempts, and gave up');
     return 'finished';
   } catch (err) {
     if (job.stopping.aborted || isInterruption(err)) {
-      metrics?.jobs.inc({ task: task.name, outcome: 'interrupted' });
+      metrics?.jobs.inc({ task: definition.name, outcome: 'interrupted' });
       if (!job.stopping.aborted) logger.warn({ ...log, err }, 'A job was interrupted');
       return 'interrupted';
     }
-    metrics?.jobs.inc({ task: task.name, outcome: 'failed' });
+    metrics?.jobs.inc({ task: definition.name, outcome: 'failed' });
     if (err instanceof JobTakenOver)
       logger.warn(log, 'Another worker has taken over a job that was running here');
     else logger.error({ ...log, err }, 'A job failed, and will be tried again');

@@ -9,16 +9,16 @@ import {
 } from 'graphile-worker';
 import type pg from 'pg';
 import { Database } from '../database/database.ts';
-import type { Line } from '../database/line.ts';
+import type { FairQueue } from '../database/fair-queue.ts';
 import type { PoolOptions } from '../database/pool.ts';
 import type { Primary } from '../database/primary.ts';
 import { FailureLog } from '../failure-log.ts';
-import { Places } from '../limits/places.ts';
+import { FairSemaphore } from '../limits/fair-semaphore.ts';
 import type { Services } from '../services.ts';
 import { freeLapsedLeases, postpone, RENEW_EVERY_MS, renewLeases, type Lease } from './leases.ts';
 import { createQueuePool } from './queue.ts';
 import { runJob } from './run-job.ts';
-import type { Task } from './task.ts';
+import type { JobDefinition } from './define.ts';
 
 // Jobs mostly wait for the outside, and hold no connection while they do.
 const CONCURRENCY = 500;
@@ -42,9 +42,9 @@ interface Payload {
 
 /** Runs the queue's jobs on this server, and takes over those of servers that have died. */
 export class Worker {
-  readonly places: Places = new Places(CONCURRENCY);
+  readonly capacity: FairSemaphore = new FairSemaphore(CONCURRENCY);
   readonly #services: Services;
-  readonly #tasks: readonly Task[];
+  readonly #definitions: readonly JobDefinition[];
   readonly #queuePool: pg.Pool;
   /** Apart from the requests' connections, so that neither waits behind the other. */
   readonly #database: Database;
@@ -62,11 +62,11 @@ export class Worker {
   constructor(
     services: Services,
     { direct, requestPool }: { direct: Primary; requestPool: PoolOptions },
-    tasks: readonly Task[],
+    definitions: readonly JobDefinition[],
   ) {
     const { logger } = services;
     this.#services = services;
-    this.#tasks = tasks;
+    this.#definitions = definitions;
     this.#queuePool = createQueuePool(direct, logger);
     this.#database = new Database(
       { ...requestPool, size: Math.ceil(requestPool.size / 2) },
@@ -77,8 +77,8 @@ export class Worker {
     setMaxListeners(0, this.#stopping.signal, this.#givingUp.signal);
   }
 
-  get line(): Line {
-    return this.#database.line;
+  get queue(): FairQueue {
+    return this.#database.queue;
   }
 
   get isDiskFull(): boolean {
@@ -171,11 +171,11 @@ export class Worker {
       logger: new QueueLogger(() => () => {}),
       events,
     };
-    const taskList = this.#tasks.map(
-      (task) =>
+    const taskList = this.#definitions.map(
+      (definition) =>
         [
-          task.name,
-          (payload: unknown, helpers: JobHelpers) => this.#run(task, payload, helpers),
+          definition.name,
+          (payload: unknown, helpers: JobHelpers) => this.#run(definition, payload, helpers),
         ] as const,
     );
     this.#workers = runTaskList(
@@ -189,14 +189,14 @@ export class Worker {
   }
 
   async #run(
-    task: Task,
+    definition: JobDefinition,
     payload: unknown,
     { job: { id, locked_by, attempts, max_attempts } }: JobHelpers,
   ): Promise<void> {
     const lease = { id, locked_by, attempts };
     const { input, actor, traceparent, is_spent } = payload as Payload;
     const customerId = actor.customer_id ?? 'server';
-    const leave = this.places.take(customerId);
+    const leave = this.capacity.take(customerId);
     this.#running.add(lease);
     try {
       const job = {
@@ -210,7 +210,7 @@ export class Worker {
         stopping: this.#stopping.signal,
         signal: this.#givingUp.signal,
       };
-      if (leave && (await runJob(this.#database, task, job)) === 'finished') return;
+      if (leave && (await runJob(this.#database, definition, job)) === 'finished') return;
       await this.#handBack(lease);
       // Returning would delete the job. The queue ignores the failure of one that it no longer holds.
       throw new Error('Postponed');

@@ -1,7 +1,7 @@
 import ipaddr from 'ipaddr.js';
 import type { Caller, KeyFacts } from '../credentials/caller.ts';
 import { ApiError } from '../errors.ts';
-import type { Visit } from '../http/visit.ts';
+import type { RequestInfo } from '../http/request-info.ts';
 import {
   Counters,
   isOver,
@@ -41,10 +41,10 @@ function tightest(windows: LimitWindow[]): LimitWindow {
   return windows.reduce((a, b) => ((rank(b) - rank(a) || a.resetsAt - b.resetsAt) < 0 ? b : a));
 }
 
-function describe(visit: Visit, window: LimitWindow): void {
-  visit.setHeader('X-RateLimit-Limit', String(window.limit));
-  visit.setHeader('X-RateLimit-Remaining', String(Math.max(left(window), 0)));
-  visit.setHeader('X-RateLimit-Reset', new Date(window.resetsAt).toISOString());
+function describe(requestInfo: RequestInfo, window: LimitWindow): void {
+  requestInfo.setHeader('X-RateLimit-Limit', String(window.limit));
+  requestInfo.setHeader('X-RateLimit-Remaining', String(Math.max(left(window), 0)));
+  requestInfo.setHeader('X-RateLimit-Reset', new Date(window.resetsAt).toISOString());
 }
 
 function exceeded({ name, span, resetsAt }: LimitWindow): ApiError {
@@ -71,8 +71,11 @@ export class RateLimits {
   }
 
   /** Counts one request in each window that applies, or in none and throws a 429. */
-  chargeCaller(visit: Visit, caller: Caller, group: LimitGroup): Promise<Charge> {
-    return this.#charge(visit, [this.#ofGroup(caller, group, 1), ...this.#ofKey(caller.key, 1)]);
+  chargeCaller(requestInfo: RequestInfo, caller: Caller, group: LimitGroup): Promise<Charge> {
+    return this.#charge(requestInfo, [
+      this.#ofGroup(caller, group, 1),
+      ...this.#ofKey(caller.key, 1),
+    ]);
   }
 
   /**
@@ -80,32 +83,38 @@ export class RateLimits {
    * counts as such a request, and in its own group too: all of them, or none and a 429.
    */
   chargeChanges(
-    visit: Visit,
+    requestInfo: RequestInfo,
     caller: Caller,
     group: LimitGroup,
     changes: LimitGroup[],
   ): Promise<Charge> {
     const ownGroups = [...Map.groupBy(changes, (name) => name)];
-    return this.#charge(visit, [
+    return this.#charge(requestInfo, [
       this.#ofGroup(caller, group, changes.length - 1),
       ...this.#ofKey(caller.key, changes.length - 1),
       ...ownGroups.map(([name, { length }]) => this.#ofGroup(caller, name, length)),
     ]);
   }
 
-  async chargeAddress(visit: Visit, name: keyof typeof ADDRESS_LIMITS, cost = 1): Promise<void> {
-    const owner = clientNetwork(visit.address);
-    await this.#charge(visit, [this.#minute(name, owner, ADDRESS_LIMITS[name], cost)]);
+  async chargeAddress(
+    requestInfo: RequestInfo,
+    name: keyof typeof ADDRESS_LIMITS,
+    cost = 1,
+  ): Promise<void> {
+    const owner = clientNetwork(requestInfo.address);
+    await this.#charge(requestInfo, [this.#minute(name, owner, ADDRESS_LIMITS[name], cost)]);
   }
 
   /** Apart from the credential's own limits, which a use from the wrong place must not drain. */
-  async chargeTurnedAway(visit: Visit, credential: string): Promise<void> {
-    await this.#charge(visit, [this.#minute('turned away', credential, GROUP_LIMITS.general, 1)]);
+  async chargeTurnedAway(requestInfo: RequestInfo, credential: string): Promise<void> {
+    await this.#charge(requestInfo, [
+      this.#minute('turned away', credential, GROUP_LIMITS.general, 1),
+    ]);
   }
 
   /** For what another system posts to one integration or trigger. */
-  async chargeInbound(visit: Visit, targetId: string): Promise<void> {
-    await this.#charge(visit, [this.#minute('inbound', targetId, INBOUND_LIMIT, 1)]);
+  async chargeInbound(requestInfo: RequestInfo, targetId: string): Promise<void> {
+    await this.#charge(requestInfo, [this.#minute('inbound', targetId, INBOUND_LIMIT, 1)]);
   }
 
   /** The limit is a number that the key's maker chose, so the operator's scale leaves it alone. */
@@ -126,12 +135,12 @@ export class RateLimits {
     return windows.filter(({ limit }) => limit < Infinity);
   }
 
-  async #charge(visit: Visit | undefined, demands: Demand[]): Promise<Charge> {
+  async #charge(requestInfo: RequestInfo | undefined, demands: Demand[]): Promise<Charge> {
     const now = Date.now();
     const windows = await this.#counters.add(demands, now);
     const over = windows.filter(isOver);
     const window = tightest(over.length > 0 ? over : windows);
-    if (visit) describe(visit, window);
+    if (requestInfo) describe(requestInfo, window);
     if (over.length > 0) throw exceeded(window);
     return {
       refund: () =>

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { Caller } from '../credentials/caller.ts';
-import type { Db, InScope } from '../database/database.ts';
-import type { Visit } from '../http/visit.ts';
+import type { CommittableDb, InScope } from '../database/database.ts';
+import type { RequestInfo } from '../http/request-info.ts';
 import type { LimitGroup } from '../limits/rate-limits.ts';
 import type { Services } from '../services.ts';
 import type { Access } from './access.ts';
@@ -23,15 +23,15 @@ export interface Input<Param extends string = string, Query = unknown, Body = un
 
 export interface Context {
   caller: Caller;
-  db: Db;
+  db: CommittableDb;
   /** For an operation that `callsOut`: several statements in one transaction. */
   inScope: InScope;
   services: Services;
-  /** One of the request's headers, by its name in any case, where the door has them. */
+  /** One of the request's headers, by its name in any case, where the transport has them. */
   header: (name: string) => string | undefined;
-  /** Where the door has headers. It holds for a refusal too. */
+  /** Where the transport has headers. It holds for a refusal too. */
   setHeader: (name: string, value: string) => void;
-  /** Whether the door can send a `LiveStream`. */
+  /** Whether the transport can send a `LiveStream`. */
   canStream: boolean;
   /** Runs once the change is committed, and not on a replay. A failure is logged and no more. */
   afterCommit: (task: () => Promise<void>) => void;
@@ -82,7 +82,7 @@ export interface Channel {
   inScope: InScope;
 }
 
-/** An answer whose server-sent events are made as they are sent. Nothing begins until a door calls `produce`. */
+/** An answer whose server-sent events are made as they are sent. Nothing begins until a transport calls `produce`. */
 export class LiveStream extends Reply<never> {
   readonly produce: (channel: Channel) => Promise<void>;
   readonly errorFrame: (error: { code: string; message: string }) => Frame;
@@ -94,7 +94,7 @@ export class LiveStream extends Reply<never> {
   }
 }
 
-/** An answer that is too large to hold. Nothing is read until a door asks for `chunks`. */
+/** An answer that is too large to hold. Nothing is read until a transport asks for `chunks`. */
 export class Download extends Reply<never> {
   readonly fileName: string;
   readonly chunks: (inScope: InScope) => AsyncIterable<string>;
@@ -160,7 +160,7 @@ interface Open {
 
 export interface PublicContext {
   services: Services;
-  visit: Visit;
+  requestInfo: RequestInfo;
   /** For an inbound operation, the body as it was received. Otherwise empty. */
   bytes: Buffer;
 }

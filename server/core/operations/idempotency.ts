@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../credentials/caller.ts';
-import type { Db, InScope } from '../database/database.ts';
+import { type CommittableDb, type Db, type InScope, withoutCommit } from '../database/database.ts';
 import { sql, type Sql } from '../database/sql.ts';
 import { ApiError, invalid } from '../errors.ts';
 import { LiveStream, Reply, type GuardedOperation, type Input } from './define.ts';
@@ -75,15 +75,15 @@ function memoryOf({ key, operation, caller, request }: Attempt): Memory {
  * other. A twin that races waits for that transaction, and then replays its answer.
  */
 export async function onlyOnce(
-  db: Db,
+  db: CommittableDb,
   attempt: Attempt,
-  work: (db: Db) => Promise<Reply>,
+  work: (db: CommittableDb) => Promise<Reply>,
 ): Promise<Reply> {
   const memory = memoryOf(attempt);
   const earlier = await memory.recall(db);
   if (earlier) return earlier;
-  const reply = await work({ query: db.query, finish: db.query });
-  await db.finish(memory.remember(reply));
+  const reply = await work(withoutCommit(db));
+  await db.queryAndMayCommit(memory.remember(reply));
   return reply;
 }
 
@@ -97,7 +97,7 @@ export async function onlyOnceByClaim(
   for (;;) {
     const earlier = await inScope(async (db) => {
       const found = await memory.recall(db);
-      if (!found) await db.finish(memory.remember(new Reply(CLAIMED, null)));
+      if (!found) await db.queryAndMayCommit(memory.remember(new Reply(CLAIMED, null)));
       return found;
     });
     if (!earlier) break;
@@ -107,17 +107,19 @@ export async function onlyOnceByClaim(
   // A claim lapses after 2 minutes, in case its server has died. An agent's turn can take longer.
   let renewed: Promise<unknown> | undefined;
   const renewal = setInterval(() => {
-    renewed = inScope((db) => db.finish(memory.remember(new Reply(CLAIMED, null)))).catch(() => {});
+    renewed = inScope((db) =>
+      db.queryAndMayCommit(memory.remember(new Reply(CLAIMED, null))),
+    ).catch(() => {});
   }, RENEW_CLAIM_MS);
   const working = work().finally(async () => {
     clearInterval(renewal);
     await renewed;
   });
   const reply = await working.catch(async (error: unknown) => {
-    await inScope((db) => db.finish(memory.release)).catch(() => {});
+    await inScope((db) => db.queryAndMayCommit(memory.release)).catch(() => {});
     throw error;
   });
   const isKept = !(reply instanceof LiveStream);
-  await inScope((db) => db.finish(isKept ? memory.remember(reply) : memory.release));
+  await inScope((db) => db.queryAndMayCommit(isKept ? memory.remember(reply) : memory.release));
   return reply;
 }

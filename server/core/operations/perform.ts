@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Caller } from '../credentials/caller.ts';
-import type { Db, InScope } from '../database/database.ts';
+import { type CommittableDb, type Db, type InScope, withoutCommit } from '../database/database.ts';
 import type { Services } from '../services.ts';
 import { authorize } from './access.ts';
 import {
@@ -23,7 +23,7 @@ export interface Call {
   headers?: IncomingHttpHeaders;
   setHeader?: Context['setHeader'];
   canStream?: boolean;
-  /** Lets a door read before and after `change`, in its transaction. If it throws, nothing is saved. */
+  /** Lets a transport read before and after `change`, in its transaction. If it throws, nothing is saved. */
   around?: (db: Db, change: () => Promise<Reply>) => Promise<Reply>;
 }
 
@@ -31,7 +31,7 @@ function asReply(operation: Operation, result: unknown): Reply {
   return result instanceof Reply ? result : new Reply(operation.statuses?.[0] ?? 200, result);
 }
 
-/** Authorizes, validates, and runs the handler in the caller's scope. Every door goes through it. */
+/** Authorizes, validates, and runs the handler in the caller's scope. Every transport goes through it. */
 export async function perform(
   services: Services,
   operation: GuardedOperation,
@@ -65,7 +65,7 @@ export async function perform(
       ? headers[name.toLowerCase()]?.toString()
       : undefined;
   let tasks: (() => Promise<void>)[] = [];
-  const handle = async (db: Db): Promise<Reply> => {
+  const handle = async (db: CommittableDb): Promise<Reply> => {
     // This runs again after a deadlock.
     tasks = [];
     const afterCommit = (task: () => Promise<void>): void => void tasks.push(task);
@@ -89,18 +89,18 @@ export async function perform(
   if (operation.callsOut) {
     // Nothing is done outside for a caller who is only a guess.
     await inScope(async () => {});
-    const alone: Db['query'] = (statement) => inScope((db) => db.finish(statement));
-    const db = { query: alone, finish: alone };
+    const alone: Db['query'] = (statement) => inScope((db) => db.queryAndMayCommit(statement));
+    const db = { query: alone, queryAndMayCommit: alone };
     const change = (): Promise<Reply> =>
       attempt ? onlyOnceByClaim(inScope, attempt, () => handle(db)) : handle(db);
     reply = await (around ? around(db, change) : change());
   } else {
-    const change = (db: Db): Promise<Reply> =>
+    const change = (db: CommittableDb): Promise<Reply> =>
       attempt ? onlyOnce(db, attempt, handle) : handle(db);
     reply = await inScope((db) => {
       if (!around) return change(db);
-      const unfinished = { query: db.query, finish: db.query };
-      return around(unfinished, () => change(unfinished));
+      const uncommitted = withoutCommit(db);
+      return around(uncommitted, () => change(uncommitted));
     });
   }
 

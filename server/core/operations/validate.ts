@@ -4,7 +4,7 @@ import { parseId } from '../ids.ts';
 import { fieldName, requireStorable } from '../json.ts';
 import type { Input, Operation } from './define.ts';
 
-/** As a door received it. */
+/** As a transport received it. */
 export interface RawInput {
   params?: Record<string, unknown>;
   query?: Record<string, unknown>;

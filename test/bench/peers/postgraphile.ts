@@ -3,7 +3,7 @@ import { postgraphile } from 'postgraphile';
 import { makePgService } from 'postgraphile/adaptors/pg';
 import { grafserv } from 'postgraphile/grafserv/express/v4';
 import { PostGraphileAmberPreset } from 'postgraphile/presets/amber';
-import { names } from '../../../server/graphql/schema/names.ts';
+import { names } from '../../../server/transports/graphql/schema/names.ts';
 import { app, listen, pool, settingsOf } from './shared.ts';
 
 const instance = postgraphile({

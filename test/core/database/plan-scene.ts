@@ -35,7 +35,7 @@ export async function planScene(rowsOf: (owner) => string) {
     const statements: Sql[] = [];
     return database.inScope(caller.scope, { readOnly: true }, async (db) => {
       const query = <Row>(statement: Sql) => (statements.push(statement), db.query<Row>(statement));
-      await work({ query, finish: query }, caller);
+      await work({ query, queryAndMayCommit: query }, caller);
       const nodes = [];
       for (const { text, values } of statements) {
         const literals = values.map((value) => pg.escapeLiteral(`${value as string}`));

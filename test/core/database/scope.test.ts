@@ -66,7 +66,7 @@ test('the loser of a deadlock runs again', async () => {
       await db.query(sql`select pg_advisory_xact_lock(${mine})`);
       held[mine].resolve();
       await held[1 - mine].promise;
-      await db.finish(sql`select pg_advisory_xact_lock(${1 - mine})`);
+      await db.queryAndMayCommit(sql`select pg_advisory_xact_lock(${1 - mine})`);
     });
   await Promise.all([lockBoth(0), lockBoth(1)]);
   await wide.close();

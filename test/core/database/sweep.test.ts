@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { createLogger } from '../../../server/core/logger.ts';
-import { sweepOnce } from '../../../server/housekeeping.ts';
+import { sweepOnce } from '../../../server/operator/housekeeping.ts';
 import { buildTenant } from '../../isolation/world.ts';
 import { atOnce } from '../../support/client.ts';
 import { advanceClock } from '../../support/clock.ts';

@@ -4,7 +4,7 @@ import { Vault } from '../../../server/core/encryption/vault.ts';
 import { newOwner } from '../../support/people.ts';
 import { runLvng } from '../../support/process.ts';
 import { serverForTest } from '../../support/server.ts';
-import { hookedChannel } from '../../webhooks/scene.ts';
+import { hookedChannel } from '../../features/webhooks/scene.ts';
 
 const [OLD, NEW] = ['01'.repeat(32), '02'.repeat(32)];
 

@@ -4,12 +4,12 @@ import {
   checkExpression,
   evaluate,
   evaluateFields,
-  flattenScope,
+  flattenBindings,
   isTrue,
 } from '../../../server/core/expressions/index.ts';
 
-const person = flattenScope({ name: 'Alice', age: 30 }, { score: 95, status: 'ok' });
-const reviews = flattenScope(
+const person = flattenBindings({ name: 'Alice', age: 30 }, { score: 95, status: 'ok' });
+const reviews = flattenBindings(
   { branches: 'a variable' },
   {
     _fanIn: true,
@@ -49,23 +49,23 @@ describe('the values that Neonloops documents', () => {
   ])('%s', (text, value) => expect(evaluate(text, person)).toEqual(value));
 
   test('lists, and templates of one marker or more', () => {
-    const scope = {
+    const bindings = {
       ...order,
       firstName: 'Ada',
       lastName: 'Lovelace',
       age: 28,
       user: { name: 'Alice' },
     };
-    expect(evaluate('size(tags)', scope)).toBe(3);
-    expect(evaluate('tags[0]', scope)).toBe('urgent');
-    expect(evaluate('${firstName} ${lastName}', scope)).toBe('Ada Lovelace');
-    expect(evaluate('{{age + 1}}', scope)).toBe(29);
-    expect(evaluate('{{user}}', scope)).toEqual({ name: 'Alice' });
+    expect(evaluate('size(tags)', bindings)).toBe(3);
+    expect(evaluate('tags[0]', bindings)).toBe('urgent');
+    expect(evaluate('${firstName} ${lastName}', bindings)).toBe('Ada Lovelace');
+    expect(evaluate('{{age + 1}}', bindings)).toBe(29);
+    expect(evaluate('{{user}}', bindings)).toEqual({ name: 'Alice' });
   });
 
   test('an output wins over a variable of the same name', () => {
-    const scope = flattenScope({ status: 'pending' }, { status: 'approved' });
-    expect(evaluate('[status, output.status]', scope)).toEqual(['approved', 'approved']);
+    const bindings = flattenBindings({ status: 'pending' }, { status: 'approved' });
+    expect(evaluate('[status, output.status]', bindings)).toEqual(['approved', 'approved']);
   });
 
   test.each([

@@ -1,15 +1,15 @@
 import { expect, test } from 'vitest';
 import { evaluate, evaluateFields, render } from '../../../server/core/expressions/index.ts';
 
-const scope = {
+const bindings = {
   items: Array.from({ length: 10_000 }, (_, index) => index),
   text: 'a'.repeat(500_000),
 };
 const doubled = (seed, step) => `[${seed}]${`.map(x, ${step})`.repeat(40)}`;
 
 test('ordinary work on large data passes', () => {
-  expect(evaluate('size(items.filter(n, n % 2 == 0).map(n, n * 2))', scope)).toBe(5000);
-  expect(evaluate('text.contains("refund") || text.matches("^b+$")', scope)).toBe(false);
+  expect(evaluate('size(items.filter(n, n % 2 == 0).map(n, n * 2))', bindings)).toBe(5000);
+  expect(evaluate('text.contains("refund") || text.matches("^b+$")', bindings)).toBe(false);
 });
 
 test.each([
@@ -27,8 +27,8 @@ test.each([
   ['a large pattern on long text', 'text.matches("a[ab]{500}[0-9]")'],
   ['a large result', '[text, text, text]'],
 ])('%s end at a limit', (_name, text) => {
-  expect(() => evaluate(text, scope)).toThrow(/the limit of/);
-  expect(evaluate('1 + 1', scope)).toBe(2);
+  expect(() => evaluate(text, bindings)).toThrow(/the limit of/);
+  expect(evaluate('1 + 1', bindings)).toBe(2);
 });
 
 test('a pattern that would backtrack is answered', () => {
@@ -36,7 +36,7 @@ test('a pattern that would backtrack is answered', () => {
 });
 
 test('the fields of one value share the limits', () => {
-  const fields = Object.fromEntries(scope.items.map((index) => [index, 'items.all(n, n >= 0)']));
-  expect(() => evaluateFields(fields, scope)).toThrow('more work than the limit');
-  expect(() => render(['{{text}}', '{{text}}', '{{text}}'], scope)).toThrow('limit of 1 MB');
+  const fields = Object.fromEntries(bindings.items.map((index) => [index, 'items.all(n, n >= 0)']));
+  expect(() => evaluateFields(fields, bindings)).toThrow('more work than the limit');
+  expect(() => render(['{{text}}', '{{text}}', '{{text}}'], bindings)).toThrow('limit of 1 MB');
 });

@@ -33,8 +33,8 @@ test('what is missing is empty', () => {
 });
 
 test('substituted text is never evaluated again', () => {
-  const scope = { n: 1, note: '{{secrets.TOKEN}} ${n}' };
-  expect(render('{{note}} {{secrets.TOKEN}}', scope, { secrets })).toBe(
+  const bindings = { n: 1, note: '{{secrets.TOKEN}} ${n}' };
+  expect(render('{{note}} {{secrets.TOKEN}}', bindings, { secrets })).toBe(
     '{{secrets.TOKEN}} ${n} a b/{{n}}',
   );
 });
@@ -55,7 +55,7 @@ test('a bad template is reported with its field', () => {
 });
 
 test('a URL may begin with a marker, and a piece cannot climb its path', () => {
-  const url = (template, scope) => render(template, scope, { escape: forUrl });
+  const url = (template, bindings) => render(template, bindings, { escape: forUrl });
   expect(url('{{base}}/a/{{id}}', { base: 'https://x.example/v1', id: '../b?c' })).toBe(
     'https://x.example/v1/a/..%2Fb%3Fc',
   );

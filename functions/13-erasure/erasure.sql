@@ -1,0 +1,101 @@
+-- Gives a job to each erasure that has none that will run. The job acts as nobody.
+create or replace function lvng_private.queue_erasures() returns void
+language plpgsql set search_path = '' as $$
+begin
+  update lvng_private.erasures e
+  set job_id = lvng_private.enqueue('customers.erase', jsonb_build_object('id_hash', encode(e.id_hash, 'hex')), null, null)
+  where e.pending_id is not null and not exists (
+    select from graphile_worker._private_jobs j where j.id = e.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
+  );
+end $$;
+
+-- Ends all access, and leaves the rows to a job. Its cost grows with members and credentials alone.
+create or replace function lvng_private.begin_erasure(p_customer_id uuid) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  if p_customer_id is distinct from lvng_private.customer_id() then
+    perform lvng_private.refuse(404, 'Customer not found');
+  elsif not lvng_private.is_session() or lvng_private.role() <> 'owner' then
+    perform lvng_private.refuse(403, 'Only an owner may do this');
+  end if;
+
+  -- From here on `enter` and `enter_job` refuse its people and its jobs.
+  insert into lvng_private.erasures (id_hash, pending_id) values (sha256(uuid_send(p_customer_id)), p_customer_id)
+  on conflict do nothing;
+  delete from lvng_private.api_key_secrets where customer_id = p_customer_id;
+  delete from lvng_private.invitation_tokens where customer_id = p_customer_id;
+  delete from lvng_private.trigger_tokens where customer_id = p_customer_id;
+  delete from lvng_private.platform_credentials where customer_id = p_customer_id;
+  perform pg_notify('lvng_access', m.user_id::text) from lvng.memberships m where m.customer_id = p_customer_id;
+
+  -- Someone's name and address stay only while another customer has them as a member.
+  delete from lvng_private.accounts a using lvng.users u
+  where u.customer_id = p_customer_id and u.id = a.id
+    and not exists (select from lvng.memberships m where m.user_id = a.id and not lvng_private.is_erased(m.customer_id));
+  update lvng_private.accounts set default_customer_id = null where default_customer_id = p_customer_id;
+  perform lvng_private.queue_erasures();
+end $$;
+
+-- Every tenant table, each before those that it points at, so that no delete cascades far.
+create or replace function lvng_private.erasure_order() returns regclass[]
+language sql stable set search_path = '' as $$
+  with recursive tables as (
+    select c.oid from pg_class c join pg_attribute a on a.attrelid = c.oid
+    where c.relnamespace in ('lvng'::regnamespace, 'lvng_private'::regnamespace) and c.relkind = 'r'
+      and a.attname = 'customer_id' and a.atttypid = 'uuid'::regtype
+  ), depths (oid, depth) as (
+    select oid, 0 from tables
+    union
+    select k.conrelid, d.depth + 1 from depths d join pg_constraint k on k.confrelid = d.oid
+    -- The limit ends the walk where tables point at each other.
+    where k.contype = 'f' and k.confdeltype not in ('n', 'd') and k.conrelid <> k.confrelid and d.depth < 50
+  )
+  select array_agg(oid::regclass order by depth desc, oid::regclass::text)
+  from (select oid, max(depth) as depth from depths join tables using (oid) group by oid) deepest
+$$;
+
+-- Deletes up to `p_limit` rows, and returns the step to go on with, or null at the end. Step 0 is the
+-- queue, and each later one a table. Starting again at 0 is always right.
+--
+-- Only an index scan passes over the rows of earlier calls without reading them again.
+create or replace function lvng_private.erase_some(p_id_hash bytea, p_step integer, p_limit integer) returns integer
+language plpgsql security definer
+set search_path = '' set enable_seqscan = off set enable_bitmapscan = off set jit = off as $$
+declare
+  v_tables regclass[] := lvng_private.erasure_order();
+  v_customer_id uuid;
+  v_deleted integer;
+begin
+  select e.pending_id into v_customer_id from lvng_private.erasures e where e.id_hash = p_id_hash for update;
+  if v_customer_id is null then
+    return null;
+  end if;
+  perform set_config('lvng.is_erasing', 'true', true);
+
+  if p_step between 1 and cardinality(v_tables) then
+    execute format(
+      'delete from only %1$s where ctid = any (array(select ctid from only %1$s where customer_id = $1 limit $2))',
+      v_tables[p_step]
+    ) using v_customer_id, p_limit;
+    get diagnostics v_deleted = row_count;
+    return case when v_deleted > 0 then p_step else p_step + 1 end;
+  end if;
+
+  -- Again at the end, for what was queued meanwhile.
+  delete from graphile_worker._private_jobs where id = any (array(
+    select j.id from graphile_worker._private_jobs j
+    where j.payload #>> '{actor,customer_id}' = v_customer_id::text limit p_limit
+  ));
+  if found then
+    return p_step;
+  elsif p_step = 0 then
+    return 1;
+  end if;
+
+  -- This cascades to whatever a transaction that was in flight has written since.
+  delete from lvng.customers where id = v_customer_id;
+  update lvng_private.erasures set pending_id = null, job_id = null where id_hash = p_id_hash;
+  return null;
+end $$;
+
+grant execute on function lvng_private.begin_erasure, lvng_private.erase_some to lvng_request;

@@ -1,0 +1,47 @@
+import type { CommittableDb } from '../../core/database/database.ts';
+import { sql } from '../../core/database/sql.ts';
+
+/** All but `name` is SQL that Postgres has quoted. */
+export interface ExportedTable {
+  name: string;
+  relation: string;
+  columns: string[];
+  hasTenant: boolean;
+  /** What puts its rows in an order with no ties. */
+  key: { expression: string; type: string }[];
+}
+
+/**
+ * Every table that a request may read, with the columns that it may read, less any ciphertext.
+ * The best key is an index that starts with the customer and holds a unique key.
+ */
+export function exportedTables(db: CommittableDb): Promise<ExportedTable[]> {
+  return db.queryAndMayCommit<ExportedTable>(sql`
+    select c.relname as name, format('lvng.%I', c.relname) as relation, readable.columns,
+      'customer_id' = any (readable.columns) as "hasTenant",
+      coalesce(best.key, '[{"expression": "t.ctid", "type": "tid"}]') as key
+    from pg_class c
+    join lateral (
+      select array_agg(quote_ident(attname) order by attnum) as columns from pg_attribute
+      where attrelid = c.oid and attnum > 0 and not attisdropped and has_column_privilege(c.oid, attnum, 'select')
+        and atttypid <> 'lvng_private.sealed'::regtype
+    ) readable on readable.columns is not null
+    left join lateral (
+      select case when bool_and(attnotnull)
+        then json_agg(json_build_object('expression', format('t.%I', attname), 'type', format_type(atttypid, atttypmod)) order by place)
+        -- A comparison with null has no answer, and the text of a row is never null.
+        else json_build_array(json_build_object('expression', format('row(%s)::text', string_agg(format('t.%I', attname), ', ')), 'type', 'text'))
+      end as key
+      from pg_index i
+      join lateral unnest(i.indkey::int2[]) with ordinality k (attnum, place) on true
+      join pg_attribute a on a.attrelid = c.oid and a.attnum = k.attnum
+      where i.indrelid = c.oid and i.indpred is null and i.indexprs is null and exists (
+        select from pg_index u where u.indrelid = c.oid and u.indisunique and u.indpred is null and u.indkey::int2[] <@ i.indkey::int2[]
+      )
+      group by i.indexrelid, i.indnullsnotdistinct
+      having (bool_and(attnotnull) or i.indnullsnotdistinct) and bool_and(has_column_privilege(c.oid, a.attnum, 'select'))
+      order by bool_and(attnotnull) desc, bool_or(place = 1 and attname = 'customer_id') desc, count(*), i.indexrelid limit 1
+    ) best on true
+    where c.relnamespace = 'lvng'::regnamespace and c.relkind in ('r', 'p') and c.relrowsecurity
+    order by 1`);
+}

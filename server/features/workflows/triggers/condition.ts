@@ -1,0 +1,8 @@
+import { flattenBindings, isTrue } from '../../../core/expressions/index.ts';
+import type { JsonObject } from '../../../core/operations/fields.ts';
+import { paced } from '../pacing.ts';
+
+/** Throws an ExpressionError. */
+export async function holds(when: string | null, inputs: JsonObject): Promise<boolean> {
+  return when === null || paced(() => isTrue(when, flattenBindings({}, inputs)));
+}

@@ -1,0 +1,75 @@
+import { execute } from 'postgraphile/grafast';
+import type { DocumentNode, ExecutionResult } from 'postgraphile/graphql';
+import type { Caller } from '../../core/credentials/caller.ts';
+import type { RequestInfo } from '../../core/http/request-info.ts';
+import type { GuardedOperation } from '../../core/operations/define.ts';
+import { perform } from '../../core/operations/perform.ts';
+import type { Services } from '../../core/services.ts';
+import { problemOf, type Problem } from './errors.ts';
+import type { PlanContext } from './schema/extensions.ts';
+import { pgClientOf, type Send } from './statements.ts';
+import type { Selected, Survey } from './survey.ts';
+
+/** Who sent a request, and how. */
+export interface Sender {
+  caller: Caller;
+  requestInfo: RequestInfo;
+  /** False for a GET. */
+  mayMutate: boolean;
+  idempotencyKey?: string;
+}
+
+/** A request that may run. Its variables are as they were sent. */
+export interface Checked extends Selected, Survey {
+  document: DocumentNode;
+}
+
+export interface Outcome<Data = Record<string, unknown>> {
+  data?: Data | null;
+  problems: Problem[];
+  /** Something was saved. */
+  hasChanged?: boolean;
+}
+
+type Means = { send: Send } & Pick<PlanContext, 'change' | 'event'>;
+
+async function run<Data>(
+  services: Services,
+  caller: Caller,
+  { schema, document, operation, variables }: Checked,
+  { send, ...given }: Means,
+  outputDataAsString: boolean,
+): Promise<Outcome<Data>> {
+  const read = async (operation: GuardedOperation): Promise<unknown> =>
+    (await perform(services, operation, { caller, readInput: () => ({}) })).body;
+  const contextValue: PlanContext = { withPgClient: pgClientOf(send), read, ...given };
+  const { data, errors = [] } = (await execute({
+    schema,
+    document,
+    operationName: operation.name?.value,
+    variableValues: variables,
+    contextValue,
+    outputDataAsString,
+  })) as ExecutionResult<Data>;
+  return { data, problems: errors.map(problemOf) };
+}
+
+/** Runs the schema's plans, with `send` as their way to the database. */
+export function executePlans(
+  services: Services,
+  caller: Caller,
+  checked: Checked,
+  means: Means,
+): Promise<Outcome> {
+  return run(services, caller, checked, means, false);
+}
+
+/** The same, straight to JSON. That is quicker, but its size is known only once it is written. */
+export function executePlansToJson(
+  services: Services,
+  caller: Caller,
+  checked: Checked,
+  means: Means,
+): Promise<Outcome<string>> {
+  return run(services, caller, checked, means, true);
+}

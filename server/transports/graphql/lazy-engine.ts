@@ -1,0 +1,18 @@
+import type { Services } from '../../core/services.ts';
+import type { Engine } from './engine.ts';
+
+// Unset, Grafast prints advice into the JSON log, or follows NODE_ENV into its slow mode.
+process.env.GRAPHILE_ENV ??= 'production';
+
+const engines = new WeakMap<Services, Promise<Engine>>();
+
+/** PostGraphile is loaded by the first request that needs it. A failed start is tried again. */
+export function engineOf(services: Services): Promise<Engine> {
+  let engine = engines.get(services);
+  if (!engine) {
+    engine = import('./engine.ts').then(({ Engine }) => Engine.start(services));
+    engine.catch(() => engines.delete(services));
+    engines.set(services, engine);
+  }
+  return engine;
+}

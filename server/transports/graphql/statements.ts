@@ -1,0 +1,98 @@
+// How the SQL that PostGraphile writes reaches Postgres: always in the caller's scope.
+import { LRUCache } from 'lru-cache';
+import type { PgClient, PgClientResult, WithPgClient } from 'postgraphile/@dataplan/pg';
+import type { Database, Db } from '../../core/database/database.ts';
+import type { Scope, Statement, Transaction } from '../../core/database/transaction.ts';
+import { notFound } from '../../core/errors.ts';
+import { MAX_ANSWER_BYTES, requireFootprintWithin, withinBytes } from './answer-size.ts';
+
+type Result = PgClientResult<unknown>;
+export type Send = (statement: Statement) => Promise<Result>;
+
+export function pgClientOf(send: Send): WithPgClient {
+  const client: PgClient = {
+    query: <Row>({ text, values = [] }: { text: string; values?: unknown[] }) =>
+      send({ text, values }) as Promise<PgClientResult<Row>>,
+    withTransaction: (work) => work(client),
+  };
+  return async (_settings, work) => work(client);
+}
+
+// Callers write these statements, so they get only a part of the names that REST shares, and
+// only for what they repeat.
+const MAX_PREPARED = 200;
+const MAX_PREPARED_CHARACTERS = 20_000;
+const PREPARE_AFTER_USES = 5;
+const uses = new LRUCache<string, number>({ max: MAX_PREPARED });
+const regulars = new Set<string>();
+
+function isRegular(text: string): boolean {
+  if (regulars.has(text)) return true;
+  if (regulars.size >= MAX_PREPARED || text.length > MAX_PREPARED_CHARACTERS) return false;
+  const count = (uses.get(text) ?? 0) + 1;
+  if (count < PREPARE_AFTER_USES) uses.set(text, count);
+  else regulars.add(text);
+  return false;
+}
+
+function sendingIn(transaction: Transaction): Send {
+  return (statement) => transaction.send({ ...statement, rowMode: 'array' });
+}
+
+/** `rows` is the most that the request can read. One row is never too large. */
+async function sendMeasured(
+  send: Send,
+  statement: Statement,
+  rows: number,
+  share = 1,
+): Promise<Result> {
+  const mayBeLarge = rows > 1 && /^\s*(select|with)\b/.test(statement.text);
+  const bytes = Math.floor(MAX_ANSWER_BYTES / share);
+  const text = mayBeLarge ? withinBytes(statement.text, bytes) : statement.text;
+  const result = await send({ text, values: statement.values, isAdHoc: !isRegular(text) });
+  if (mayBeLarge) requireFootprintWithin(result.rows, bytes);
+  return result;
+}
+
+/**
+ * For a query. The statements that are ready together share one READ ONLY transaction, which is
+ * one round trip. No connection is held between two of those.
+ */
+export function reading(database: Database, scope: Scope, rows: number): Send {
+  let waiting: { statement: Statement; resolve: (result: Promise<Result>) => void }[] = [];
+  const flush = (): void => {
+    const batch = waiting;
+    waiting = [];
+    const transaction = database.begin(scope, { readOnly: true });
+    for (const { statement, resolve } of batch) {
+      resolve(sendMeasured(sendingIn(transaction), statement, rows, batch.length));
+    }
+    // A failure reaches the statement that met it, and those after it.
+    transaction.commit().catch(() => {});
+  };
+  return (statement) =>
+    new Promise((resolve) => {
+      if (waiting.push({ statement, resolve }) === 1) process.nextTick(flush);
+    });
+}
+
+/** For a generated mutation. A row that the policies hide is as absent as in REST. */
+export function writing(transaction: Transaction, rows: number): Send {
+  return async (statement) => {
+    const result = await sendMeasured(sendingIn(transaction), statement, rows);
+    if (result.rowCount === 0 && /^\s*(update|delete)\b/.test(statement.text)) {
+      throw notFound('Row');
+    }
+    return result;
+  };
+}
+
+/** For the payload of an operation, in that operation's transaction. */
+export function alongside(db: Db, rows: number): Send {
+  const send: Send = async (statement) => {
+    const found = await db.query<object>(statement);
+    // PostGraphile names its columns "0", "1" and so on.
+    return { rows: found.map(Object.values), rowCount: found.length };
+  };
+  return (statement) => sendMeasured(send, statement, rows);
+}
