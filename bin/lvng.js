@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // Runs on the host's Node, which may be as old as 20, and hands over to the package's own.
-import { spawn } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
@@ -46,5 +46,16 @@ function handOver() {
   });
 }
 
+/** The sources load dist/vendor, which `npm install` alone does not build. */
+function buildVendor() {
+  const root = fileURLToPath(new URL('..', import.meta.url));
+  if (existsSync(path.join(root, 'dist/vendor/.sources'))) return;
+  for (const script of ['scripts/install.js --omit=dev', 'scripts/build.js vendor']) {
+    const options = { cwd: root, stdio: ['ignore', 2, 2] };
+    if (spawnSync(process.execPath, script.split(' '), options).status !== 0) process.exit(1);
+  }
+}
+
+if (main === source) buildVendor();
 if (Number.parseInt(process.versions.node, 10) >= NEEDED_NODE) await import(main.href);
 else handOver();

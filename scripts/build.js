@@ -2,36 +2,47 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { installBuildTools, isFull, prune } from './packages.js';
+
+const TSC = 'node_modules/.bin/tsc';
+const VITE = 'node_modules/.bin/vite';
 
 // Checking types is the job of `npm run typecheck`, and would slow every first start.
 const PARTS = {
-  server: { folders: ['server', 'sdk'], steps: ['tsc --noCheck', 'tsc --noCheck -p sdk'] },
-  web: { folders: ['web', 'sdk', 'examples'], steps: ['vite build web --logLevel warn'] },
+  vendor: { sources: ['scripts/vendor.js'], steps: ['scripts/vendor.js'] },
+  server: { sources: ['server', 'sdk'], steps: [`${TSC} --noCheck`, `${TSC} --noCheck -p sdk`] },
+  web: { sources: ['web', 'sdk', 'examples'], steps: [`${VITE} build web --logLevel warn`] },
 };
 
-function digestOf(folders) {
-  const sources = folders
-    .flatMap((folder) =>
-      readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => `${folder}/${name}`),
-    )
-    .filter((file) => !file.includes('node_modules') && statSync(file).isFile())
-    .sort();
+function filesIn(source) {
+  if (statSync(source).isFile()) return [source];
+  return readdirSync(source, { recursive: true, encoding: 'utf8' })
+    .map((name) => `${source}/${name}`)
+    .filter((file) => !file.includes('node_modules') && statSync(file).isFile());
+}
+
+function digestOf(sources) {
   const hash = createHash('sha256');
-  for (const file of ['package-lock.json', 'tsconfig.json', ...sources]) {
+  for (const file of ['package-lock.json', 'tsconfig.json', ...sources.flatMap(filesIn).sort()]) {
     hash.update(file).update(readFileSync(file));
   }
   return hash.digest('hex');
 }
 
-for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS)) {
-  const { folders, steps } = PARTS[part];
-  const [stamp, digest] = [`dist/${part}/.sources`, digestOf(folders)];
-  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === digest) continue;
+// The server loads dist/vendor even when it runs from its sources, so every build includes it.
+const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const outdated = [...new Set(['vendor', ...asked])]
+  .map((part) => ({ part, stamp: `dist/${part}/.sources`, digest: digestOf(PARTS[part].sources) }))
+  .filter(({ stamp, digest }) => !existsSync(stamp) || readFileSync(stamp, 'utf8') !== digest);
 
+const isLean = !isFull();
+if (isLean && outdated.length > 0) installBuildTools();
+
+for (const { part, stamp, digest } of outdated) {
   console.error(`Building ${part}/…`);
   rmSync(`dist/${part}`, { recursive: true, force: true });
-  for (const [tool, ...args] of steps.map((step) => step.split(' '))) {
-    const { status } = spawnSync('node_modules/.bin/node', [`node_modules/.bin/${tool}`, ...args], {
+  for (const step of PARTS[part].steps) {
+    const { status } = spawnSync('node_modules/.bin/node', step.split(' '), {
       stdio: ['ignore', 2, 2],
       env: { ...process.env, NODE_ENV: 'production' },
     });
@@ -39,3 +50,5 @@ for (const part of process.argv.length > 2 ? process.argv.slice(2) : Object.keys
   }
   writeFileSync(stamp, digest);
 }
+
+if (isLean) prune();

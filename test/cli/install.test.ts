@@ -40,11 +40,22 @@ async function expectConsole(url: string) {
   for (const asset of assets) expect((await fetch(url + asset)).status, asset).toBe(200);
 }
 
+/** The explorer's page and its script, which the build copied out of a package that is now gone. */
+async function expectExplorer(url: string) {
+  expect(await (await fetch(`${url}/graphiql`)).text()).toContain('/graphiql/assets/ruru.js');
+  expect((await fetch(`${url}/graphiql/assets/ruru.js`)).status).toBe(200);
+}
+
+async function expectLight(folder: string) {
+  expect(Number.parseInt(await shell(folder, 'du -sm .'))).toBeLessThan(600);
+}
+
 async function expectToServe(options) {
   const server = await startLvng(options);
   const { token, email } = await signUp(server.url);
   expect((await getMe(server.url, token)).status).toBe(200);
   await expectConsole(server.url);
+  await expectExplorer(server.url);
   if (options.command[0] !== 'npm') {
     const asUser = { ...options, env: { ...env, LVNG_API_URL: server.url, LVNG_API_KEY: token } };
     expect((await runLvng(['whoami'], asUser)).stdout).toContain(email);
@@ -62,6 +73,7 @@ async function expectWorkingInstall(source: string) {
   expect((await runLvng(['--help'], options)).stdout).toMatch(/^Usage: lvng/);
   expect((await runLvng(['migrate'], options)).stdout).toMatch(/^Applied /);
   await expectToServe(options);
+  await expectLight(path.join(cwd, 'node_modules'));
   return cwd;
 }
 
@@ -98,6 +110,7 @@ describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_00
   test('npm start alone serves; npm test fails with a failing test; npm pack installs', async () => {
     const clone = await freshClone();
     await expectToServe({ cwd: clone, env, command: ['npm', '--silent'] });
+    await expectLight(path.join(clone, 'node_modules'));
     await shell(clone, 'npm test -- test/cli/env-file.test.ts');
     await shell(clone, 'npm pack');
     expect(await shell(clone, 'git status --porcelain')).toBe('');

@@ -10,7 +10,7 @@ import {
   type DocumentNode,
   type GraphQLSchema,
   type Token,
-} from 'postgraphile/graphql';
+} from 'grafast/graphql';
 import { MAX_JSON_DEPTH, parseJson, requireStorable } from '../../core/json.ts';
 import {
   MAX_DOCUMENT_CHARACTERS,

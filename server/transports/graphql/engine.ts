@@ -8,7 +8,7 @@ import {
   OperationTypeNode,
   type DocumentNode,
   GraphQLSchema,
-} from 'postgraphile/graphql';
+} from 'grafast/graphql';
 import type { Caller } from '../../core/credentials/caller.ts';
 import { ApiError } from '../../core/errors.ts';
 import type { Reader } from '../../core/events/reader.ts';

@@ -1,5 +1,5 @@
-import { SafeError } from 'postgraphile/grafast';
-import { GraphQLError, type GraphQLFormattedError } from 'postgraphile/graphql';
+import { SafeError } from 'grafast';
+import { GraphQLError, type GraphQLFormattedError } from 'grafast/graphql';
 import { ApiError, asApiError } from '../../core/errors.ts';
 
 export function overCap(what: string, cap: number, advice = 'ask for less'): ApiError {

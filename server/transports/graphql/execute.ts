@@ -1,5 +1,5 @@
-import { execute } from 'postgraphile/grafast';
-import type { DocumentNode, ExecutionResult } from 'postgraphile/graphql';
+import { execute } from 'grafast';
+import type { DocumentNode, ExecutionResult } from 'grafast/graphql';
 import type { Caller } from '../../core/credentials/caller.ts';
 import type { RequestInfo } from '../../core/http/request-info.ts';
 import type { GuardedOperation } from '../../core/operations/define.ts';

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { RequestHandler } from 'express';
-import type { RuruClientConfig } from 'ruru/server';
+import type { RuruClientConfig } from '#vendor/ruru-server';
 
 export const EXPLORER_PATH = '/graphiql';
 export const ASSETS_PATH = '/graphiql/assets/';
@@ -51,7 +51,7 @@ function policyOf(html: string): string {
 
 /** It needs no credential: it holds no data, and asks /graphql for the schema as any client does. */
 export const explorerPage: RequestHandler = async (_request, response) => {
-  const { ruruHTML } = await import('ruru/server');
+  const { ruruHTML } = await import('#vendor/ruru-server');
   const html = ruruHTML({
     endpoint: '/graphql',
     staticPath: ASSETS_PATH,
@@ -59,7 +59,7 @@ export const explorerPage: RequestHandler = async (_request, response) => {
     clientConfig: {
       defaultQuery: WELCOME,
       defaultHeaders: JSON.stringify({ Authorization: 'Bearer ' }, null, 2),
-      debugTools: [] as RuruClientConfig['debugTools'],
+      debugTools: [],
     } as RuruClientConfig,
   }).replace('</body>', `${TAKE_FROM_FRAME}</body>`);
   response.setHeader('X-Frame-Options', 'SAMEORIGIN');
@@ -68,7 +68,7 @@ export const explorerPage: RequestHandler = async (_request, response) => {
 };
 
 export const explorerAssets: RequestHandler = async (request, response, next) => {
-  const { getStaticFile } = await import('ruru/static');
+  const { getStaticFile } = await import('#vendor/ruru-static');
   const file = await getStaticFile({
     staticPath: ASSETS_PATH,
     urlPath: request.path,

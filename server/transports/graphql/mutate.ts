@@ -5,7 +5,7 @@ import {
   type DocumentNode,
   type FieldNode,
   type OperationDefinitionNode,
-} from 'postgraphile/graphql';
+} from 'grafast/graphql';
 import type { Db } from '../../core/database/database.ts';
 import type { Reply } from '../../core/operations/define.ts';
 import { Replay } from '../../core/operations/idempotency.ts';

@@ -6,7 +6,7 @@ import {
   type ExecutionArgs,
   type ExecutionResult,
   type FormattedExecutionResult,
-} from 'postgraphile/graphql';
+} from 'grafast/graphql';
 import type { WebSocket } from 'ws';
 import { admit } from '../../core/credentials/admit.ts';
 import { asApiError, type ApiError } from '../../core/errors.ts';

@@ -1,6 +1,6 @@
 // How the SQL that PostGraphile writes reaches Postgres: always in the caller's scope.
 import { LRUCache } from 'lru-cache';
-import type { PgClient, PgClientResult, WithPgClient } from 'postgraphile/@dataplan/pg';
+import type { PgClient, PgClientResult, WithPgClient } from '@dataplan/pg';
 import type { Database, Db } from '../../core/database/database.ts';
 import type { Scope, Statement, Transaction } from '../../core/database/transaction.ts';
 import { notFound } from '../../core/errors.ts';

@@ -4,7 +4,7 @@ import {
   OperationTypeNode,
   type DocumentNode,
   type FormattedExecutionResult,
-} from 'postgraphile/graphql';
+} from 'grafast/graphql';
 import { z } from 'zod';
 import { asApiError, invalid, type ApiError } from '../../core/errors.ts';
 import { eventCursor } from '../../core/events/cursor.ts';

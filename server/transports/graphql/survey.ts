@@ -19,7 +19,7 @@ import {
   type SelectionSetNode,
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
-} from 'postgraphile/graphql';
+} from 'grafast/graphql';
 import type { Access } from '../../core/operations/access.ts';
 import { roomAfter } from './answer-size.ts';
 import {

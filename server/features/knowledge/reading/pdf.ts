@@ -1,10 +1,20 @@
+import path from 'node:path';
 import { extractText, getDocumentProxy } from 'unpdf';
+import { packageRoot } from '../../../core/package.ts';
 import { Unreadable } from './unreadable.ts';
+
+// Text in Chinese, Japanese and Korean fonts is unreadable without PDF.js's character maps.
+const OPTIONS = {
+  cMapUrl: path.join(packageRoot, 'dist/vendor/pdfjs/cmaps/'),
+  cMapPacked: true,
+  standardFontDataUrl: path.join(packageRoot, 'dist/vendor/pdfjs/standard_fonts/'),
+  useSystemFonts: false,
+  verbosity: 0,
+};
 
 async function pagesOf(bytes: Uint8Array): Promise<string[]> {
   try {
-    // It finds the character maps of Chinese, Japanese and Korean fonts in the package pdfjs-dist.
-    return (await extractText(await getDocumentProxy(bytes, { verbosity: 0 }))).text;
+    return (await extractText(await getDocumentProxy(bytes, OPTIONS))).text;
   } catch (error) {
     const isLocked = (error as Error).name === 'PasswordException';
     throw new Unreadable(

@@ -1,5 +1,5 @@
-import { App, type EmailDriver } from '@supabase/lite';
-import { createPostgresConnection } from '@supabase/lite/postgres';
+import { App, type EmailDriver } from '#vendor/supabase-lite';
+import { createPostgresConnection } from '#vendor/supabase-lite-postgres';
 import type { Config } from '../../../core/config.ts';
 import type { Endpoint } from '../../../core/database/primary.ts';
 import type { Logger } from '../../../core/logger.ts';

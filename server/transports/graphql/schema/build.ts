@@ -1,10 +1,10 @@
-import { makeSchema } from 'postgraphile';
+import { makeSchema } from 'graphile-build';
 import { PostGraphileConnectionFilterPreset } from 'postgraphile-plugin-connection-filter';
-import type { GraphQLSchema } from 'postgraphile/graphql';
-import { PostGraphileAmberPreset } from 'postgraphile/presets/amber';
+import type { GraphQLSchema } from 'grafast/graphql';
 import type { Services } from '../../../core/services.ts';
 import { CACHED_DOCUMENTS } from '../documents.ts';
 import { pgClientOf } from '../statements.ts';
+import { amberPreset } from './amber-preset.ts';
 import { exposure } from './exposure.ts';
 import { guards } from './guards.ts';
 import { names } from './names.ts';
@@ -52,7 +52,7 @@ export async function buildSchema({
   };
 
   const { schema } = await makeSchema({
-    extends: [PostGraphileAmberPreset, names, PostGraphileConnectionFilterPreset],
+    extends: [amberPreset, names, PostGraphileConnectionFilterPreset],
     plugins: [
       exposure,
       scalars,

@@ -1,8 +1,8 @@
 // Which tables, columns and relations the schema has. Grants decide first; this only takes away.
-import type { PgCodecWithAttributes, PgResource } from 'postgraphile/@dataplan/pg';
-import type { FieldArgs } from 'postgraphile/grafast';
-import { GraphQLNonNull, type GraphQLInputType } from 'postgraphile/graphql';
-import type { PgClass } from 'postgraphile/graphile-build-pg/pg-introspection';
+import type { PgCodecWithAttributes, PgResource } from '@dataplan/pg';
+import type { FieldArgs } from 'grafast';
+import { GraphQLNonNull, type GraphQLInputType } from 'grafast/graphql';
+import type { PgClass } from 'graphile-build-pg/pg-introspection';
 import { TABLES } from '../tables.ts';
 import { keyOf, settingsOf, tableNameOf, tableOf } from './resources.ts';
 

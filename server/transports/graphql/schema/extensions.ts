@@ -1,5 +1,5 @@
 // What the schema and the engine tell each other.
-import type { PgClient, WithPgClient } from 'postgraphile/@dataplan/pg';
+import type { PgClient, WithPgClient } from '@dataplan/pg';
 import type { Access } from '../../../core/operations/access.ts';
 import type { GuardedOperation } from '../../../core/operations/define.ts';
 import type { Binding, Change } from './binding.ts';

@@ -1,5 +1,5 @@
 // Marks each field with what asking for it takes. The engine checks the marks before anything runs.
-import { getNamedType, type GraphQLNamedType } from 'postgraphile/graphql';
+import { getNamedType, type GraphQLNamedType } from 'grafast/graphql';
 import type { Access } from '../../../core/operations/access.ts';
 import { UNLISTED } from '../tables.ts';
 import { settingsOf } from './resources.ts';

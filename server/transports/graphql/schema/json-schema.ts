@@ -1,5 +1,5 @@
 // GraphQL types for what an operation takes and answers, by way of its JSON Schema.
-import { get, type Step } from 'postgraphile/grafast';
+import { get, type Step } from 'grafast';
 import {
   GraphQLBoolean,
   GraphQLFloat,
@@ -11,7 +11,7 @@ import {
   type GraphQLInputType,
   type GraphQLOutputType,
   type GraphQLScalarType,
-} from 'postgraphile/graphql';
+} from 'grafast/graphql';
 import { z } from 'zod';
 import { id } from '../../../core/operations/fields.ts';
 

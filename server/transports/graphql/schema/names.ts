@@ -3,7 +3,7 @@ import {
   PgSimplifyInflectionPlugin,
   PgSimplifyInflectionPreset,
 } from '@graphile/simplify-inflection';
-import type { PgCodec, PgCodecRelation } from 'postgraphile/@dataplan/pg';
+import type { PgCodec, PgCodecRelation } from '@dataplan/pg';
 import { TENANT_COLUMN } from './resources.ts';
 
 type Details = GraphileBuild.PgRelationsPluginRelationDetails;

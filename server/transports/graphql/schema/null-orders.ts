@@ -1,6 +1,6 @@
 // Left to itself, PostGraphile loses rows in a walk that is ordered by a column with nulls.
-import { TYPES, type PgSelectQueryBuilder } from 'postgraphile/@dataplan/pg';
-import { sql } from 'postgraphile/pg-sql2';
+import { TYPES, type PgSelectQueryBuilder } from '@dataplan/pg';
+import { sql } from 'pg-sql2';
 
 // It decodes each value of the order into the cursor, also a null: a boolean throws, and a number becomes 0.
 for (const codec of [TYPES.boolean, TYPES.int2, TYPES.int, TYPES.float4, TYPES.float]) {

@@ -1,6 +1,6 @@
 // Makes the fields that ../operations.ts declares.
-import { pgSelect, TYPES, type PgResource } from 'postgraphile/@dataplan/pg';
-import { access, context, get, lambda, type Step } from 'postgraphile/grafast';
+import { pgSelect, TYPES, type PgResource } from '@dataplan/pg';
+import { access, context, get, lambda, type Step } from 'grafast';
 import {
   GraphQLInputObjectType,
   GraphQLNonNull,
@@ -9,8 +9,8 @@ import {
   type GraphQLFieldConfig,
   type GraphQLInputFieldConfigMap,
   type GraphQLOutputType,
-} from 'postgraphile/graphql';
-import { sql } from 'postgraphile/pg-sql2';
+} from 'grafast/graphql';
+import { sql } from 'pg-sql2';
 import {
   isPublic,
   type GuardedOperation,

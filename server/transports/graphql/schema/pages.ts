@@ -1,13 +1,7 @@
 // Every list has a bounded size and a stable order.
-import type { PgCodec } from 'postgraphile/@dataplan/pg';
-import {
-  lambda,
-  object,
-  type ConnectionStep,
-  type FieldArgs,
-  type Step,
-} from 'postgraphile/grafast';
-import { getNamedType, isEnumType } from 'postgraphile/graphql';
+import type { PgCodec } from '@dataplan/pg';
+import { lambda, object, type ConnectionStep, type FieldArgs, type Step } from 'grafast';
+import { getNamedType, isEnumType } from 'grafast/graphql';
 import { MAX_PAGE_SIZE } from '../caps.ts';
 import { pageOf, type ListArguments } from '../list-arguments.ts';
 import { settingsOf } from './resources.ts';

@@ -1,4 +1,4 @@
-import type { PgCodec, PgResource } from 'postgraphile/@dataplan/pg';
+import type { PgCodec, PgResource } from '@dataplan/pg';
 import { TABLES, type TableSettings } from '../tables.ts';
 
 /** The policies allow one value in it, so it is in no name and no argument. */

@@ -1,9 +1,5 @@
 // Scalars that read and write as the REST API does.
-import {
-  GraphQLError,
-  valueFromASTUntyped,
-  type GraphQLScalarTypeConfig,
-} from 'postgraphile/graphql';
+import { GraphQLError, valueFromASTUntyped, type GraphQLScalarTypeConfig } from 'grafast/graphql';
 import { z } from 'zod';
 import { parseId } from '../../../core/ids.ts';
 import { parseJson } from '../../../core/json.ts';

@@ -1,5 +1,5 @@
-import { access, context, type Step } from 'postgraphile/grafast';
-import { extendSchema } from 'postgraphile/utils';
+import { access, context, type Step } from 'grafast';
+import { extendSchema } from 'graphile-utils';
 import { conversations } from '../tables.ts';
 import { tableOf } from './resources.ts';
 

@@ -1,12 +1,7 @@
 // PostGraphile breaks ties by the primary key, also where a parent's rows have none, such as a
 // conversation's messages by number. Postgres then sorts, and cannot look a cursor up in the index.
-import type {
-  PgCodecRelation,
-  PgResource,
-  PgSelectQueryBuilder,
-  PgSelectStep,
-} from 'postgraphile/@dataplan/pg';
-import { lambda, type Step } from 'postgraphile/grafast';
+import type { PgCodecRelation, PgResource, PgSelectQueryBuilder, PgSelectStep } from '@dataplan/pg';
+import { lambda, type Step } from 'grafast';
 
 type Orders = string[] | null | undefined;
 
