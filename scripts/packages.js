@@ -38,7 +38,7 @@ function resolve(name, folder) {
 
 /**
  * The folders of these packages and of all that they need. `npm --omit=dev` keeps more: every
- * development dependency that some package accepts as an optional peer, about 170 MB here.
+ * development dependency that some package accepts as an optional peer, such as TypeScript.
  */
 function foldersOf(names) {
   const folders = new Set(names.map((name) => resolve(name, '')));

@@ -1,5 +1,5 @@
 // Builds dist/vendor/: the small parts that the server uses of three large packages. As
-// dependencies they would add about 450 MB to every install.
+// dependencies they would double the size of every install.
 import { cpSync } from 'node:fs';
 import { build } from 'vite';
 

@@ -1,5 +1,5 @@
 // PostGraphile's Amber preset, made from the packages that build its schema. The package
-// `postgraphile` adds only an HTTP server, which we do not use, and with it 240 MB of an editor's
+// `postgraphile` adds only an HTTP server, which we do not use, and with it all of the explorer's
 // sources. A test holds this preset equal to PostGraphile's own.
 import * as build from 'graphile-build';
 import * as buildPg from 'graphile-build-pg';
