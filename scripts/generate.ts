@@ -3,7 +3,7 @@ import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { openApiDocument } from '../server/core/operations/openapi.ts';
 import { packageRoot } from '../server/core/package.ts';
-import { operations } from '../server/operations.ts';
+import { registry } from '../server/modules.ts';
 import { CLIENT_TYPES_FILE, clientTypes } from './client-types.ts';
 import { GENERATED_FILE, planMigration } from './migration-plan.ts';
 
@@ -28,6 +28,6 @@ if (sql) {
   write(`supabase/migrations/${nextVersion(readdirSync(folder))}_${name}.sql`, sql);
 }
 write(GENERATED_FILE, asJson(generated));
-const document = openApiDocument(operations);
+const document = openApiDocument(registry.operations);
 write('openapi.json', asJson(document));
 write(CLIENT_TYPES_FILE, await clientTypes(document));

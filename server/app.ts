@@ -6,7 +6,7 @@ import { requestLog } from './core/http/request-log.ts';
 import { requestTimeout } from './core/http/request-timeout.ts';
 import { requestWatch } from './core/http/request-watch.ts';
 import { sendError } from './core/http/respond.ts';
-import type { Services } from './core/services.ts';
+import type { Runtime } from './core/modules/registry.ts';
 import { addGraphqlRoutes } from './transports/graphql/index.ts';
 import { addMcpRoute } from './transports/mcp/index.ts';
 import { addRestRoutes } from './transports/rest/routes.ts';
@@ -18,8 +18,8 @@ const noSuchRoute =
   };
 
 /** The HTTP pipeline, in order. */
-export function createApp(services: Services, signIn?: RequestHandler): Express {
-  const { config, logger, metrics, operations } = services;
+export function createApp(services: Runtime, signIn?: RequestHandler): Express {
+  const { config, logger, metrics, registry } = services;
   const app = express();
   app.disable('x-powered-by');
   app.disable('etag');
@@ -32,8 +32,8 @@ export function createApp(services: Services, signIn?: RequestHandler): Express 
     ...browserPolicy(config),
   );
   if (config.LVNG_ROLE === 'worker') {
-    const probes = operations.filter(({ access }) => access === 'probe');
-    addRestRoutes(app, { ...services, operations: probes });
+    const probes = registry.operations.filter(({ access }) => access === 'probe');
+    addRestRoutes(app, { ...services, registry: { ...registry, operations: probes } });
     app.use(noSuchRoute('This server only runs jobs, and answers /healthz, /readyz and /version'));
   } else {
     addGraphqlRoutes(app, services);

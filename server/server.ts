@@ -1,6 +1,7 @@
 import type { RequestHandler } from 'express';
 import { createApp } from './app.ts';
 import type { Config } from './core/config.ts';
+import { startCron } from './core/cron.ts';
 import { Database, poolOptions } from './core/database/database.ts';
 import { requireIsolation } from './core/database/isolation.ts';
 import { migrate } from './core/database/migrate.ts';
@@ -16,14 +17,11 @@ import type { Logger } from './core/logger.ts';
 import { createServices, type Services } from './core/services.ts';
 import { StartupError } from './core/startup-error.ts';
 import { attachGraphqlSockets } from './transports/graphql/index.ts';
-import { startHousekeeping } from './operator/housekeeping.ts';
+import { housekeeping } from './operator/housekeeping.ts';
 import { serveMetrics } from './operator/monitoring.ts';
-import { operations } from './operations.ts';
+import { registry } from './modules.ts';
 import { joinSiblings, newSessionId, type Sibling } from './operator/processes/siblings.ts';
 import { attachSocketIo } from './transports/realtime/index.ts';
-import { startScheduleClock } from './features/schedules/index.ts';
-import { tasks } from './tasks.ts';
-import { startRunClock } from './features/workflows/index.ts';
 
 export interface ServerOptions {
   config: Config;
@@ -55,7 +53,7 @@ async function loadOptionalParts(
 ): Promise<Pick<Services, 'metrics' | 'sharedCounters'>> {
   return {
     metrics: LVNG_METRICS_PORT
-      ? new (await import('./core/telemetry/metrics.ts')).Metrics()
+      ? new (await import('./core/telemetry/metrics.ts')).Metrics(registry.counters)
       : undefined,
     sharedCounters: REDIS_URL
       ? await (
@@ -116,7 +114,7 @@ export async function startServer({
       notifications,
       publicUrl,
       signInUrl,
-      operations,
+      registry,
       ...(await loadOptionalParts(config, logger)),
     });
     services.vitals.set('the listening connection', () => notifications.isListening);
@@ -128,16 +126,19 @@ export async function startServer({
     );
 
     const worker =
-      config.LVNG_ROLE === 'api' ? undefined : new Worker(services, { direct, requestPool }, tasks);
+      config.LVNG_ROLE === 'api'
+        ? undefined
+        : new Worker(services, { direct, requestPool }, registry.jobs);
     services.vitals.set(
       "the database's disk, which is full",
       () => !database.isDiskFull && !worker?.isDiskFull,
     );
     if (worker) {
       services.vitals.set('the job queue', () => worker.isAlive);
-      cleanUps.push(() => worker.stop(), startHousekeeping(direct, logger));
+      cleanUps.push(() => worker.stop());
       await worker.start();
-      cleanUps.push(startRunClock(services), startScheduleClock(services));
+      for (const task of [housekeeping(direct), ...registry.cron])
+        cleanUps.push(startCron(task, services));
     }
     if (services.metrics) cleanUps.push(await serveMetrics(services.metrics, services, worker));
 

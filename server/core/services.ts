@@ -11,7 +11,7 @@ import { FairSemaphore } from './limits/fair-semaphore.ts';
 import { RateLimits } from './limits/rate-limits.ts';
 import type { Logger } from './logger.ts';
 import { createMailer, type SendMail } from './mail.ts';
-import type { Operation } from './operations/define.ts';
+import type { Catalog } from './modules/catalog.ts';
 import { Outbound } from './outbound/client.ts';
 import type { Metrics } from './telemetry/metrics.ts';
 
@@ -24,7 +24,7 @@ interface Foundations {
   publicUrl: string;
   /** The Supabase project, or this server when it embeds the sign-in. */
   signInUrl: string | undefined;
-  operations: readonly Operation[];
+  registry: Catalog;
   /** These two exist only where their settings ask for them. */
   metrics?: Metrics;
   sharedCounters?: SharedCounters;
@@ -32,6 +32,8 @@ interface Foundations {
 
 /** What lives as long as the server, and is shared by its transports and features. */
 export interface Services extends Foundations {
+  /** In milliseconds since 1970. */
+  startedAt: number;
   identify: Identify;
   events: EventHub;
   outbound: Outbound;
@@ -44,18 +46,30 @@ export interface Services extends Foundations {
   vitals: Map<string, () => boolean>;
 }
 
-export function createServices(foundations: Foundations): Services {
-  const { config, database, notifications, logger } = foundations;
+export function createServices<Given extends Foundations>(foundations: Given): Services & Given {
+  const { registry, config, database, notifications, logger } = foundations;
   const keyUsage = new KeyUsage(database, logger);
   const vault = new Vault(config.LVNG_ENCRYPTION_KEY ?? []);
   return {
     ...foundations,
+    startedAt: Date.now(),
     keyUsage,
-    events: new EventHub(database, notifications, logger, foundations.metrics),
+    events: new EventHub({
+      database,
+      notifications,
+      logger,
+      metrics: foundations.metrics,
+      streams: registry.streams,
+    }),
     outbound: new Outbound(config.LVNG_OUTBOUND_ALLOW),
     vault,
     identify: createIdentifier(config, database, keyUsage, vault, new IdentityCache(notifications)),
-    limits: new RateLimits(config.LVNG_RATE_LIMIT_SCALE, keyUsage, foundations.sharedCounters),
+    limits: new RateLimits(
+      registry.limits,
+      config.LVNG_RATE_LIMIT_SCALE,
+      keyUsage,
+      foundations.sharedCounters,
+    ),
     capacity: {
       requests: new FairSemaphore(config.LVNG_MAX_REQUESTS),
       sockets: new FairSemaphore(config.LVNG_MAX_SOCKETS),

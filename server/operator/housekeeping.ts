@@ -1,7 +1,6 @@
-import { everyTime } from '../core/cron.ts';
+import type { CronTask } from '../core/cron.ts';
 import { asOwner } from '../core/database/owner.ts';
 import type { Primary } from '../core/database/primary.ts';
-import { FailureLog } from '../core/failure-log.ts';
 import { HOUR_MS, startOf } from '../core/limits/key-usage.ts';
 import type { Logger } from '../core/logger.ts';
 
@@ -28,9 +27,11 @@ export function sweepOnce(database: string | Primary, logger: Logger): Promise<b
   });
 }
 
-/** Every server asks every ten minutes, so one that is down at the hour misses nothing. Returns what stops it. */
-export function startHousekeeping(database: Primary, logger: Logger): () => Promise<void> {
-  return everyTime('*/10 * * * *', new FailureLog(logger, 'Housekeeping'), async () => {
+/** Every server asks every ten minutes, so one that is down at the hour misses nothing. */
+export const housekeeping = (database: Primary): CronTask => ({
+  name: 'Housekeeping',
+  every: '*/10 * * * *',
+  async run({ logger }) {
     if (await sweepOnce(database, logger)) logger.info('Housekeeping done');
-  });
-}
+  },
+});

@@ -3,13 +3,12 @@ import http from 'node:http';
 import { PROBES, type Database } from '../core/database/database.ts';
 import { sql } from '../core/database/sql.ts';
 import type { Worker } from '../core/jobs/worker.ts';
-import type { Services } from '../core/services.ts';
+import type { Runtime } from '../core/modules/registry.ts';
 import { StartupError } from '../core/startup-error.ts';
 import type { Metrics, Reading } from '../core/telemetry/metrics.ts';
-import { tasks } from '../tasks.ts';
 
 interface Backlog {
-  /** A task, or `runs` for those that wait for their customer's turn. */
+  /** A job's name, or that of work which waits outside the queue for its customer's turn. */
   name: string;
   waiting: number;
   oldest_seconds: number;
@@ -25,7 +24,7 @@ function backlogReader(database: Database): () => Promise<Map<string, Backlog>> 
       .finally(() => (reading = undefined)));
 }
 
-function addGauges(metrics: Metrics, services: Services, worker: Worker | undefined): void {
+function addGauges(metrics: Metrics, services: Runtime, worker: Worker | undefined): void {
   const { database, capacity, sharedCounters: shared } = services;
   const pools = Object.entries({ requests: database.queue, ...(worker && { jobs: worker.queue }) });
   for (const [field, name, help] of [
@@ -49,13 +48,14 @@ function addGauges(metrics: Metrics, services: Services, worker: Worker | undefi
   }
 
   const readBacklog = backlogReader(database);
-  const queues = [...tasks.map(({ name }) => name), 'runs'];
+  const jobs = services.registry.jobs.map(({ name }) => name);
   for (const [field, name, help] of [
     ['waiting', 'lvng_queue_depth', 'Work that is due and not begun, on all servers'],
     ['oldest_seconds', 'lvng_queue_age_seconds', 'How long the oldest of it has been due'],
   ] as const) {
     metrics.gauge(name, help, ['queue'], async () => {
       const backlog = await readBacklog();
+      const queues = [...new Set([...jobs, ...backlog.keys()])];
       return queues.map((queue): Reading => [{ queue }, backlog.get(queue)?.[field] ?? 0]);
     });
   }
@@ -69,7 +69,7 @@ function addGauges(metrics: Metrics, services: Services, worker: Worker | undefi
 /** Serves /metrics on a port of its own, which the API's callers do not reach. Returns what stops it. */
 export async function serveMetrics(
   metrics: Metrics,
-  services: Services,
+  services: Runtime,
   worker: Worker | undefined,
 ): Promise<() => Promise<void>> {
   const { LVNG_METRICS_HOST: host, LVNG_METRICS_PORT: port } = services.config;

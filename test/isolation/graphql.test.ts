@@ -9,7 +9,7 @@ import {
   type GraphQLObjectType,
 } from 'graphql';
 import { describe, expect, test } from 'vitest';
-import { MUTATIONS } from '../../server/transports/graphql/operations.ts';
+import { registry } from '../../server/modules.ts';
 import { camelCase } from '../../server/transports/graphql/schema/json-schema.ts';
 import type { Client } from '../support/client.ts';
 import { dataOf, graphql, mutate } from '../support/graphql.ts';
@@ -92,7 +92,7 @@ describe.each(fieldsOf(schema.getQueryType()))('Query.$name', (field) => {
 
 /** Its operation's sample, in the shape of its input. */
 function inputOf(field: Field, tenant: Tenant) {
-  const settings = MUTATIONS[field.name];
+  const settings = registry.graphql.mutations[field.name];
   const operation = guardedOperations.find(({ name }) => name === settings?.operation);
   if (!operation) throw new Error(`Mutation.${field.name} has no sample`);
   const { path, body = {} } = sampleOf(operation, tenant);

@@ -1,5 +1,6 @@
-import { isPublic, type GuardedOperation } from '../../server/core/operations/define.ts';
-import { operations } from '../../server/operations.ts';
+import type { GuardedOperation } from '../../server/core/operations/define.ts';
+import { isPublic } from '../../server/core/operations/route.ts';
+import { registry } from '../../server/modules.ts';
 import type { Client } from '../support/client.ts';
 import { bearer, newKey, newUser } from '../support/people.ts';
 import type { Tenant } from './world.ts';
@@ -9,7 +10,7 @@ export interface Sample {
   body?: Record<string, unknown>;
 }
 
-export const guardedOperations = operations.filter(
+export const guardedOperations = registry.operations.filter(
   (operation) => !isPublic(operation),
 ) as GuardedOperation[];
 

@@ -1,6 +1,6 @@
 // What each operation takes is worked out here from its method and path, apart from its declaration.
 import { describe, expect, test } from 'vitest';
-import { KEY_SCOPES } from '../../server/core/credentials/scopes.ts';
+import { registry } from '../../server/modules.ts';
 import { newKey } from '../support/people.ts';
 import { call, guardedOperations, sampleOf } from './samples.ts';
 import { serverForSamples, buildTenant } from './world.ts';
@@ -63,7 +63,7 @@ describe.each(guardedOperations)('$name', (operation) => {
     if (!ABOUT_THE_CALLER.test(path))
       return ['admin', verb, `${FEATURE_OF_RESOURCE[resource] ?? resource}:${verb}`];
     return verb === 'read'
-      ? KEY_SCOPES.filter((scope) => /admin|read/.test(scope))
+      ? registry.scopes.filter((scope) => /admin|read/.test(scope))
       : ['admin', verb];
   }
 
@@ -83,7 +83,7 @@ describe.each(guardedOperations)('$name', (operation) => {
     if (NEEDS_NO_SCOPE.test(path)) return;
 
     const allOthers = await newKey(owner, {
-      scopes: KEY_SCOPES.filter((scope) => !sufficient.includes(scope)),
+      scopes: registry.scopes.filter((scope) => !sufficient.includes(scope)),
     });
     const refusal = SESSIONS_ONLY.test(path) ? 'FORBIDDEN' : 'INSUFFICIENT_SCOPE';
     expect((await call(allOthers, operation, sample)).body.code).toBe(refusal);

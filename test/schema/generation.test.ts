@@ -15,7 +15,7 @@ import { GENERATED_FILE, planMigration } from '../../scripts/migration-plan.ts';
 import { migrate } from '../../server/core/database/migrate.ts';
 import { openApiDocument } from '../../server/core/operations/openapi.ts';
 import { packageRoot } from '../../server/core/package.ts';
-import { operations } from '../../server/operations.ts';
+import { registry } from '../../server/modules.ts';
 import { createDatabase } from '../support/database.ts';
 import { holdLocks } from '../support/locks.ts';
 
@@ -43,7 +43,7 @@ test('no migration is pending: otherwise, run `npm run generate`', () => {
 
 test("openapi.json and the client's types are current: otherwise, run `npm run generate`", async () => {
   const committed = JSON.parse(readFileSync(path.join(packageRoot, 'openapi.json'), 'utf8'));
-  expect(committed).toEqual(openApiDocument(operations));
+  expect(committed).toEqual(openApiDocument(registry.operations));
   expect(readFileSync(path.join(packageRoot, CLIENT_TYPES_FILE), 'utf8')).toBe(
     await clientTypes(committed),
   );

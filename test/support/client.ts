@@ -1,10 +1,10 @@
 import { expect } from 'vitest';
 import { errorBody } from '../../server/core/http/respond.ts';
-import { operations } from '../../server/operations.ts';
+import { registry } from '../../server/modules.ts';
 
 export type HeaderValues = Record<string, string>;
 
-const routes = operations
+const routes = registry.operations
   .map((operation) => ({
     operation,
     pattern: new RegExp(`^(/api)?${operation.path.replace(/:\w+/g, '[^/]+')}/?$`, 'i'),

@@ -1,27 +1,13 @@
-const FEATURES = [
-  'actions',
-  'agents',
-  'artifacts',
-  'conversations',
-  'integrations',
-  'knowledge',
-  'members',
-  'models',
-  'webhooks',
-  'workflows',
-  'workspaces',
-] as const;
-
 const VERBS = ['read', 'write', 'execute'] as const;
 
-export type Feature = (typeof FEATURES)[number];
 type Verb = (typeof VERBS)[number];
-export type KeyScope = 'admin' | Verb | `${Feature}:${Verb}`;
+export type KeyScope = 'admin' | Verb | `${string}:${Verb}`;
 
-export const KEY_SCOPES: readonly KeyScope[] = [
+/** Every scope that a key can have, given the features that the modules declare. */
+export const keyScopesOf = (features: readonly string[]): KeyScope[] => [
   'admin',
   ...VERBS,
-  ...FEATURES.flatMap((feature) => VERBS.map((verb) => `${feature}:${verb}` as const)),
+  ...features.toSorted().flatMap((feature) => VERBS.map((verb) => `${feature}:${verb}` as const)),
 ];
 
 /** The same rule as `lvng_private.may`, which has the last word. This one gives the clearer refusal. */

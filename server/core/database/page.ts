@@ -36,7 +36,7 @@ export function withinPageBytes(rows: Sql): Sql {
  * One page, and the number of all matches, as the end of the transaction. The count is a statement
  * of its own, so that it is right for a page past the end too. `orderBy` must leave no ties.
  */
-export async function finishWithPage<Row>(
+export async function pageAndMayCommit<Row>(
   db: CommittableDb,
   { limit, offset }: PageRequest,
   { select, from, orderBy, hasSmallRows }: Listing,

@@ -6,8 +6,9 @@ import { ApiError, invalid, notFound, unavailable } from '../errors.ts';
 import { FailureLog } from '../failure-log.ts';
 import { DRAIN_TIMEOUT_MS } from '../http/listener.ts';
 import type { Logger } from '../logger.ts';
+import type { StreamKind } from '../modules/declarations.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
-import type { Reader } from './reader.ts';
+import type { StreamReader } from './stream-reader.ts';
 import { cursorExpired, Stream, type Follower, type Signal, type Sink } from './stream.ts';
 
 const MAX_STREAMS_A_READER = 1000;
@@ -17,6 +18,14 @@ const FINISH_WITHIN_MS = DRAIN_TIMEOUT_MS - 1000;
 const CATCH_UP_EVERY_MS = 2000;
 const CHECK_READERS_EVERY_MS = 10_000;
 
+interface HubOptions {
+  database: Database;
+  notifications: Notifications;
+  logger: Logger;
+  metrics: Metrics | undefined;
+  streams: readonly StreamKind[];
+}
+
 /** Gives this server's open connections the events of the streams that they follow. */
 export class EventHub {
   readonly #database: Database;
@@ -24,21 +33,19 @@ export class EventHub {
   readonly #metrics: Metrics | undefined;
   readonly #streams = new Map<string, Stream>();
   /** For each reader, what stops each thing that it follows. */
-  readonly #readers = new Map<Reader, Set<() => void>>();
+  readonly #readers = new Map<StreamReader, Set<() => void>>();
   readonly #timers: NodeJS.Timeout[];
   readonly #stopping = new AbortController();
   /** By stream, those who wait for its next announcement. */
   readonly #announcements = new EventEmitter().setMaxListeners(0);
   readonly #notifications: Notifications;
   readonly #unannounced = new Set<string>();
+  readonly #kindsOfStream: string;
   #isGathering = false;
 
-  constructor(
-    database: Database,
-    notifications: Notifications,
-    logger: Logger,
-    metrics: Metrics | undefined,
-  ) {
+  constructor({ database, notifications, logger, metrics, streams }: HubOptions) {
+    const kinds = streams.map(({ names }) => names[0]).join(' or ');
+    this.#kindsOfStream = kinds.charAt(0).toUpperCase() + kinds.slice(1);
     this.#metrics = metrics;
     this.#database = database;
     this.#logger = logger;
@@ -67,6 +74,9 @@ export class EventHub {
     return this.#stopping.signal;
   }
 
+  /** For a stream that does not exist, or that the caller may not read. */
+  readonly notFound = (): ApiError => notFound(this.#kindsOfStream);
+
   /** For events that were committed with no notification. Those of a few milliseconds share one statement. */
   announce(streamId: string): void {
     this.#unannounced.add(streamId);
@@ -79,7 +89,7 @@ export class EventHub {
     await once(this.#announcements, `stream ${streamId}`, { signal }).catch(() => {});
   }
 
-  watch(reader: Reader): void {
+  watch(reader: StreamReader): void {
     if (this.stopping.aborted && !reader.isFinite) throw unavailable('The server is stopping');
     const stops = new Set<() => void>();
     this.#readers.set(reader, stops);
@@ -91,7 +101,7 @@ export class EventHub {
 
   /** Where following would begin: at `after`, or at the newest event. Throws when it cannot. */
   async locate(
-    reader: Reader,
+    reader: StreamReader,
     streamId: string,
     after?: number | null,
   ): Promise<{ position: number; head: number }> {
@@ -103,7 +113,7 @@ export class EventHub {
           ) as has_next`),
       ),
     );
-    if (!found || found.head === null) throw notFound('Conversation or run');
+    if (!found || found.head === null) throw this.notFound();
     const position = after ?? found.head;
     if (position > found.head) throw invalid('after', 'is past the newest event here');
     if (position < found.head && !found.has_next) throw cursorExpired();
@@ -111,7 +121,7 @@ export class EventHub {
   }
 
   /** Gives `sink` every event after `position`, in order, from the next turn on. Returns what stops it. */
-  follow(reader: Reader, streamId: string, position: number, sink: Sink): () => void {
+  follow(reader: StreamReader, streamId: string, position: number, sink: Sink): () => void {
     const stops = this.#readers.get(reader);
     if (!stops) throw unavailable('The connection has ended');
     if (stops.size >= MAX_STREAMS_A_READER) {
@@ -122,7 +132,7 @@ export class EventHub {
     }
     const stream =
       this.#streams.get(streamId) ??
-      new Stream(streamId, this.#database, this.#logger, this.#metrics);
+      new Stream(streamId, this.#database, this.#logger, this.#metrics, this.notFound);
     this.#streams.set(streamId, stream);
 
     const stop = (): void => {
@@ -149,7 +159,8 @@ export class EventHub {
   stop(): void {
     this.#stopping.abort();
     for (const timer of this.#timers) clearTimeout(timer);
-    const close = (reader: Reader): void => reader.close(unavailable('The server is stopping'));
+    const close = (reader: StreamReader): void =>
+      reader.close(unavailable('The server is stopping'));
     for (const reader of this.#readers.keys()) if (!reader.isFinite) close(reader);
     setTimeout(() => [...this.#readers.keys()].forEach(close), FINISH_WITHIN_MS).unref();
   }
@@ -176,7 +187,7 @@ export class EventHub {
   }
 
   /** Ends connections whose credential has, although no event came to show it. */
-  async #check(readers: Reader[]): Promise<void> {
+  async #check(readers: StreamReader[]): Promise<void> {
     const awake = readers.filter((reader) => reader.isReady());
     if (awake.length === 0) return;
     const stale = await this.#database.unscoped<{ place: number }>(sql`

@@ -6,6 +6,7 @@ import { StaleCredential } from '../database/errors.ts';
 import { ApiError, asApiError, invalidCredentials, Overloaded, unavailable } from '../errors.ts';
 import type { RequestInfo } from '../http/request-info.ts';
 import type { Services } from '../services.ts';
+import type { StreamReader } from './stream-reader.ts';
 
 // Past this, events wait in the log, which costs the server nothing.
 export const MAX_BUFFERED_BYTES: number = 1024 * 1024;
@@ -23,7 +24,7 @@ export interface Transport {
 }
 
 /** A connection that stays open, and whose caller may change or cease to be under it. */
-export class Reader {
+export class Reader implements StreamReader {
   readonly requestInfo: RequestInfo;
   readonly #services: Services;
   readonly #presented: Presented;

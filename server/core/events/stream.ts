@@ -1,9 +1,9 @@
 import type { Database } from '../database/database.ts';
 import { sql } from '../database/sql.ts';
-import { ApiError, notFound } from '../errors.ts';
+import { ApiError } from '../errors.ts';
 import type { Logger } from '../logger.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
-import type { Reader } from './reader.ts';
+import type { StreamReader } from './stream-reader.ts';
 
 export interface LoggedEvent {
   name: string;
@@ -30,7 +30,7 @@ export interface Sink {
 }
 
 export interface Follower {
-  reader: Reader;
+  reader: StreamReader;
   sink: Sink;
   /** The number of the last event that it was given. */
   position: number;
@@ -60,6 +60,7 @@ export class Stream {
   readonly followers = new Set<Follower>();
   readonly #id: string;
   readonly #database: Database;
+  readonly #notFound: () => ApiError;
   readonly #logger: Logger;
   readonly #metrics: Metrics | undefined;
   readonly #followedSince = performance.now();
@@ -69,7 +70,14 @@ export class Stream {
   #isWanted = false;
   #isRunning = false;
 
-  constructor(id: string, database: Database, logger: Logger, metrics: Metrics | undefined) {
+  constructor(
+    id: string,
+    database: Database,
+    logger: Logger,
+    metrics: Metrics | undefined,
+    notFound: () => ApiError,
+  ) {
+    this.#notFound = notFound;
     this.#metrics = metrics;
     this.#id = id;
     this.#database = database;
@@ -116,7 +124,7 @@ export class Stream {
       if (!page || !this.followers.has(follower)) continue;
       const verdict = page.verdicts[index];
       if (verdict === 'allowed') this.#give(follower, page, signals);
-      else if (verdict === 'denied') follower.sink.end(notFound('Conversation or run'));
+      else if (verdict === 'denied') follower.sink.end(this.#notFound());
       else void follower.reader.refresh().then(() => this.#defer(follower));
     }
   }

@@ -11,23 +11,17 @@ import {
 } from './counters.ts';
 import type { KeyUsage } from './key-usage.ts';
 
-/** Requests a minute, for each user. */
-const GROUP_LIMITS = {
-  general: 100,
-  conversations: 60,
-  messages: 60,
-  channels: 300,
-  artifacts: 120,
-  graphql: 300,
-  mcp: 300,
-} as const;
+/** Requests a minute, for each user. Modules declare further groups. */
+export const GENERAL_LIMIT = 100;
+export const TRANSPORT_LIMITS = { graphql: 300, mcp: 300 };
 /** Requests a minute, for each address. */
 const ADDRESS_LIMITS = { public: 60, badCredentials: 30 } as const;
 
 /** Requests a minute, for each target. */
 const INBOUND_LIMIT = 1200;
 
-export type LimitGroup = keyof typeof GROUP_LIMITS;
+/** The registry has checked that each one which an operation names exists. */
+export type LimitGroup = string;
 
 export interface Charge {
   refund: () => Promise<unknown>;
@@ -63,9 +57,16 @@ export function clientNetwork(text: string): string {
 
 export class RateLimits {
   readonly #counters: Counters;
+  readonly #groups: Readonly<Record<LimitGroup, number>>;
   readonly #scale: number;
 
-  constructor(scale: number, usage: KeyUsage, shared: SharedCounters | undefined) {
+  constructor(
+    groups: Readonly<Record<LimitGroup, number>>,
+    scale: number,
+    usage: KeyUsage,
+    shared: SharedCounters | undefined,
+  ) {
+    this.#groups = groups;
     this.#scale = scale;
     this.#counters = new Counters(usage, shared);
   }
@@ -107,9 +108,7 @@ export class RateLimits {
 
   /** Apart from the credential's own limits, which a use from the wrong place must not drain. */
   async chargeTurnedAway(requestInfo: RequestInfo, credential: string): Promise<void> {
-    await this.#charge(requestInfo, [
-      this.#minute('turned away', credential, GROUP_LIMITS.general, 1),
-    ]);
+    await this.#charge(requestInfo, [this.#minute('turned away', credential, GENERAL_LIMIT, 1)]);
   }
 
   /** For what another system posts to one integration or trigger. */
@@ -125,9 +124,7 @@ export class RateLimits {
   }
 
   async windowsOf(caller: Caller): Promise<LimitWindow[]> {
-    const groups = (Object.keys(GROUP_LIMITS) as LimitGroup[]).map((group) =>
-      this.#ofGroup(caller, group, 0),
-    );
+    const groups = Object.keys(this.#groups).map((group) => this.#ofGroup(caller, group, 0));
     const windows = await this.#counters.add(
       [...groups, ...this.#ofKey(caller.key, 0)],
       Date.now(),
@@ -152,7 +149,7 @@ export class RateLimits {
   }
 
   #ofGroup({ userId }: Caller, group: LimitGroup, cost: number): Demand {
-    return this.#minute(group, userId, GROUP_LIMITS[group], cost);
+    return this.#minute(group, userId, this.#groups[group] ?? GENERAL_LIMIT, cost);
   }
 
   /** Its hours are counted also when they have no limit: they are its usage. */

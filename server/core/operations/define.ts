@@ -1,12 +1,8 @@
-import type { z } from 'zod';
 import type { Caller } from '../credentials/caller.ts';
 import type { CommittableDb, InScope } from '../database/database.ts';
 import type { RequestInfo } from '../http/request-info.ts';
-import type { LimitGroup } from '../limits/rate-limits.ts';
 import type { Services } from '../services.ts';
-import type { Access } from './access.ts';
-
-export type Method = 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
+import type { Guard, Open, RouteShape } from './route.ts';
 
 type ParamNames<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
   ? Name | ParamNames<Rest>
@@ -27,6 +23,8 @@ export interface Context {
   /** For an operation that `callsOut`: several statements in one transaction. */
   inScope: InScope;
   services: Services;
+  /** For an operation that is made of others: see `performWithin`. */
+  operations: readonly Operation[];
   /** One of the request's headers, by its name in any case, where the transport has them. */
   header: (name: string) => string | undefined;
   /** Where the transport has headers. It holds for a refusal too. */
@@ -106,58 +104,6 @@ export class Download extends Reply<never> {
   }
 }
 
-interface Route<Path, Query, Body, Output> {
-  /** `<resource>_<verb>`. Clients and tools know the operation by it, so it never changes. */
-  name: string;
-  summary: string;
-  /** What a person or a model needs beyond the summary, in whole sentences. */
-  description?: string;
-  method: Method;
-  /** From the server's root. */
-  path: Path;
-  query?: z.ZodObject & z.ZodType<Query>;
-  body?: z.ZodType<Body>;
-  /** It always answers with an `EventStream` or a `LiveStream`. */
-  streams?: boolean;
-  /** It always answers with a `Download`. */
-  isDownload?: boolean;
-  /** 1 when left out. */
-  maxBodyMegabytes?: number;
-  /** It answers with a `LiveStream` when the body asks for one. */
-  mayStream?: boolean;
-  /** With `field`, its body may be a document of this type, which becomes that field. Without, its answer is one. */
-  text?: { type: string; field?: string };
-  /** It takes multipart/form-data too, with one `UploadedFile` of up to this size. */
-  maxFileMegabytes?: number;
-  /** The statuses of success, the usual one first. 200 when left out. */
-  statuses?: number[];
-  output: z.ZodType<Output>;
-}
-
-interface Guard {
-  access: Access;
-  /** `general` when left out. */
-  limit?: LimitGroup;
-  /** The caller is a signed-in user in no customer. */
-  outsideTenant?: boolean;
-  /** It approves, rejects or confirms, which is never a tool's to do. */
-  decides?: boolean;
-  /** It answers 201, yet what it makes takes the place of something else. */
-  replaces?: boolean;
-  /** It waits for the outside, so no transaction spans it: each statement of `db` is one of its own. */
-  callsOut?: boolean;
-  /** Fields of `data`, or with none of the answer, that are never stored, and are null in an idempotent replay. */
-  shownOnce?: string[];
-}
-
-interface Open {
-  /**
-   * A probe is not rate-limited. An `inbound` operation is called by another system, and checks a
-   * signature or a secret of its own: it must throw `invalidCredentials`, or call `chargeInbound`.
-   */
-  access: 'public' | 'probe' | 'inbound';
-}
-
 export interface PublicContext {
   services: Services;
   requestInfo: RequestInfo;
@@ -173,27 +119,22 @@ type Conclude<Arguments, Output> = (
   reply: Reply<Output>,
   input: Arguments & Pick<Context, 'inScope' | 'services'>,
 ) => Promise<Reply<Output>>;
-type AnyRoute = Route<string, unknown, unknown, unknown>;
 
-export interface GuardedOperation extends AnyRoute, Guard {
+export interface GuardedOperation extends RouteShape, Guard {
   check?: Check<Input>;
   conclude?: Conclude<Input, unknown>;
   handler: Handler<Input & Context, unknown>;
 }
 
-export interface PublicOperation extends AnyRoute, Open {
+export interface PublicOperation extends RouteShape, Open {
   handler: Handler<Input & PublicContext, unknown>;
 }
 
 export type Operation = GuardedOperation | PublicOperation;
 
-export function isPublic(operation: Operation): operation is PublicOperation {
-  return typeof operation.access === 'string';
-}
-
 /** One declaration gives the route, its validation, its OpenAPI entry and its isolation test. */
 export function defineOperation<Path extends string, Query, Body, Output>(
-  operation: Route<Path, Query, Body, Output> &
+  operation: RouteShape<Path, Query, Body, Output> &
     Guard & {
       check?: Check<Input<ParamNames<Path>, Query, Body>>;
       conclude?: Conclude<Input<ParamNames<Path>, Query, Body>, NoInfer<Output>>;
@@ -205,7 +146,7 @@ export function defineOperation<Path extends string, Query, Body, Output>(
 
 /** An operation with no caller, and so with no tenant's data in reach. */
 export function definePublicOperation<Path extends string, Query, Body, Output>(
-  operation: Route<Path, Query, Body, Output> &
+  operation: RouteShape<Path, Query, Body, Output> &
     Open & {
       handler: Handler<Input<ParamNames<Path>, Query, Body> & PublicContext, NoInfer<Output>>;
     },

@@ -4,7 +4,7 @@ import { errorBody } from '../http/respond.ts';
 import { packageDescription, version } from '../package.ts';
 import type { Access } from './access.ts';
 import { asJsonSchema, type JsonSchema } from './as-json-schema.ts';
-import { isPublic, type Operation } from './define.ts';
+import { isPublic, type Route } from './route.ts';
 import { isIdParam } from './validate.ts';
 
 type Components = Record<string, JsonSchema>;
@@ -45,7 +45,7 @@ const content = (schema: JsonSchema): object => ({ 'application/json': { schema 
 
 const TEXT = { schema: { type: 'string' } };
 
-function bodyContent({ maxFileMegabytes, text }: Operation, schema: JsonSchema): object {
+function bodyContent({ maxFileMegabytes, text }: Route, schema: JsonSchema): object {
   return {
     ...(maxFileMegabytes && { 'multipart/form-data': { schema } }),
     ...content(schema),
@@ -53,7 +53,7 @@ function bodyContent({ maxFileMegabytes, text }: Operation, schema: JsonSchema):
   };
 }
 
-function answerContent({ streams, mayStream, text }: Operation, schema: JsonSchema): object {
+function answerContent({ streams, mayStream, text }: Route, schema: JsonSchema): object {
   if (text && !text.field) return { [text.type]: TEXT };
   return {
     ...(!streams && content(schema)),
@@ -61,7 +61,7 @@ function answerContent({ streams, mayStream, text }: Operation, schema: JsonSche
   };
 }
 
-function parametersOf(operation: Operation, components: Components): object[] {
+function parametersOf(operation: Route, components: Components): object[] {
   const inPath = [...operation.path.matchAll(/:(\w+)/g)].map(([, name = '']) => ({
     name,
     in: 'path',
@@ -92,19 +92,19 @@ function describeAccess({ scope, adminsOnly }: Access): string {
   return `${role}A key needs ${scope === 'any' ? 'any scope that reads' : `the scope \`${scope}\``}.`;
 }
 
-function securityOf(operation: Operation): object[] {
+function securityOf(operation: Route): object[] {
   if (isPublic(operation)) return [];
   const schemes = operation.access.scope === 'session' ? ['bearer'] : Object.keys(SECURITY_SCHEMES);
   return schemes.map((scheme) => ({ [scheme]: [] }));
 }
 
 /** The first fixed segment of its path after the version: `api-keys`, `conversations`. */
-export function resourceOf(operation: Operation): string {
+export function resourceOf(operation: Route): string {
   if (isPublic(operation)) return 'public';
   return /^\/api\/(?:v2\/)?(?:developer\/)?([^/]+)/.exec(operation.path)?.[1] ?? 'other';
 }
 
-function describeOperation(operation: Operation, components: Components): object {
+function describeOperation(operation: Route, components: Components): object {
   const { name, summary, body, output, statuses = [200] } = operation;
   const success = answerContent(operation, toJsonSchema(output, components));
   return {
@@ -129,7 +129,7 @@ function describeOperation(operation: Operation, components: Components): object
   };
 }
 
-export function openApiDocument(operations: readonly Operation[]): Record<string, unknown> {
+export function openApiDocument(operations: readonly Route[]): Record<string, unknown> {
   const schemas: Components = {};
   const paths: Record<string, Record<string, object>> = {};
   for (const operation of operations) {

@@ -1,10 +1,9 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Caller } from '../credentials/caller.ts';
 import { type CommittableDb, type Db, type InScope, withoutCommit } from '../database/database.ts';
-import type { Services } from '../services.ts';
+import type { Runtime } from '../modules/registry.ts';
 import { authorize } from './access.ts';
 import {
-  isPublic,
   Reply,
   type Context,
   type GuardedOperation,
@@ -12,6 +11,7 @@ import {
   type PublicContext,
   type PublicOperation,
 } from './define.ts';
+import { isPublic } from './route.ts';
 import { onlyOnce, onlyOnceByClaim } from './idempotency.ts';
 import { parseInput, type RawInput } from './validate.ts';
 
@@ -33,7 +33,7 @@ function asReply(operation: Operation, result: unknown): Reply {
 
 /** Authorizes, validates, and runs the handler in the caller's scope. Every transport goes through it. */
 export async function perform(
-  services: Services,
+  services: Runtime,
   operation: GuardedOperation,
   {
     caller,
@@ -77,6 +77,7 @@ export async function perform(
         db,
         inScope,
         services,
+        operations: services.registry.operations,
         header,
         setHeader,
         canStream,
@@ -123,7 +124,7 @@ export async function performPublic(
   return asReply(operation, await operation.handler({ ...parseInput(operation, raw), ...context }));
 }
 
-export function operationNamed({ operations }: Services, name: string): GuardedOperation {
+export function operationNamed(operations: readonly Operation[], name: string): GuardedOperation {
   const operation = operations.find((each) => each.name === name);
   if (!operation || isPublic(operation)) throw new Error(`There is no operation ${name}`);
   return operation;
@@ -135,7 +136,7 @@ export async function performWithin(
   name: string,
   raw: RawInput,
 ): Promise<unknown> {
-  const operation = operationNamed(context.services, name);
+  const operation = operationNamed(context.operations, name);
   authorize(context.caller, operation.access, { writes: operation.method !== 'GET' });
   return asReply(operation, await operation.handler({ ...context, ...parseInput(operation, raw) }))
     .body;

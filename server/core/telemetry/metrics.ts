@@ -1,4 +1,5 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry } from '@prometheus-io/client';
+import type { CounterDeclaration } from '../modules/declarations.ts';
 
 const SECONDS = [0.002, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60];
 
@@ -26,19 +27,17 @@ export class Metrics {
     'task',
     'outcome',
   ]);
-  readonly deliveries: Counter<string> = this.#counter(
-    'lvng_webhook_attempts_total',
-    'Attempts to deliver a webhook',
-    ['outcome'],
-  );
-  readonly runs: Counter<string> = this.#counter(
-    'lvng_runs_total',
-    'Runs that a worker has ended',
-    ['status'],
-  );
+  readonly #declared = new Map<string, Counter<string>>();
 
-  constructor() {
+  constructor(counters: readonly CounterDeclaration[]) {
+    for (const { name, help, labelNames } of counters)
+      this.#declared.set(name, this.#counter(name, help, labelNames));
     collectDefaultMetrics({ register: this.registry });
+  }
+
+  /** Adds one to a counter that a module declares. */
+  count({ name }: CounterDeclaration, labels: Record<string, string>): void {
+    this.#declared.get(name)?.inc(labels);
   }
 
   /** `read` is called at each scrape. When it fails, the gauge is left out. */

@@ -38,7 +38,8 @@ interface Rendering {
 /** What a workspace has set up. */
 export interface Connections {
   secrets: ReadonlySet<string>;
-  platforms: ReadonlySet<string>;
+  /** All that the built-in actions' `connectedProviders` give. */
+  providers: ReadonlySet<string>;
 }
 
 interface Description<Args> {
@@ -58,6 +59,8 @@ interface Description<Args> {
   scopesToSave?: readonly KeyScope[];
   /** Every call is held, whatever the policies allow. */
   needsApproval?: boolean;
+  /** The providers that the workspace has connected. Actions that share this function share its query. */
+  connectedProviders?: (db: Db, workspaceId: string) => Promise<string[]>;
   /** Undefined when it is ready to use. */
   whyUnconnected?: (connections: Connections) => string | undefined;
   /** Fills in a node's settings, where they need escaping. */
@@ -113,3 +116,7 @@ export function renderingAsText(escapes: Record<string, Escape>): Action['render
 }
 
 export const asItIs: Escape = (text) => text;
+
+/** The actions that modules declare, each of which `defineAction` has made. */
+export const builtInActions = ({ registry }: Services): readonly Action[] =>
+  registry.actions as readonly Action[];

@@ -20,7 +20,7 @@ export interface CallFacts {
 
 export async function loadCallFacts(
   db: Db,
-  { vault }: Services,
+  services: Services,
   call: SecretOwner & { action: string | Action },
 ): Promise<CallFacts> {
   const name = typeof call.action === 'string' ? call.action : call.action.name;
@@ -34,8 +34,8 @@ export async function loadCallFacts(
         lvng_private.work_private_to() is not null and (
           not lvng_private.is_admin() or lvng_private.work_key_id() is not distinct from lvng_private.user_id()
         ) as has_no_approver`),
-    typeof call.action === 'string' ? findAction(db, name) : call.action,
-    loadKeyring(db, vault, call),
+    typeof call.action === 'string' ? findAction(db, services, name) : call.action,
+    loadKeyring(db, services.vault, call),
     loadPolicies(db),
   ]);
   if (!action) {

@@ -1,6 +1,8 @@
-import type { JobDefinition } from '../../core/jobs/define.ts';
-import type { Operation } from '../../core/operations/define.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
 import { runApproved } from './approved.ts';
+import { sendEmail } from './email-action.ts';
+import { graphql } from './graphql.ts';
+import { request } from './http/action.ts';
 import { refreshToolsLater } from './mcp-servers/listing.ts';
 import * as catalog from './routes/catalog.ts';
 import * as history from './routes/history.ts';
@@ -9,7 +11,14 @@ import * as policies from './routes/policies.ts';
 import * as run from './routes/run.ts';
 import * as tools from './routes/tools.ts';
 
-export { type Action, defineAction } from './action.ts';
+export {
+  type Action,
+  type EffectContext,
+  asItIs,
+  defineAction,
+  renderingAsText,
+} from './action.ts';
+export { throughBreaker } from './breaker.ts';
 export { allActions, findAction, nameForModels, plainName, surveyActions } from './catalog.ts';
 export { jsonWithoutBinary } from './binary.ts';
 export { ActionError } from './errors.ts';
@@ -22,7 +31,11 @@ export { actionsOfMcpServers, unknownMcpServers } from './mcp-servers/action.ts'
 export { loadConnection } from './mcp-servers/connection.ts';
 export { loadCredentials } from './tools/credentials.ts';
 
-export const actionOperations: Operation[] = [catalog, run, history, policies, tools, mcps].flatMap(
-  (module) => Object.values<Operation>(module),
-);
-export const actionTasks: JobDefinition[] = [runApproved, refreshToolsLater];
+export const actions: Module = {
+  name: 'actions',
+  scopes: ['actions'],
+  operations: operationsIn(catalog, run, history, policies, tools, mcps),
+  jobs: [runApproved, refreshToolsLater],
+  actions: [sendEmail, request],
+  graphql,
+};

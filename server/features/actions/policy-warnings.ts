@@ -1,5 +1,6 @@
 import type { Db } from '../../core/database/database.ts';
 import { sql } from '../../core/database/sql.ts';
+import type { Services } from '../../core/services.ts';
 import { allActions } from './catalog.ts';
 import { matchesGlob } from './governance.ts';
 
@@ -7,9 +8,13 @@ import { matchesGlob } from './governance.ts';
 const TURN_TOOLS = ['handoff', 'show_structured_output', 'memory_store', 'memory_recall'];
 
 /** A misspelt policy would let its action run ungoverned. */
-export async function warningsAboutPolicy(db: Db, glob: string): Promise<string[]> {
+export async function warningsAboutPolicy(
+  db: Db,
+  services: Services,
+  glob: string,
+): Promise<string[]> {
   const [actions, agents] = await Promise.all([
-    allActions(db),
+    allActions(db, services),
     db.query<{ slug: string }>(sql`select slug from lvng.agents`),
   ]);
   const names = [

@@ -1,13 +1,14 @@
-// Work acts with its starter's role and not with their scopes, so the scopes count when it is saved.
+// Work acts with the role of whoever started it, and not with their scopes, so the scopes count when it is saved.
 import { type Caller, scopesOf } from '../../core/credentials/caller.ts';
 import { type KeyScope, includesScope } from '../../core/credentials/scopes.ts';
 import { ApiError } from '../../core/errors.ts';
-import { BUILT_IN } from './builtin/index.ts';
+import type { Services } from '../../core/services.ts';
+import { builtInActions } from './action.ts';
 import { plainName } from './catalog.ts';
 
 /** Any one of them lets a key save the action. A name that is unknown today may be a tool's tomorrow. */
-export function scopesToSave(action: string): readonly KeyScope[] {
-  const builtIn = BUILT_IN.find(({ name }) => name === plainName(action));
+export function scopesToSave(services: Services, action: string): readonly KeyScope[] {
+  const builtIn = builtInActions(services).find(({ name }) => name === plainName(action));
   return builtIn?.scopesToSave ?? ['actions:execute'];
 }
 

@@ -1,7 +1,7 @@
-import type { JobDefinition } from '../../core/jobs/define.ts';
-import type { Operation } from '../../core/operations/define.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
+import { graphql } from './graphql.ts';
 import * as agUi from './routes/ag-ui.ts';
-import * as agents from './routes/agents.ts';
+import * as agentRoutes from './routes/agents.ts';
 import * as endUsers from './routes/end-users.ts';
 import * as memories from './routes/memories.ts';
 import * as messages from './routes/messages.ts';
@@ -13,14 +13,11 @@ export { loadRemote } from './remote-headers.ts';
 export { surveyAgentNodes } from './warnings.ts';
 export { runAgentNode } from './workflow-node.ts';
 
-export const agentOperations: Operation[] = [
-  agents,
-  messages,
-  agUi,
-  sessions,
-  tasks,
-  memories,
-  endUsers,
-].flatMap((module) => Object.values<Operation>(module));
-
-export const agentTasks: JobDefinition[] = [workOnTask];
+export const agents: Module = {
+  name: 'agents',
+  scopes: ['agents'],
+  operations: operationsIn(agentRoutes, messages, agUi, sessions, tasks, memories, endUsers),
+  jobs: [workOnTask],
+  events: { agents: ['agent.started', 'agent.completed', 'agent.error', 'escalation.created'] },
+  graphql,
+};

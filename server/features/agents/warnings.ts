@@ -57,7 +57,7 @@ export async function warningsAbout(db: Db, services: Services, agent: Agent): P
   const [, isModel, whyUnusable, isAgent, bases, servers] = await Promise.all([
     db.query(sql`select lvng_private.read_for_warnings()`),
     surveyModels(db, services),
-    surveyActions(db, { workspaceId: agent.workspace_id }),
+    surveyActions(db, services, { workspaceId: agent.workspace_id }),
     surveyAgents(db),
     unknownBases(db, agent.knowledge_bases),
     unknownMcpServers(db, agent.mcp_servers),

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { assignments, sql, where } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -82,7 +82,7 @@ export const listArtifacts = defineOperation({
   }),
   output: many(artifact),
   async handler({ db, query }) {
-    const page = await finishWithPage<Artifact>(db, query, {
+    const page = await pageAndMayCommit<Artifact>(db, query, {
       select: columns,
       from: sql`lvng.artifacts ${where(
         query.workspace_id && sql`workspace_id = ${query.workspace_id}`,

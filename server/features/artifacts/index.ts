@@ -1,5 +1,12 @@
-import type { Operation } from '../../core/operations/define.ts';
-import * as artifacts from './artifacts.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
+import * as artifactRoutes from './artifacts.ts';
+import { graphql } from './graphql.ts';
 import { getArtifactsMeta } from './meta.ts';
 
-export const artifactOperations: Operation[] = [...Object.values(artifacts), getArtifactsMeta];
+export const artifacts: Module = {
+  name: 'artifacts',
+  scopes: ['artifacts'],
+  operations: operationsIn(artifactRoutes, { getArtifactsMeta }),
+  limits: { artifacts: 120 },
+  graphql,
+};

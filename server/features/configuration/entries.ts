@@ -4,7 +4,7 @@ import type { FieldProblem } from '../../core/errors.ts';
 import { anyObject, type JsonObject } from '../../core/operations/fields.ts';
 import { operationNamed } from '../../core/operations/perform.ts';
 import { parse } from '../../core/operations/validate.ts';
-import type { Services } from '../../core/services.ts';
+import type { Context } from '../../core/operations/define.ts';
 import { FORMAT_VERSION } from './export.ts';
 import { KINDS, SCHEDULES, SECTIONS, type Kind, type Section } from './kinds.ts';
 import type { Yaml } from './yaml.ts';
@@ -33,7 +33,7 @@ const outline = z.strictObject({
 
 async function entryOf(
   yaml: Yaml,
-  services: Services,
+  context: Context,
   at: string,
   kind: Kind,
   written: JsonObject,
@@ -49,11 +49,11 @@ async function entryOf(
   const { schedules, ...fields } = written;
   const { usual, identity, listed } = await yaml.blaming(at, async () => {
     const { body: schema = z.unknown(), check } = operationNamed(
-      services,
+      context.operations,
       `${kind.resource}_update`,
     );
     const body = parse(schema, fields) as JsonObject;
-    await check?.({ params: {}, query: undefined, body }, services);
+    await check?.({ params: {}, query: undefined, body }, context.services);
     const usual: JsonObject = kind === SCHEDULES ? { timezone: 'UTC', ...body } : body;
     return {
       usual,
@@ -66,24 +66,24 @@ async function entryOf(
   const own =
     schedules === undefined
       ? undefined
-      : await entriesOf(yaml, services, `${at}.schedules`, SCHEDULES, listed);
+      : await entriesOf(yaml, context, `${at}.schedules`, SCHEDULES, listed);
   return { at, kind, fields, usual, identity, schedules: own };
 }
 
 async function entriesOf(
   yaml: Yaml,
-  services: Services,
+  context: Context,
   at: string,
   kind: Kind,
   items?: JsonObject[] | null,
 ): Promise<Entry[]> {
   const entries: Entry[] = [];
   for (const [index, item] of (items ?? []).entries())
-    entries.push(await entryOf(yaml, services, `${at}.${index}`, kind, item));
+    entries.push(await entryOf(yaml, context, `${at}.${index}`, kind, item));
   return entries;
 }
 
-export async function readEntries(yaml: Yaml, services: Services): Promise<[Section, Entry[]][]> {
+export async function readEntries(yaml: Yaml, context: Context): Promise<[Section, Entry[]][]> {
   const given = (await yaml.blaming('', () => parse(outline, yaml.value))) as Partial<
     Record<Section, JsonObject[]>
   >;
@@ -91,7 +91,7 @@ export async function readEntries(yaml: Yaml, services: Services): Promise<[Sect
   for (const section of SECTIONS)
     sections.push([
       section,
-      await entriesOf(yaml, services, section, KINDS[section], given[section]),
+      await entriesOf(yaml, context, section, KINDS[section], given[section]),
     ]);
   return sections;
 }

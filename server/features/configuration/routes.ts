@@ -54,7 +54,7 @@ const importConfiguration = defineOperation({
   handler: ({ body, query: { dry_run = false }, ...context }) =>
     mutex.run(context.caller.customerId ?? '', async () => {
       const yaml = await Yaml.read(body.yaml);
-      const sections = await readEntries(yaml, context.services);
+      const sections = await readEntries(yaml, context);
       const { result, tasks } = await context.inScope(async (db) => {
         const tasks: Parameters<Context['afterCommit']>[0][] = [];
         const inner = {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { CommittableDb, Db } from '../../core/database/database.ts';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { assignments, sql, where } from '../../core/database/sql.ts';
 import { forbidden, found, invalid } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -45,7 +45,7 @@ const isChannel = sql`c.workspace_id is not null`;
 const oneChannel = succeeded.extend({ channel });
 const columnChanges = z.object({ name, description, is_archived: z.boolean() });
 
-async function finishWithChannel(
+async function readChannelAndMayCommit(
   db: CommittableDb,
   channelId: string,
 ): Promise<z.infer<typeof oneChannel>> {
@@ -89,7 +89,7 @@ export const createChannel = defineOperation({
     const created = found(rows, 'Channel');
     const members = new Map(body.member_ids?.map((memberId) => [memberId, 'user']));
     if (members.size > 0) await seatMembers(db, created.id, members).catch(blameMemberIds);
-    return finishWithChannel(db, created.id);
+    return readChannelAndMayCommit(db, created.id);
   },
 });
 
@@ -107,7 +107,7 @@ export const listChannels = defineOperation({
   }),
   output: succeeded.extend({ channels: z.array(channel), pagination }),
   async handler({ db, query }) {
-    const page = await finishWithPage<Channel>(db, query, {
+    const page = await pageAndMayCommit<Channel>(db, query, {
       select: columns,
       from: sql`${withSeenCounts} ${where(
         isChannel,
@@ -128,7 +128,7 @@ export const getChannel = defineOperation({
   access: { scope: 'conversations:read', inWorkspace: true },
   limit: 'channels',
   output: oneChannel,
-  handler: ({ db, params }) => finishWithChannel(db, params.id),
+  handler: ({ db, params }) => readChannelAndMayCommit(db, params.id),
 });
 
 export const updateChannel = defineOperation({
@@ -154,7 +154,7 @@ export const updateChannel = defineOperation({
       throw invalid('channel_type', 'cannot be changed');
     const changes = assignments(columnChanges, { ...body, description: body.topic });
     await db.query(sql`update lvng.conversations set ${changes} where id = ${params.id}`);
-    return finishWithChannel(db, params.id);
+    return readChannelAndMayCommit(db, params.id);
   },
 });
 

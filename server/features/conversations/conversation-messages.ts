@@ -1,7 +1,7 @@
 import { defineOperation } from '../../core/operations/define.ts';
 import { one } from '../../core/operations/envelopes.ts';
 import {
-  finishWithMessages,
+  readMessagesAndMayCommit,
   messagePage,
   messageQuery,
   newMessage,
@@ -18,7 +18,7 @@ export const listMessages = defineOperation({
   limit: 'conversations',
   query: messageQuery,
   output: messagePage,
-  handler: ({ db, params, query }) => finishWithMessages(db, params.id, query),
+  handler: ({ db, params, query }) => readMessagesAndMayCommit(db, params.id, query),
 });
 
 export const sendMessage = defineOperation({

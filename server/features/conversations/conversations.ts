@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { assignments, sql, where } from '../../core/database/sql.ts';
 import { forbidden, found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -50,7 +50,7 @@ export const listConversations = defineOperation({
   }),
   output: many(conversation),
   async handler({ db, query, caller }) {
-    const page = await finishWithPage<Conversation>(db, query, {
+    const page = await pageAndMayCommit<Conversation>(db, query, {
       select: conversationColumns,
       // The caller's own seats narrow it, so the cost does not grow with the customer's other conversations.
       from: sql`${withSeenCounts} join lvng.conversation_members me on me.conversation_id = c.id ${where(

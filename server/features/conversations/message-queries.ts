@@ -44,7 +44,7 @@ export const messagePage = succeeded.extend({
   }),
 });
 
-export async function finishWithMessages(
+export async function readMessagesAndMayCommit(
   db: CommittableDb,
   conversationId: string,
   {

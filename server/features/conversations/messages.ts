@@ -7,7 +7,7 @@ import { one, succeeded } from '../../core/operations/envelopes.ts';
 import { id, jsonObject } from '../../core/operations/fields.ts';
 import {
   content,
-  finishWithMessages,
+  readMessagesAndMayCommit,
   messagePage,
   messageQuery,
   newMessage,
@@ -49,7 +49,7 @@ export const listMessages = defineOperation({
   limit: 'messages',
   query: z.object({ channel_id, ...messageQuery.shape }),
   output: messagePage,
-  handler: ({ db, query }) => finishWithMessages(db, query.channel_id, query),
+  handler: ({ db, query }) => readMessagesAndMayCommit(db, query.channel_id, query),
 });
 
 export const getMessage = defineOperation({

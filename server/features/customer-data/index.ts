@@ -1,7 +1,9 @@
-import type { JobDefinition } from '../../core/jobs/define.ts';
-import type { Operation } from '../../core/operations/define.ts';
+import type { Module } from '../../core/modules/module.ts';
 import { eraseCustomer, eraseRows } from './erase.ts';
 import { exportCustomer } from './export.ts';
 
-export const customerDataOperations: Operation[] = [exportCustomer, eraseCustomer];
-export const customerDataTasks: JobDefinition[] = [eraseRows];
+export const customerData: Module = {
+  name: 'customer-data',
+  operations: [exportCustomer, eraseCustomer],
+  jobs: [eraseRows],
+};

@@ -1,20 +1,21 @@
-import type { JobDefinition } from '../../core/jobs/define.ts';
-import type { Operation } from '../../core/operations/define.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
 import * as bridgeCredentials from './bridge-credentials.ts';
 import * as channels from './channels.ts';
+import { graphql } from './graphql.ts';
 import * as inbound from './inbound.ts';
-import * as integrations from './integrations.ts';
+import * as integrationRoutes from './integrations.ts';
 import { pollPlatform } from './poll.ts';
+import { platformPosts } from './post-action.ts';
 import { sendToPlatform } from './send.ts';
 
-export { PlatformError } from './platform-error.ts';
 export { platformNames } from './platforms/index.ts';
-export { connectedPlatforms, postToPlatform } from './post.ts';
 
-export const integrationOperations: Operation[] = [
-  integrations,
-  channels,
-  bridgeCredentials,
-  inbound,
-].flatMap((module) => Object.values<Operation>(module));
-export const integrationTasks: JobDefinition[] = [sendToPlatform, pollPlatform];
+export const integrations: Module = {
+  name: 'integrations',
+  scopes: ['integrations'],
+  operations: operationsIn(integrationRoutes, channels, bridgeCredentials, inbound),
+  jobs: [sendToPlatform, pollPlatform],
+  actions: platformPosts,
+  events: { integrations: ['ingest.received'] },
+  graphql,
+};

@@ -17,7 +17,7 @@ const TEST_DEADLINE_MS = 25_000;
 const oneIntegration = z.object({ integration });
 const config = jsonObject.nullish().describe("The platform's credentials. They are never shown.");
 
-async function finishWithIntegration(
+async function readIntegrationAndMayCommit(
   db: CommittableDb,
   id: string,
 ): Promise<{ integration: Integration }> {
@@ -46,7 +46,7 @@ export const getIntegration = defineOperation({
   path: '/api/v2/platform-integrations/:id',
   access: toRead,
   output: oneIntegration,
-  handler: ({ db, params }) => finishWithIntegration(db, params.id),
+  handler: ({ db, params }) => readIntegrationAndMayCommit(db, params.id),
 });
 
 export const createIntegration = defineOperation({
@@ -77,7 +77,7 @@ export const createIntegration = defineOperation({
     }
     await storeWebhookSecret(context, created.id);
     await changeConfig(context, created.id, body.config ?? {});
-    return finishWithIntegration(db, created.id);
+    return readIntegrationAndMayCommit(db, created.id);
   },
 });
 
@@ -94,7 +94,7 @@ export const updateIntegration = defineOperation({
     await changeConfig(context, params.id, body.config ?? {});
     await db.query(sql`
       update lvng.platform_integrations set enabled = coalesce(${body.enabled}, enabled) where id = ${params.id}`);
-    return finishWithIntegration(db, params.id);
+    return readIntegrationAndMayCommit(db, params.id);
   },
 });
 

@@ -12,7 +12,7 @@ import type { Access } from '../../core/operations/access.ts';
 import { defineOperation } from '../../core/operations/define.ts';
 import { one, shownOnce, time, uuid } from '../../core/operations/envelopes.ts';
 import { parsedText, withDefault } from '../../core/operations/fields.ts';
-import { scopes } from './schemas.ts';
+import { scopeList } from './schemas.ts';
 
 const TOKEN_SECONDS = 15 * 60;
 const MAX_URL_SECONDS = 5 * 60;
@@ -42,7 +42,7 @@ export const tradeKey = defineOperation({
   method: 'POST',
   path: '/api/v2/auth/token',
   access: anyCredential,
-  body: z.strictObject({ scopes: scopes.nullish() }),
+  bodyFor: (names) => z.strictObject({ scopes: scopeList(names).nullish() }),
   shownOnce: ['access_token'],
   output: one(
     life.extend({

@@ -7,8 +7,8 @@ import { forbidden, found, invalid } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
 import { one, shownOnce, time, uuid } from '../../core/operations/envelopes.ts';
 import { name } from '../../core/operations/fields.ts';
-import { apiKey, scopes } from './schemas.ts';
-import { finishWithSecret, newKeySecret } from './store.ts';
+import { apiKey, scopeList } from './schemas.ts';
+import { storeSecretAndMayCommit, newKeySecret } from './store.ts';
 
 export const enrolDevice = defineOperation({
   name: 'devices_create',
@@ -16,12 +16,12 @@ export const enrolDevice = defineOperation({
   method: 'POST',
   path: '/api/v2/devices',
   access: { scope: 'session' },
-  body: z.strictObject({ name, scopes: scopes.default(['read']) }),
+  bodyFor: (names) => z.strictObject({ name, scopes: scopeList(names).default(['read']) }),
   statuses: [201],
   shownOnce: ['token'],
   output: one(apiKey.extend({ token: shownOnce })),
   async handler({ db, body }) {
-    const { key: token, ...device } = await finishWithSecret(
+    const { key: token, ...device } = await storeSecretAndMayCommit(
       db,
       { label: 'dev', graceSeconds: 0 },
       (prefix) => sql`

@@ -1,9 +1,12 @@
-import type { Operation } from '../../core/operations/define.ts';
-import * as devices from './devices.ts';
-import * as keys from './keys.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
 import * as derivedTokens from './derived-tokens.ts';
+import * as devices from './devices.ts';
+import { graphql } from './graphql.ts';
+import * as keyRoutes from './keys.ts';
 import * as usage from './usage.ts';
 
-export const keyOperations: Operation[] = [keys, usage, derivedTokens, devices].flatMap((module) =>
-  Object.values<Operation>(module),
-);
+export const keys: Module = {
+  name: 'keys',
+  operations: operationsIn(keyRoutes, usage, derivedTokens, devices),
+  graphql,
+};

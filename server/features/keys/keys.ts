@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { assignments, sql, where } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
 import { many, one, shownOnce, succeeded } from '../../core/operations/envelopes.ts';
 import { paging, queryFlag, withDefault } from '../../core/operations/fields.ts';
-import { apiKey, keyChanges, keyColumnChanges, newKey, type ApiKey } from './schemas.ts';
-import { columns, finishWithSecret } from './store.ts';
+import { apiKey, keyChanges, keyColumnChanges, newKey, scopeList, type ApiKey } from './schemas.ts';
+import { columns, storeSecretAndMayCommit } from './store.ts';
 
 const MAX_GRACE_SECONDS = 30 * 24 * 3600;
 
@@ -18,12 +18,13 @@ export const createKey = defineOperation({
   method: 'POST',
   path: '/api/v2/api-keys',
   access: { scope: 'session' },
-  body: newKey,
+  bodyFor: (names) =>
+    newKey.extend({ scopes: scopeList(names).default(['read', 'write', 'execute']) }),
   statuses: [201],
   shownOnce: ['key'],
   output: keyWithSecret,
   async handler({ db, body }) {
-    const data = await finishWithSecret(
+    const data = await storeSecretAndMayCommit(
       db,
       { label: `sk_${body.environment}`, graceSeconds: 0 },
       (prefix) => sql`
@@ -51,7 +52,7 @@ export const listKeys = defineOperation({
   output: many(apiKey),
   async handler({ db, query, services }) {
     await services.keyUsage.flush();
-    const page = await finishWithPage<ApiKey>(db, query, {
+    const page = await pageAndMayCommit<ApiKey>(db, query, {
       select: columns,
       from: sql`lvng.api_keys ${where(!query.include_revoked && sql`revoked_at is null`)}`,
       orderBy: sql`created_at desc, id`,
@@ -82,7 +83,7 @@ export const updateKey = defineOperation({
   method: 'PATCH',
   path: '/api/v2/api-keys/:id',
   access: { scope: 'session' },
-  body: keyChanges,
+  bodyFor: (names) => keyChanges.extend({ scopes: scopeList(names).optional() }),
   output: one(apiKey),
   async handler({ db, params, body }) {
     const expiry = body.expires_in_days;
@@ -124,7 +125,7 @@ export const rotateKey = defineOperation({
       await db.query<ApiKey>(sql`select environment from lvng.api_keys where id = ${params.id}`),
       'API key',
     );
-    const data = await finishWithSecret(
+    const data = await storeSecretAndMayCommit(
       db,
       { label: `sk_${environment}`, graceSeconds: body.grace_seconds },
       (prefix) => sql`

@@ -1,8 +1,9 @@
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { IDENTITY_MODES } from '../../core/credentials/caller.ts';
-import { KEY_SCOPES } from '../../core/credentials/scopes.ts';
+import type { KeyScope } from '../../core/credentials/scopes.ts';
 import { parseOrigin } from '../../core/http/origin.ts';
+import type { Names } from '../../core/modules/names.ts';
 import { time, uuid } from '../../core/operations/envelopes.ts';
 import {
   choice,
@@ -60,7 +61,10 @@ const address = parsedText(
   'must be an IP address, or a range such as 203.0.113.0/24',
 );
 const origin = parsedText(parseOrigin, 'must be an origin such as https://app.example.com');
-export const scopes = z.array(choice(KEY_SCOPES)).min(1).max(100).transform(distinct);
+export const scopeList = ({ scopes }: Names): z.ZodType<KeyScope[]> =>
+  z.array(choice(scopes)).min(1).max(100).transform(distinct);
+/** It keeps the field's place. Each operation puts `scopeList` there. */
+const scopes = z.array(z.string());
 
 /** Null lifts a restriction. */
 const restrictions = {
@@ -77,7 +81,7 @@ const expiry = { expires_in_days: timeInDays(3650).nullish() };
 /** Strict: a misspelt restriction would otherwise make a wider key than was meant. */
 export const newKey = z.strictObject({
   name,
-  scopes: scopes.default(['read', 'write', 'execute']),
+  scopes,
   kind: withDefault(choice(KINDS), 'user'),
   environment: withDefault(choice(ENVIRONMENTS), 'live'),
   ...restrictions,

@@ -20,7 +20,7 @@ export function newKeySecret(label: Label): { secret: string; prefix: string } {
 }
 
 /** Makes a secret, saves the key's row with its prefix by `save`, and stores its hash. */
-export async function finishWithSecret(
+export async function storeSecretAndMayCommit(
   db: CommittableDb,
   { label, graceSeconds }: { label: Label; graceSeconds: number },
   save: (keyPrefix: string) => Sql,

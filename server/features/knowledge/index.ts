@@ -1,15 +1,20 @@
-import type { JobDefinition } from '../../core/jobs/define.ts';
-import type { Operation } from '../../core/operations/define.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
 import { embedFiles } from './embedding.ts';
+import { graphql } from './graphql.ts';
 import { indexFile } from './indexing.ts';
 import * as bases from './routes/bases.ts';
 import * as files from './routes/files.ts';
 import * as search from './routes/search.ts';
+import { searchAction } from './search/action.ts';
 
-// An agent's tool goes through the action `knowledge.search {query, limit?, knowledge_bases?}`, which calls this.
-export { searchFields, searchKnowledge, unknownBases } from './search/search.ts';
+export { unknownBases } from './search/search.ts';
 
-export const knowledgeOperations: Operation[] = [bases, files, search].flatMap((module) =>
-  Object.values<Operation>(module),
-);
-export const knowledgeTasks: JobDefinition[] = [indexFile, embedFiles];
+export const knowledge: Module = {
+  name: 'knowledge',
+  scopes: ['knowledge'],
+  operations: operationsIn(bases, files, search),
+  jobs: [indexFile, embedFiles],
+  actions: [searchAction],
+  events: { knowledge: ['knowledge.indexed'] },
+  graphql,
+};

@@ -1,5 +1,6 @@
-import type { Operation } from '../../core/operations/define.ts';
-import * as models from './routes/models.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
+import { graphql } from './graphql.ts';
+import * as modelRoutes from './routes/models.ts';
 import * as registry from './routes/registry.ts';
 import * as usage from './routes/usage.ts';
 import * as verify from './routes/verify.ts';
@@ -27,6 +28,9 @@ export {
   tokenUsage,
 } from './usage.ts';
 
-export const modelOperations: Operation[] = [models, verify, registry, usage].flatMap((module) =>
-  Object.values<Operation>(module),
-);
+export const models: Module = {
+  name: 'models',
+  scopes: ['models'],
+  operations: operationsIn(modelRoutes, verify, registry, usage),
+  graphql,
+};

@@ -1,23 +1,23 @@
 import { z } from 'zod';
-import { everyTime } from '../../core/cron.ts';
+import type { CronTask } from '../../core/cron.ts';
 import { sql } from '../../core/database/sql.ts';
-import { FailureLog } from '../../core/failure-log.ts';
 import { defineJob, type JobDefinition } from '../../core/jobs/define.ts';
-import type { Services } from '../../core/services.ts';
 import { nextTime, timesToRun, type POLICIES, type Timetable } from './cron.ts';
 
 // A server that was running at the time would have noticed within this.
 const NOTICED_WITHIN_MS = 1500;
 
-/** Looks each second for schedules that are due, and queues a job for each. Returns what stops it. */
-export function startScheduleClock({ database, logger }: Services): () => Promise<void> {
-  const lookingSince = new Date(Date.now() - NOTICED_WITHIN_MS);
-  return everyTime('* * * * * *', new FailureLog(logger, 'Looking for due schedules'), async () => {
+/** Queues a job for each schedule that is due. */
+export const queueDueSchedules: CronTask = {
+  name: 'Looking for due schedules',
+  every: '* * * * * *',
+  async run({ database, startedAt }) {
+    const lookingSince = new Date(startedAt - NOTICED_WITHIN_MS);
     // One moment serves for all batches, so a schedule is not late because many are ahead of it.
     const batch = sql`select where lvng_private.queue_due_schedules(${new Date()}, ${lookingSince})`;
     while ((await database.unscoped(batch)).length > 0);
-  });
-}
+  },
+};
 
 interface DueSchedule extends Timetable {
   missed_execution_policy: (typeof POLICIES)[number];

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Db } from '../../core/database/database.ts';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { type Sql, sql } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { parseId } from '../../core/ids.ts';
@@ -89,7 +89,7 @@ function routesOf(kind: keyof typeof OWNERS): Operation[] {
     query: z.object(paging),
     output: many(secret),
     async handler({ db, params, query }) {
-      const page = await finishWithPage<Secret>(db, query, {
+      const page = await pageAndMayCommit<Secret>(db, query, {
         select: columns,
         from: ownedBy(await findOwner(db, params.id)),
         orderBy: sql`name`,

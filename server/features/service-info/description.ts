@@ -1,17 +1,16 @@
 import { z } from 'zod';
 import { AUTH_METHODS } from '../../core/credentials/caller.ts';
-import { KEY_SCOPES } from '../../core/credentials/scopes.ts';
-import { FEATURE_OF_EVENT } from '../../core/events/names.ts';
-import { definePublicOperation, isPublic, type Operation } from '../../core/operations/define.ts';
+import { definePublicOperation } from '../../core/operations/define.ts';
+import { isPublic, type Route } from '../../core/operations/route.ts';
 import { one, storedObject } from '../../core/operations/envelopes.ts';
 import { openApiDocument, resourceOf } from '../../core/operations/openapi.ts';
 import { packageDescription, packageName, version } from '../../core/package.ts';
 import { platformNames } from '../integrations/index.ts';
 
 const strings = z.array(z.string());
-const documents = new WeakMap<readonly Operation[], Record<string, unknown>>();
+const documents = new WeakMap<readonly Route[], Record<string, unknown>>();
 
-function byResource(operations: readonly Operation[]): Map<string, Operation[]> {
+function byResource(operations: readonly Route[]): Map<string, Route[]> {
   return Map.groupBy(
     operations.filter((operation) => !isPublic(operation)),
     resourceOf,
@@ -25,7 +24,12 @@ export const getOpenApi = definePublicOperation({
   path: '/openapi.json',
   access: 'public',
   output: storedObject,
-  handler({ services: { operations, publicUrl } }) {
+  handler({
+    services: {
+      registry: { operations },
+      publicUrl,
+    },
+  }) {
     const document = documents.get(operations) ?? openApiDocument(operations);
     documents.set(operations, document);
     return { ...document, servers: [{ url: publicUrl }] };
@@ -55,15 +59,22 @@ export const getCapabilities = definePublicOperation({
         .nullable(),
     }),
   ),
-  handler: ({ services: { operations, config, signInUrl, publicUrl } }) => ({
+  handler: ({
+    services: {
+      registry: { operations, scopes, events },
+      config,
+      signInUrl,
+      publicUrl,
+    },
+  }) => ({
     success: true,
     data: {
       version,
       features: [...byResource(operations).keys(), 'graphql', 'mcp'],
       auth_methods: [...AUTH_METHODS],
-      scopes: [...KEY_SCOPES],
+      scopes: [...scopes],
       platforms: [...platformNames],
-      events: Object.keys(FEATURE_OF_EVENT),
+      events: Object.keys(events),
       sign_in: signInUrl
         ? {
             url: signInUrl,
@@ -91,7 +102,12 @@ export const discover = definePublicOperation({
       ),
     }),
   ),
-  handler: ({ services: { operations, publicUrl } }) => ({
+  handler: ({
+    services: {
+      registry: { operations },
+      publicUrl,
+    },
+  }) => ({
     success: true,
     data: {
       openapi: `${publicUrl}/openapi.json`,
@@ -114,7 +130,12 @@ export const getAgentCard = definePublicOperation({
   path: '/.well-known/agent-card.json',
   access: 'public',
   output: storedObject,
-  handler: ({ services: { operations, publicUrl } }) => ({
+  handler: ({
+    services: {
+      registry: { operations },
+      publicUrl,
+    },
+  }) => ({
     name: packageName,
     description: packageDescription,
     version,

@@ -1,8 +1,9 @@
-import type { Operation } from '../../core/operations/define.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
 import * as analytics from './analytics.ts';
 import * as description from './description.ts';
 import * as health from './health.ts';
 
-export const discoveryOperations: Operation[] = [health, description, analytics].flatMap((module) =>
-  Object.values<Operation>(module),
-);
+export const serviceInfo: Module = {
+  name: 'service-info',
+  operations: operationsIn(health, description, analytics),
+};

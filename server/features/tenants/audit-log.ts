@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { sql, where } from '../../core/database/sql.ts';
 import { defineOperation } from '../../core/operations/define.ts';
 import { many, storedObject, time, uuid } from '../../core/operations/envelopes.ts';
@@ -34,7 +34,7 @@ export const listAuditLog = defineOperation({
   }),
   output: many(entry),
   async handler({ db, query }) {
-    const page = await finishWithPage<z.infer<typeof entry>>(db, query, {
+    const page = await pageAndMayCommit<z.infer<typeof entry>>(db, query, {
       select: sql`id, action, resource_type, resource_id, changes, actor_id, api_key_id, request_id, created_at`,
       from: sql`lvng.audit_entries ${where(
         query.action && sql`action = ${query.action}`,

@@ -1,5 +1,6 @@
-import type { Operation } from '../../core/operations/define.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
 import * as auditLog from './audit-log.ts';
+import { graphql } from './graphql.ts';
 import * as invitations from './invitations.ts';
 import * as me from './me.ts';
 import * as members from './members.ts';
@@ -8,11 +9,9 @@ import * as workspaces from './workspaces.ts';
 
 export { requireWorkspaceInReach, targetWorkspace } from './target-workspace.ts';
 
-export const tenantOperations: Operation[] = [
-  me,
-  workspaces,
-  members,
-  invitations,
-  auditLog,
-  rateLimits,
-].flatMap((module) => Object.values<Operation>(module));
+export const tenants: Module = {
+  name: 'tenants',
+  scopes: ['members', 'workspaces'],
+  operations: operationsIn(me, workspaces, members, invitations, auditLog, rateLimits),
+  graphql,
+};

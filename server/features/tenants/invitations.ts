@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { ROLES } from '../../core/credentials/caller.ts';
 import { hashSecret, newSecret } from '../../core/credentials/secrets.ts';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { sql } from '../../core/database/sql.ts';
 import { forbidden, found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -76,7 +76,7 @@ export const listInvitations = defineOperation({
   query: z.object(paging),
   output: many(invitation),
   async handler({ db, query }) {
-    const page = await finishWithPage<Invitation>(db, query, {
+    const page = await pageAndMayCommit<Invitation>(db, query, {
       select: columns,
       from: sql`lvng.invitations`,
       orderBy: sql`created_at desc, id`,

@@ -31,7 +31,7 @@ const me = profile
   })
   .meta({ id: 'Me' });
 
-async function finishWithMe(db: CommittableDb, caller: Caller): Promise<z.infer<typeof me>> {
+async function readMeAndMayCommit(db: CommittableDb, caller: Caller): Promise<z.infer<typeof me>> {
   const [customers, profiles] = await Promise.all([
     db.query<z.infer<typeof customer>>(
       sql`select id, name, role, is_default from lvng_private.my_customers()`,
@@ -61,7 +61,10 @@ export const getMe = defineOperation({
   path: '/api/v2/me',
   access: { scope: 'any', inWorkspace: true },
   output: one(me),
-  handler: async ({ db, caller }) => ({ success: true, data: await finishWithMe(db, caller) }),
+  handler: async ({ db, caller }) => ({
+    success: true,
+    data: await readMeAndMayCommit(db, caller),
+  }),
 });
 
 export const updateMe = defineOperation({
@@ -76,6 +79,6 @@ export const updateMe = defineOperation({
     await db.query(
       sql`select lvng_private.update_profile(${body.display_name}, ${body.default_customer_id})`,
     );
-    return { success: true, data: await finishWithMe(db, caller) };
+    return { success: true, data: await readMeAndMayCommit(db, caller) };
   },
 });

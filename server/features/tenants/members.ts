@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ROLES } from '../../core/credentials/caller.ts';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { sql } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -31,7 +31,7 @@ export const listMembers = defineOperation({
   query: z.object(paging),
   output: many(member),
   async handler({ db, query }) {
-    const page = await finishWithPage<Member>(db, query, {
+    const page = await pageAndMayCommit<Member>(db, query, {
       select: columns,
       from: sql`lvng.memberships m join lvng.users u on u.id = m.user_id`,
       orderBy: sql`m.joined_at, m.user_id`,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { assignments, sql } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -51,7 +51,7 @@ export const listWorkspaces = defineOperation({
   query: z.object(paging),
   output: succeeded.extend({ workspaces: z.array(workspace), count: z.int(), pagination }),
   async handler({ db, query }) {
-    const page = await finishWithPage<Workspace>(db, query, {
+    const page = await pageAndMayCommit<Workspace>(db, query, {
       select: columns,
       from: sql`lvng.workspaces`,
       orderBy: sql`created_at, id`,

@@ -3,6 +3,7 @@ import type { CommittableDb } from '../../core/database/database.ts';
 import { sql } from '../../core/database/sql.ts';
 import { UnreadableSecret } from '../../core/encryption/vault.ts';
 import { GAVE_UP, defineJob, type Job, type JobDefinition } from '../../core/jobs/define.ts';
+import type { CounterDeclaration } from '../../core/modules/declarations.ts';
 import { OutboundError } from '../../core/outbound/errors.ts';
 import { retryAfterSeconds } from '../../core/outbound/retry-after.ts';
 import { payloadColumn, placeOfSecret, signedMessage, type Payload } from './message.ts';
@@ -11,6 +12,12 @@ const RETRY_DELAYS_SECONDS = [5, 60, 5 * 60, 30 * 60, 2 * 3600, 24 * 3600];
 const LONGEST_DELAY_SECONDS = 24 * 3600;
 const TIMEOUT_MS = 15_000;
 const GONE = 410;
+
+export const deliveryAttempts: CounterDeclaration = {
+  name: 'lvng_webhook_attempts_total',
+  help: 'Attempts to deliver a webhook',
+  labelNames: ['outcome'],
+};
 
 interface Claimed {
   id: string;
@@ -123,7 +130,9 @@ export const deliverWebhook: JobDefinition = defineJob({
       if (!delivery) return;
       const startedAt = new Date();
       const outcome = await attempt(job, delivery);
-      job.services.metrics?.deliveries.inc({ outcome: outcome.error ? 'failed' : 'delivered' });
+      job.services.metrics?.count(deliveryAttempts, {
+        outcome: outcome.error ? 'failed' : 'delivered',
+      });
       await job.inScope((db) => record(db, delivery, outcome, startedAt));
     }
   },

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { CommittableDb } from '../../core/database/database.ts';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { sql, where } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -38,7 +38,7 @@ const columns = sql`
   id, webhook_id, event_id, event, status, attempts, response_status, error, attempt_log,
   next_attempt_at, delivered_at, created_at`;
 
-async function finishWithDelivery(
+async function readDeliveryAndMayCommit(
   db: CommittableDb,
   id: string,
 ): Promise<{ success: boolean; data: Delivery }> {
@@ -59,7 +59,7 @@ export const testWebhook = defineOperation({
     const rows = await db.query<{ id: string }>(
       sql`select lvng_private.queue_test_delivery(${params.id}) as id`,
     );
-    return finishWithDelivery(db, found(rows, 'Webhook').id);
+    return readDeliveryAndMayCommit(db, found(rows, 'Webhook').id);
   },
 });
 
@@ -73,7 +73,7 @@ export const listDeliveries = defineOperation({
   output: many(logEntry),
   async handler({ db, params, query }) {
     found(await db.query(sql`select from lvng.webhooks where id = ${params.id}`), 'Webhook');
-    const page = await finishWithPage<z.infer<typeof logEntry>>(db, query, {
+    const page = await pageAndMayCommit<z.infer<typeof logEntry>>(db, query, {
       select: sql`${columns}, ${payloadColumn}`,
       from: sql`lvng.webhook_deliveries d ${where(
         sql`webhook_id = ${params.id}`,
@@ -97,6 +97,6 @@ export const retryDelivery = defineOperation({
     await db.query(
       sql`select lvng_private.queue_delivery_again(${params.id}, ${params.deliveryId})`,
     );
-    return finishWithDelivery(db, params.deliveryId);
+    return readDeliveryAndMayCommit(db, params.deliveryId);
   },
 });

@@ -1,9 +1,8 @@
 import { z } from 'zod';
-import type { Caller } from '../../core/credentials/caller.ts';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { assignments, sql } from '../../core/database/sql.ts';
 import { found, invalid } from '../../core/errors.ts';
-import { eventsMatching, FEATURE_OF_EVENT } from '../../core/events/names.ts';
+import { eventsMatching } from '../../core/modules/names.ts';
 import { authorize } from '../../core/operations/access.ts';
 import { defineOperation, type Context } from '../../core/operations/define.ts';
 import { many, one, shownOnce, succeeded, time } from '../../core/operations/envelopes.ts';
@@ -11,7 +10,14 @@ import { paging, withDefault } from '../../core/operations/fields.ts';
 import type { Services } from '../../core/services.ts';
 import { newSigningSecret } from '../../core/standard-webhooks.ts';
 import { placeOfSecret } from './message.ts';
-import { newWebhook, ownSecret, webhook, webhookChanges, type Webhook } from './schemas.ts';
+import {
+  eventPatterns,
+  newWebhook,
+  ownSecret,
+  webhook,
+  webhookChanges,
+  type Webhook,
+} from './schemas.ts';
 
 const DAY_SECONDS = 24 * 3600;
 const columns = sql`id, url, events, description, enabled, disabled_reason, actor_id, created_at, updated_at`;
@@ -25,14 +31,14 @@ async function checkUrl(
 }
 
 /** A webhook would otherwise be a way for a key to read what its scopes do not allow. */
-function requireReadable(caller: Caller, { events }: Webhook): void {
-  for (const name of events.flatMap(eventsMatching)) {
-    const feature = FEATURE_OF_EVENT[name];
+function requireReadable({ caller, services: { registry } }: Context, { events }: Webhook): void {
+  for (const name of events.flatMap((pattern) => eventsMatching(registry, pattern))) {
+    const feature = registry.events[name];
     if (feature) authorize(caller, { scope: `${feature}:read` }, { writes: true });
   }
 }
 
-async function finishWithSecret(
+async function storeSecretAndMayCommit(
   { db, caller, services }: Context,
   id: string,
   { secret: given, grace_seconds = 0 }: { secret?: string | null; grace_seconds?: number },
@@ -51,19 +57,19 @@ export const createWebhook = defineOperation({
   method: 'POST',
   path: '/api/v2/developer/webhooks',
   access: { scope: 'webhooks:write', adminsOnly: true },
-  body: newWebhook,
+  bodyFor: (names) => newWebhook.extend({ events: eventPatterns(names) }),
   statuses: [201],
   shownOnce: ['secret'],
   output: one(webhook.extend({ secret: shownOnce })),
   check: checkUrl,
   async handler(context) {
-    const { db, body, caller } = context;
+    const { db, body } = context;
     const rows = await db.query<Webhook>(sql`
       insert into lvng.webhooks (url, events, description, enabled)
       values (${body.url}, ${body.events}, ${body.description}, ${body.enabled ?? true}) returning ${columns}`);
     const created = found(rows, 'Webhook');
-    requireReadable(caller, created);
-    const { secret } = await finishWithSecret(context, created.id, body);
+    requireReadable(context, created);
+    const { secret } = await storeSecretAndMayCommit(context, created.id, body);
     return { success: true, data: { ...created, secret } };
   },
 });
@@ -77,7 +83,7 @@ export const listWebhooks = defineOperation({
   query: z.object(paging),
   output: many(webhook),
   async handler({ db, query }) {
-    const page = await finishWithPage<Webhook>(db, query, {
+    const page = await pageAndMayCommit<Webhook>(db, query, {
       select: columns,
       from: sql`lvng.webhooks`,
       orderBy: sql`created_at desc, id`,
@@ -107,14 +113,15 @@ export const updateWebhook = defineOperation({
   method: 'PATCH',
   path: '/api/v2/developer/webhooks/:id',
   access: { scope: 'webhooks:write', adminsOnly: true },
-  body: webhookChanges,
+  bodyFor: (names) => webhookChanges.extend({ events: eventPatterns(names).optional() }),
   output: one(webhook),
   check: checkUrl,
-  async handler({ db, params, body, caller }) {
+  async handler(context) {
+    const { db, params, body } = context;
     const rows = await db.query<Webhook>(sql`
       update lvng.webhooks set ${assignments(webhookChanges, body)} where id = ${params.id} returning ${columns}`);
     const data = found(rows, 'Webhook');
-    requireReadable(caller, data);
+    requireReadable(context, data);
     return { success: true, data };
   },
 });
@@ -163,7 +170,7 @@ export const rotateWebhookSecret = defineOperation({
     const data = found(rows, 'Webhook');
     return {
       success: true,
-      data: { ...data, ...(await finishWithSecret(context, params.id, body)) },
+      data: { ...data, ...(await storeSecretAndMayCommit(context, params.id, body)) },
     };
   },
 });

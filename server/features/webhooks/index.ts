@@ -1,10 +1,14 @@
-import type { JobDefinition } from '../../core/jobs/define.ts';
-import type { Operation } from '../../core/operations/define.ts';
-import { deliverWebhook } from './deliver.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
+import { deliverWebhook, deliveryAttempts } from './deliver.ts';
 import * as deliveries from './deliveries.ts';
 import * as endpoints from './endpoints.ts';
+import { graphql } from './graphql.ts';
 
-export const webhookOperations: Operation[] = [endpoints, deliveries].flatMap((module) =>
-  Object.values<Operation>(module),
-);
-export const webhookTasks: JobDefinition[] = [deliverWebhook];
+export const webhooks: Module = {
+  name: 'webhooks',
+  scopes: ['webhooks'],
+  operations: operationsIn(endpoints, deliveries),
+  jobs: [deliverWebhook],
+  counters: [deliveryAttempts],
+  graphql,
+};

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { eventsMatching, FEATURE_OF_EVENT } from '../../core/events/names.ts';
+import { eventsMatching, type Names } from '../../core/modules/names.ts';
 import { time, uuid } from '../../core/operations/envelopes.ts';
 import { description, parsedText } from '../../core/operations/fields.ts';
 
@@ -24,25 +24,26 @@ function readUrl(text: string): string | undefined {
   return isFit ? text.trim() : undefined;
 }
 
-function readEvent(text: string): string | undefined {
-  const pattern = text.trim().toLowerCase();
-  return eventsMatching(pattern).length > 0 ? pattern : undefined;
-}
-
 const url = parsedText(
   readUrl,
   'must be an http or https URL of at most 2,000 characters, with no user or password',
 );
-const events = z
-  .array(
-    parsedText(
-      readEvent,
-      `must be *, a group such as message.*, or one of: ${Object.keys(FEATURE_OF_EVENT).join(', ')}`,
-    ),
-  )
-  .min(1)
-  .max(100)
-  .transform((patterns) => [...new Set(patterns)]);
+
+export function eventPatterns(names: Names): z.ZodType<string[]> {
+  const read = (text: string): string | undefined => {
+    const pattern = text.trim().toLowerCase();
+    return eventsMatching(names, pattern).length > 0 ? pattern : undefined;
+  };
+  const known = Object.keys(names.events).join(', ');
+  return z
+    .array(parsedText(read, `must be *, a group such as message.*, or one of: ${known}`))
+    .min(1)
+    .max(100)
+    .transform((patterns) => [...new Set(patterns)]);
+}
+
+/** It keeps the field's place. Each operation puts `eventPatterns` there. */
+const events = z.array(z.string());
 
 export const ownSecret = z
   .string()

@@ -1,4 +1,7 @@
-import type { Operation } from '../../core/operations/define.ts';
+import type { Module } from '../../core/modules/module.ts';
 import { parseWorkflow } from './parse.ts';
 
-export const parsingOperations: Operation[] = [parseWorkflow];
+export const workflowDrafting: Module = {
+  name: 'workflow-drafting',
+  operations: [parseWorkflow],
+};

@@ -118,7 +118,7 @@ export const parseWorkflow = defineOperation({
         db.query<{ id: string }>(
           sql`select lvng_private.workspace_for_work(${body.workspace_id}) as id`,
         ),
-        allActions(db),
+        allActions(db, services),
         chooseChatModel(db, services, { name: body.model, header, setHeader }),
       ]),
     );

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { sql, where } from '../../core/database/sql.ts';
 import { ApiError, found } from '../../core/errors.ts';
 import { defineOperation, type GuardedOperation } from '../../core/operations/define.ts';
 import { many, one, time, uuid } from '../../core/operations/envelopes.ts';
 import { choice, description, paging } from '../../core/operations/fields.ts';
-import { finishWithRun, repeated, repeatedRun } from './run-queries.ts';
+import { readRunAndMayCommit, repeated, repeatedRun } from './run-queries.ts';
 
 const STATUSES = ['pending', 'approved', 'rejected', 'cancelled'] as const;
 const STATUS_OF_VERB = { approve: 'approved', reject: 'rejected' } as const;
@@ -48,7 +48,7 @@ export const listApprovals = defineOperation({
   query: z.object({ ...paging, status: choice(STATUSES).default('pending') }),
   output: many(approval),
   async handler({ db, query }) {
-    const page = await finishWithPage<Approval>(db, query, {
+    const page = await pageAndMayCommit<Approval>(db, query, {
       select: columns,
       from: sql`lvng.approvals where status = ${query.status}`,
       orderBy: sql`created_at, id`,
@@ -106,7 +106,7 @@ function decideForRun(verb: Verb): GuardedOperation {
         ) oldest`);
       if (decided.length === 0)
         throw new ApiError('CONFLICT', 'This run is not waiting for that approval');
-      return repeated(await finishWithRun(db, params));
+      return repeated(await readRunAndMayCommit(db, params));
     },
   });
 }

@@ -1,21 +1,14 @@
 import { createBatcher } from '../../core/batcher.ts';
+import type { CronTask } from '../../core/cron.ts';
 import { sql } from '../../core/database/sql.ts';
-import { FailureLog } from '../../core/failure-log.ts';
 import type { Services } from '../../core/services.ts';
 
-const TICK_MS = 250;
-
-/** Gives a job to the runs whose wait is over. Returns what stops it. */
-export function startRunClock({ database, logger }: Services): () => Promise<void> {
-  const failures = new FailureLog(logger, 'Looking for due runs');
-  let tick: Promise<unknown> | undefined;
-  const timer = setInterval(() => {
-    tick ??= failures
-      .watch(database.unscoped(sql`select lvng_private.dispatch_due_runs()`))
-      .finally(() => (tick = undefined));
-  }, TICK_MS);
-  return () => Promise.resolve(clearInterval(timer));
-}
+/** Gives a job to the runs whose wait is over. */
+export const dispatchDueRuns: CronTask = {
+  name: 'Looking for due runs',
+  every: 250,
+  run: ({ database }) => database.unscoped(sql`select lvng_private.dispatch_due_runs()`),
+};
 
 const dispatchTogether = createBatcher<{ services: Services; customerId: string }, unknown>(
   ([{ services, customerId }]) =>

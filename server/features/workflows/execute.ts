@@ -12,7 +12,7 @@ import { anyObject, nonBlank, queryFlag } from '../../core/operations/fields.ts'
 import type { Services } from '../../core/services.ts';
 import { dispatchSoon } from './clock.ts';
 import {
-  finishWithRun,
+  readRunAndMayCommit,
   justStarted,
   repeated,
   repeatedRun,
@@ -104,7 +104,7 @@ export const executeWorkflow: GuardedOperation = defineOperation({
     const runId = reply.body.run.id;
     try {
       await untilAtRest(services, inScope, runId);
-      const run = await inScope((db) => finishWithRun(db, { id: params.id, runId }));
+      const run = await inScope((db) => readRunAndMayCommit(db, { id: params.id, runId }));
       return new Reply(run.finished_at ? 200 : 202, repeated(run));
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;

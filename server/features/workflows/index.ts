@@ -1,31 +1,33 @@
-import type { JobDefinition } from '../../core/jobs/define.ts';
-import type { Operation } from '../../core/operations/define.ts';
+import { type Module, operationsIn } from '../../core/modules/module.ts';
 import * as approvals from './approvals.ts';
+import { dispatchDueRuns } from './clock.ts';
 import { runWorkflow } from './engine/job.ts';
+import { endedRuns } from './engine/journal.ts';
 import * as execute from './execute.ts';
+import { graphql } from './graphql.ts';
 import * as revisions from './revisions.ts';
+import { startWorkflow } from './run-action.ts';
 import * as runs from './runs.ts';
-import { fireTrigger } from './triggers/fire.ts';
-import * as inbound from './triggers/inbound.ts';
-import * as triggers from './triggers/triggers.ts';
-import * as workflows from './workflows.ts';
+import * as workflowRoutes from './workflows.ts';
 
-export { startRunClock } from './clock.ts';
 export { checkDefinition } from './definition/check.ts';
 export { DEFINITION_GUIDE } from './definition/guide.ts';
 export type { Definition } from './definition/schema.ts';
+export { paced } from './pacing.ts';
 export { warningsAbout } from './warnings.ts';
 export { inputsFor, requireWorkflow } from './workflow-queries.ts';
 
-const modules: Record<string, Operation>[] = [
-  workflows,
-  revisions,
-  execute,
-  runs,
-  approvals,
-  triggers,
-  inbound,
-];
-export const workflowOperations: Operation[] = modules.flatMap((module) => Object.values(module));
-
-export const workflowTasks: JobDefinition[] = [runWorkflow, fireTrigger];
+export const workflows: Module = {
+  name: 'workflows',
+  scopes: ['workflows'],
+  operations: operationsIn(workflowRoutes, revisions, execute, runs, approvals),
+  jobs: [runWorkflow],
+  cron: [dispatchDueRuns],
+  actions: [startWorkflow],
+  events: {
+    workflows: ['workflow.started', 'workflow.completed', 'workflow.failed', 'approval.requested'],
+  },
+  streams: [{ names: ['run'], feature: 'workflows', replaysFromStart: true }],
+  counters: [endedRuns],
+  graphql,
+};

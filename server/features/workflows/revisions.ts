@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { CommittableDb, Db } from '../../core/database/database.ts';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { sql, type Sql } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -10,7 +10,7 @@ import { readDefinition } from './definition/check.ts';
 import { revisionNumber } from './run-queries.ts';
 import { requireScopesOfDefinition } from './saving-scopes.ts';
 import {
-  finishWithWorkflow,
+  readWorkflowAndMayCommit,
   oneWorkflow,
   requireWorkflow,
   saveRevision,
@@ -44,12 +44,12 @@ const published = oneWorkflow.extend({
   data: oneWorkflow.shape.workflow.describe('The same as `workflow`.'),
 });
 
-async function finishWithPublished(
+async function readPublishedAndMayCommit(
   db: CommittableDb,
   id: string,
   warnings?: string[],
 ): Promise<z.infer<typeof published>> {
-  const answer = await finishWithWorkflow(db, id, warnings);
+  const answer = await readWorkflowAndMayCommit(db, id, warnings);
   return { ...answer, data: answer.workflow };
 }
 
@@ -63,7 +63,7 @@ export const listRevisions = defineOperation({
   output: many(summary),
   async handler({ db, params, query }) {
     await requireWorkflow(db, params.id);
-    const page = await finishWithPage<z.infer<typeof summary>>(db, query, {
+    const page = await pageAndMayCommit<z.infer<typeof summary>>(db, query, {
       select: columns,
       from: revisionsOf(params.id),
       orderBy: sql`r.number desc`,
@@ -93,14 +93,17 @@ export const publishWorkflow = defineOperation({
   access: { scope: 'workflows:write', inWorkspace: true },
   body: z.object({ revision: revisionNumber.nullish() }),
   output: published,
-  async handler({ db, params, body, caller }) {
+  async handler({ db, params, body, caller, services }) {
     const rows = await db.query<Pick<z.infer<typeof revision>, 'definition'>>(
       sql`
         update lvng.workflows set revision = coalesce(${body.revision}, latest_revision) where id = ${params.id}
         returning lvng.workflows_definition(workflows) as definition`,
     );
-    requireScopesOfDefinition(caller, readDefinition(found(rows, 'Workflow').definition));
-    return finishWithPublished(db, params.id);
+    requireScopesOfDefinition(
+      { caller, services },
+      readDefinition(found(rows, 'Workflow').definition),
+    );
+    return readPublishedAndMayCommit(db, params.id);
   },
 });
 
@@ -115,7 +118,7 @@ export const rollBackWorkflow = defineOperation({
   async handler({ db, params: { id }, body, caller, services }) {
     const workflow = { id, ...(await requireWorkflow(db, id)) };
     const { definition } = await readRevision(db, id, body.revision);
-    return finishWithPublished(
+    return readPublishedAndMayCommit(
       db,
       id,
       await saveRevision({ db, caller, services }, workflow, definition, { isDraft: false }),

@@ -82,7 +82,7 @@ export const justStarted = (summary: RunSummary): Run => ({
  * One statement, so that the trace is of the same moment as the status. The trace comes as JSON,
  * because the driver takes many times longer to read a large array.
  */
-export async function finishWithRun(
+export async function readRunAndMayCommit(
   db: CommittableDb,
   { id, runId }: { id: string; runId: string },
 ): Promise<Run> {

@@ -1,12 +1,12 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { sql, where } from '../../core/database/sql.ts';
 import { found } from '../../core/errors.ts';
 import { defineOperation, EventStream } from '../../core/operations/define.ts';
 import { pagination, succeeded } from '../../core/operations/envelopes.ts';
 import { choice, paging, queryInteger } from '../../core/operations/fields.ts';
 import {
-  finishWithRun,
+  readRunAndMayCommit,
   oneRun,
   repeated,
   repeatedRun,
@@ -31,7 +31,7 @@ export const listRuns = defineOperation({
   output: succeeded.extend({ runs: z.array(runSummary), count: z.int(), pagination }),
   async handler({ db, params, query, caller }) {
     await requireWorkflow(db, params.id);
-    const { data: runs, pagination } = await finishWithPage<RunSummary>(db, query, {
+    const { data: runs, pagination } = await pageAndMayCommit<RunSummary>(db, query, {
       select: runColumns,
       from: sql`lvng.workflow_runs ${where(
         sql`workflow_id = ${params.id}`,
@@ -51,7 +51,10 @@ export const getRun = defineOperation({
   path: '/api/v2/workflows/:id/runs/:runId',
   access: { scope: 'workflows:read', inWorkspace: true },
   output: oneRun,
-  handler: async ({ db, params }) => ({ success: true, run: await finishWithRun(db, params) }),
+  handler: async ({ db, params }) => ({
+    success: true,
+    run: await readRunAndMayCommit(db, params),
+  }),
 });
 
 export const terminateRun = defineOperation({
@@ -78,7 +81,7 @@ export const retryRun = defineOperation({
   output: repeatedRun,
   async handler({ db, params }) {
     await db.query(sql`select lvng_private.retry_run(${params.id}, ${params.runId})`);
-    return repeated(await finishWithRun(db, params));
+    return repeated(await readRunAndMayCommit(db, params));
   },
 });
 

@@ -43,7 +43,7 @@ export async function warningsAbout(
   const nodes = all.filter(isActing);
   if (nodes.length === 0) return [];
   const [whyUnusable, whyUnanswered, whyUnstarted] = await Promise.all([
-    surveyActions(db, owner),
+    surveyActions(db, services, owner),
     surveyAgentNodes(db, services),
     surveyStarts(db, nodes),
   ]);

@@ -46,7 +46,7 @@ export const summaryColumns: Sql = sql`
   id, customer_id, workspace_id, name, description, version, status, revision, latest_revision,
   created_by, created_at, updated_at`;
 
-export async function finishWithWorkflow(
+export async function readWorkflowAndMayCommit(
   db: CommittableDb,
   id: string,
   warnings?: string[],
@@ -75,7 +75,7 @@ export async function saveRevision(
 ): Promise<string[]> {
   const { definition, inputSchema, namesSecrets } = await checkDefinition(given);
   if (namesSecrets) requireMayNameSecrets(caller);
-  requireScopesOfDefinition(caller, definition);
+  requireScopesOfDefinition({ caller, services }, definition);
   const rows = await db.query<{ number: number }>(sql`
     insert into lvng.workflow_revisions (workflow_id, definition, input_schema, node_count, names_secrets)
     values (${id}, ${given}, ${inputSchema}, ${definition.nodes.length}, ${namesSecrets}) returning number`);

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../core/database/page.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
 import { assignments, sql, where } from '../../core/database/sql.ts';
 import { found, invalid } from '../../core/errors.ts';
 import { defineOperation } from '../../core/operations/define.ts';
@@ -18,7 +18,7 @@ import {
 import { targetWorkspace } from '../tenants/index.ts';
 import { DEFINITION_GUIDE } from './definition/guide.ts';
 import {
-  finishWithWorkflow,
+  readWorkflowAndMayCommit,
   oneWorkflow,
   saveRevision,
   STATUSES,
@@ -47,7 +47,7 @@ export const listWorkflows = defineOperation({
     pagination,
   }),
   async handler({ db, query }) {
-    const page = await finishWithPage<z.infer<typeof workflowSummary>>(db, query, {
+    const page = await pageAndMayCommit<z.infer<typeof workflowSummary>>(db, query, {
       select: summaryColumns,
       from: sql`lvng.workflows ${where(
         query.status && sql`status = ${query.status}`,
@@ -88,7 +88,7 @@ export const createWorkflow = defineOperation({
     const warnings = await saveRevision({ db, caller, services }, created, body.definition, {
       isDraft: body.draft === true,
     });
-    return finishWithWorkflow(db, created.id, warnings);
+    return readWorkflowAndMayCommit(db, created.id, warnings);
   },
 });
 
@@ -99,7 +99,7 @@ export const getWorkflow = defineOperation({
   path: '/api/v2/workflows/:id',
   access: { scope: 'workflows:read', inWorkspace: true },
   output: oneWorkflow,
-  handler: ({ db, params }) => finishWithWorkflow(db, params.id),
+  handler: ({ db, params }) => readWorkflowAndMayCommit(db, params.id),
 });
 
 export const updateWorkflow = defineOperation({
@@ -126,7 +126,7 @@ export const updateWorkflow = defineOperation({
       (await saveRevision({ db, caller, services }, changed, body.definition, {
         isDraft: body.draft === true,
       }));
-    return finishWithWorkflow(db, params.id, warnings);
+    return readWorkflowAndMayCommit(db, params.id, warnings);
   },
 });
 
@@ -156,7 +156,7 @@ export const getWorkflowSchema = defineOperation({
   access: { scope: 'workflows:read', inWorkspace: true },
   output: succeeded.extend({ schema: z.object({ inputs: storedObject, outputs: storedObject }) }),
   async handler({ db, params }) {
-    const { workflow } = await finishWithWorkflow(db, params.id);
+    const { workflow } = await readWorkflowAndMayCommit(db, params.id);
     const { inputs, outputs } = workflow.definition as Record<
       string,
       JsonObject | null | undefined

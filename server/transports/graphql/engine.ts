@@ -13,7 +13,7 @@ import type { Caller } from '../../core/credentials/caller.ts';
 import { ApiError } from '../../core/errors.ts';
 import type { Reader } from '../../core/events/reader.ts';
 import { authorize } from '../../core/operations/access.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import { requireRoomFor } from './answer-size.ts';
 import { documentReader } from './documents.ts';
 import { endsRequest, formatProblem, InvalidRequest, problemsOf } from './errors.ts';
@@ -58,17 +58,17 @@ function inJson({ data, ...rest }: Outcome): Outcome<string> {
 const MAX_VARIABLE_ERRORS = 20;
 
 export class Engine {
-  readonly #services: Services;
+  readonly #services: Runtime;
   readonly #schema: GraphQLSchema;
   /** Its query type is the subscription type: each event is answered as a query. */
   readonly #eventSchema: GraphQLSchema;
   readonly #readDocument: (text: string) => DocumentNode;
 
-  static async start(services: Services): Promise<Engine> {
+  static async start(services: Runtime): Promise<Engine> {
     return new Engine(services, await buildSchema(services));
   }
 
-  constructor(services: Services, schema: GraphQLSchema) {
+  constructor(services: Runtime, schema: GraphQLSchema) {
     this.#services = services;
     this.#schema = schema;
     this.#eventSchema = new GraphQLSchema({

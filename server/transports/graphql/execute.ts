@@ -4,7 +4,7 @@ import type { Caller } from '../../core/credentials/caller.ts';
 import type { RequestInfo } from '../../core/http/request-info.ts';
 import type { GuardedOperation } from '../../core/operations/define.ts';
 import { perform } from '../../core/operations/perform.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import { problemOf, type Problem } from './errors.ts';
 import type { PlanContext } from './schema/extensions.ts';
 import { pgClientOf, type Send } from './statements.ts';
@@ -34,7 +34,7 @@ export interface Outcome<Data = Record<string, unknown>> {
 type Means = { send: Send } & Pick<PlanContext, 'change' | 'event'>;
 
 async function run<Data>(
-  services: Services,
+  services: Runtime,
   caller: Caller,
   { schema, document, operation, variables }: Checked,
   { send, ...given }: Means,
@@ -56,7 +56,7 @@ async function run<Data>(
 
 /** Runs the schema's plans, with `send` as their way to the database. */
 export function executePlans(
-  services: Services,
+  services: Runtime,
   caller: Caller,
   checked: Checked,
   means: Means,
@@ -66,7 +66,7 @@ export function executePlans(
 
 /** The same, straight to JSON. That is quicker, but its size is known only once it is written. */
 export function executePlansToJson(
-  services: Services,
+  services: Runtime,
   caller: Caller,
   checked: Checked,
   means: Means,

@@ -7,7 +7,7 @@ import { JSON_TYPE, sendAnswer } from '../../core/http/respond.ts';
 import { requestInfoOf } from '../../core/http/request-info.ts';
 import { parseJson, requireStorable } from '../../core/json.ts';
 import { parse } from '../../core/operations/validate.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import type { Parameters } from './engine.ts';
 import { engineOf } from './lazy-engine.ts';
 
@@ -56,7 +56,7 @@ function responseTypeOf(request: Request): string {
 }
 
 /** GraphQL over HTTP, as https://graphql.github.io/graphql-over-http/ has it. */
-export function serveGraphql(services: Services): RequestHandler {
+export function serveGraphql(services: Runtime): RequestHandler {
   return async (request, response) => {
     const isPost = request.method === 'POST';
     if (!isPost && request.method !== 'GET' && request.method !== 'HEAD') {

@@ -1,7 +1,7 @@
 import type http from 'node:http';
 import type { IRouter } from 'express';
 import { WebSocketServer } from 'ws';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import {
   ASSETS_PATH,
   EXPLORER_PATH,
@@ -13,7 +13,7 @@ import { serveGraphql } from './http.ts';
 
 const SUBPROTOCOL = 'graphql-transport-ws';
 
-export function addGraphqlRoutes(router: IRouter, services: Services): void {
+export function addGraphqlRoutes(router: IRouter, services: Runtime): void {
   router.get('/graphql', redirectBrowsers);
   router.all('/graphql', serveGraphql(services));
   router.get(EXPLORER_PATH, explorerPage);
@@ -21,7 +21,7 @@ export function addGraphqlRoutes(router: IRouter, services: Services): void {
 }
 
 /** Serves the graphql-ws protocol at /graphql. Returns what stops it. */
-export function attachGraphqlSockets(server: http.Server, services: Services): () => void {
+export function attachGraphqlSockets(server: http.Server, services: Runtime): () => void {
   const sockets = new WebSocketServer({
     noServer: true,
     maxPayload: 1024 * 1024,

@@ -1,13 +1,13 @@
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import type { Engine } from './engine.ts';
 
 // Unset, Grafast prints advice into the JSON log, or follows NODE_ENV into its slow mode.
 process.env.GRAPHILE_ENV ??= 'production';
 
-const engines = new WeakMap<Services, Promise<Engine>>();
+const engines = new WeakMap<Runtime, Promise<Engine>>();
 
 /** PostGraphile is loaded by the first request that needs it. A failed start is tried again. */
-export function engineOf(services: Services): Promise<Engine> {
+export function engineOf(services: Runtime): Promise<Engine> {
   let engine = engines.get(services);
   if (!engine) {
     engine = import('./engine.ts').then(({ Engine }) => Engine.start(services));

@@ -10,7 +10,7 @@ import type { Db } from '../../core/database/database.ts';
 import type { Reply } from '../../core/operations/define.ts';
 import { Replay } from '../../core/operations/idempotency.ts';
 import { perform } from '../../core/operations/perform.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import { MAX_ANSWER_BYTES, requireRoomFor } from './answer-size.ts';
 import { endsRequest, problemOf, type Problem } from './errors.ts';
 import { executePlans, type Checked, type Outcome, type Sender } from './execute.ts';
@@ -23,7 +23,7 @@ import type { RootField } from './survey.ts';
 type ReadPayload = (send: Send, change?: Change) => Promise<void>;
 
 interface Turn {
-  services: Services;
+  services: Runtime;
   sender: Sender;
   rows: number;
   readPayload: ReadPayload;
@@ -78,7 +78,7 @@ async function runOperation(
 }
 
 export async function mutate(
-  services: Services,
+  services: Runtime,
   sender: Sender,
   checked: Checked,
 ): Promise<Outcome> {

@@ -14,7 +14,7 @@ import { handshakeInfo } from '../../core/events/handshake.ts';
 import { MAX_BUFFERED_BYTES, Reader } from '../../core/events/reader.ts';
 import { parseJson } from '../../core/json.ts';
 import { parse } from '../../core/operations/validate.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import { formatProblem } from './errors.ts';
 import { parameters } from './http.ts';
 import { engineOf } from './lazy-engine.ts';
@@ -35,7 +35,7 @@ function closeFor(socket: WebSocket, error: ApiError): void {
 }
 
 async function run(
-  services: Services,
+  services: Runtime,
   reader: Reader,
   payload: SubscribePayload,
 ): Promise<ExecutionArgs | GraphQLError[]> {
@@ -89,7 +89,7 @@ function keepAlive(socket: WebSocket): void {
   socket.on('pong', () => (hasAnswered = true)).once('close', () => clearInterval(timer));
 }
 
-export function serveSocket(services: Services, socket: WebSocket, request: IncomingMessage): void {
+export function serveSocket(services: Runtime, socket: WebSocket, request: IncomingMessage): void {
   if (socket.readyState !== socket.OPEN) return;
   let reader: Reader | undefined;
   const transport = {

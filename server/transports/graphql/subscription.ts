@@ -8,11 +8,12 @@ import {
 import { z } from 'zod';
 import { asApiError, invalid, type ApiError } from '../../core/errors.ts';
 import { eventCursor } from '../../core/events/cursor.ts';
-import { eventsMatching } from '../../core/events/names.ts';
 import type { Reader } from '../../core/events/reader.ts';
 import type { LoggedEvent } from '../../core/events/stream.ts';
+import type { GraphqlSubscription } from '../../core/modules/declarations.ts';
+import { eventsMatching } from '../../core/modules/names.ts';
 import { parse } from '../../core/operations/validate.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import { endsRequest, formatProblem } from './errors.ts';
 import { executePlans, type Checked } from './execute.ts';
 import { reading } from './statements.ts';
@@ -20,7 +21,6 @@ import { reading } from './statements.ts';
 const ENOUGH_WAITING = 10;
 
 const argumentsOfField = z.object({
-  conversationId: z.string(),
   after: eventCursor.nullish(),
   names: z.array(z.string()).nullish(),
 });
@@ -41,33 +41,43 @@ function asQuery(document: DocumentNode): DocumentNode {
   return query;
 }
 
+type Source = GraphqlSubscription & { streamId: string };
 type Result = FormattedExecutionResult;
 
 /** Not a generator, which could not be stopped while it waits for an event. */
 export class Subscription implements AsyncIterableIterator<Result> {
-  readonly #services: Services;
+  readonly #services: Runtime;
   readonly #reader: Reader;
+  readonly #source: Source;
   readonly #checked: Checked;
   readonly #waiting: LoggedEvent[] = [];
   #stopFollowing = (): void => {};
   #wake = (): void => {};
   #ending: { error?: ApiError } | undefined;
 
-  static async open(services: Services, reader: Reader, checked: Checked): Promise<Subscription> {
+  static async open(services: Runtime, reader: Reader, checked: Checked): Promise<Subscription> {
     const [root] = checked.roots.values();
-    const { conversationId, after, names } = parse(argumentsOfField, root?.args ?? {});
-    const wanted = names?.map(eventsMatching);
+    const declared = root?.field.extensions.lvng?.subscription;
+    if (!root || !declared) throw invalid('query', 'must name one subscription');
+    const streamId = String(root.args[declared.streamArgument]);
+    const { after, names } = parse(argumentsOfField, root.args);
+    const wanted = names?.map((pattern) => eventsMatching(services.registry, pattern));
     if (wanted?.some((matches) => matches.length === 0))
       throw invalid('names', 'must each name an event');
     const isWanted = (name: string): boolean =>
       wanted?.some((matches) => matches.includes(name)) ?? true;
 
-    const { position } = await services.events.locate(reader, conversationId, after);
-    const self = new Subscription(services, reader, {
-      ...checked,
-      document: asQuery(checked.document),
-    });
-    self.#stopFollowing = services.events.follow(reader, conversationId, position, {
+    const { position } = await services.events.locate(reader, streamId, after);
+    const self = new Subscription(
+      services,
+      reader,
+      { ...declared, streamId },
+      {
+        ...checked,
+        document: asQuery(checked.document),
+      },
+    );
+    self.#stopFollowing = services.events.follow(reader, streamId, position, {
       event(event) {
         if (isWanted(event.name)) self.#waiting.push(event);
         self.#wake();
@@ -78,7 +88,8 @@ export class Subscription implements AsyncIterableIterator<Result> {
     return self;
   }
 
-  private constructor(services: Services, reader: Reader, checked: Checked) {
+  private constructor(services: Runtime, reader: Reader, source: Source, checked: Checked) {
+    this.#source = source;
     this.#services = services;
     this.#reader = reader;
     this.#checked = checked;
@@ -107,13 +118,17 @@ export class Subscription implements AsyncIterableIterator<Result> {
   }
 
   async #answer({ name, number, data }: LoggedEvent): Promise<Result | undefined> {
-    const messageId = name.startsWith('message.') ? data.id : null;
+    const { rows, streamArgument, streamId } = this.#source;
+    const rowIds = Object.entries(rows).map(
+      ([field, { eventGroup }]) =>
+        [field, name.startsWith(`${eventGroup}.`) ? data.id : null] as const,
+    );
     const event = {
       name,
       eventCursor: number,
-      conversationId: data.conversation_id,
+      [streamArgument]: streamId,
       data,
-      messageId,
+      rowIds: Object.fromEntries(rowIds),
     };
     try {
       return await this.#reader.asCaller(async (caller) => {

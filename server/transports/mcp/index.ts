@@ -5,12 +5,12 @@ import { readJsonBody } from '../../core/http/json-body.ts';
 import { reserveMemory } from '../../core/http/memory.ts';
 import { requestInfoOf } from '../../core/http/request-info.ts';
 import { isJsonObject } from '../../core/json.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 
 const MAX_BODY_MEGABYTES = 2;
 
 /** The protocol demands it, against a page that has pointed its own name at this server. */
-function requireAllowedOrigin({ config, publicUrl }: Services, origin: string | undefined): void {
+function requireAllowedOrigin({ config, publicUrl }: Runtime, origin: string | undefined): void {
   const allowed = [new URL(publicUrl).origin, ...config.LVNG_CORS_ORIGINS];
   if (origin !== undefined && !allowed.includes(origin) && !allowed.includes('*')) {
     throw forbidden('This origin is not in LVNG_CORS_ORIGINS');
@@ -24,14 +24,14 @@ async function readMessage(request: Request, response: Response): Promise<unknow
 }
 
 /** Only the protocol's own headers: the credential has been dealt with. */
-function asWebRequest({ publicUrl }: Services, request: Request): globalThis.Request {
+function asWebRequest({ publicUrl }: Runtime, request: Request): globalThis.Request {
   const headers = Object.entries(request.headers)
     .filter(([name]) => /^(accept$|content-type$|mcp-)/.test(name))
     .map(([name, value]): [string, string] => [name, String(value)]);
   return new globalThis.Request(`${publicUrl}/mcp`, { method: 'POST', headers });
 }
 
-export function addMcpRoute(router: IRouter, services: Services): void {
+export function addMcpRoute(router: IRouter, services: Runtime): void {
   router.all('/mcp', async (request, response) => {
     requireAllowedOrigin(services, request.headers.origin);
     if (request.method !== 'POST') {

@@ -13,12 +13,12 @@ import type { RequestInfo } from '../../core/http/request-info.ts';
 import { isAuthorized } from '../../core/operations/access.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { perform } from '../../core/operations/perform.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import { newMcpServer } from './identity.ts';
 import { toolsOf, type Tool } from './tools.ts';
 
 export interface Sender {
-  services: Services;
+  services: Runtime;
   requestInfo: RequestInfo;
   caller: Caller;
 }
@@ -54,7 +54,7 @@ async function callTool(
 }
 
 function serverFor(sender: Sender, onChange: () => void): McpServer {
-  const tools = toolsOf(sender.services.operations);
+  const tools = toolsOf(sender.services.registry.operations);
   const mcp = newMcpServer();
   mcp.server.setRequestHandler('tools/list', () => ({
     tools: [...tools.values()]

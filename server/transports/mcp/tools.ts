@@ -2,7 +2,8 @@
 import type { Tool as Listing } from '@modelcontextprotocol/server';
 import { invalid } from '../../core/errors.ts';
 import { asJsonSchema, type JsonSchema } from '../../core/operations/as-json-schema.ts';
-import { isPublic, type GuardedOperation, type Operation } from '../../core/operations/define.ts';
+import type { GuardedOperation, Operation } from '../../core/operations/define.ts';
+import { isPublic } from '../../core/operations/route.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { isIdParam, type RawInput } from '../../core/operations/validate.ts';
 

@@ -27,7 +27,7 @@ interface Room {
 const isIn = (room: Room, user: string): boolean => room.local.has(user) || room.remote.has(user);
 
 /**
- * Who is in which conversation, and who is typing. Servers tell each other, and repeat who is with
+ * Who is in which room, and who is typing. Servers tell each other, and repeat who is with
  * them, so that a lost note and a dead server both mend themselves. Nothing is stored.
  */
 export class Presence {

@@ -1,108 +1,106 @@
 import type { Socket } from 'socket.io';
 import { z } from 'zod';
 import type { KeyScope } from '../../core/credentials/scopes.ts';
-import { ApiError, invalid, notFound } from '../../core/errors.ts';
+import { ApiError, invalid } from '../../core/errors.ts';
 import { eventCursor } from '../../core/events/cursor.ts';
 import type { Reader } from '../../core/events/reader.ts';
 import { describeError } from '../../core/http/respond.ts';
 import { parseId } from '../../core/ids.ts';
+import type { StreamKind } from '../../core/modules/declarations.ts';
 import { authorize } from '../../core/operations/access.ts';
 import { parse } from '../../core/operations/validate.ts';
 import type { Services } from '../../core/services.ts';
 import type { Presence } from './presence.ts';
 
-const target = z.object({
-  conversationId: z.string().optional(),
-  channelId: z.string().optional(),
-});
-const joining = target.extend({ after: eventCursor.nullish() });
-const run = z.object({ runId: z.string(), after: eventCursor.nullish() });
-const typing = target.extend({ isTyping: z.boolean().default(true) });
+const joining = z.object({ after: eventCursor.nullish() });
+const typing = z.object({ isTyping: z.boolean().default(true) });
 
-function roomOf({ conversationId, channelId }: z.infer<typeof target>): string {
-  const given = conversationId ?? channelId;
-  if (given === undefined) throw invalid('conversationId', 'is required, or channelId');
-  const id = parseId(given);
-  if (!id) throw notFound('Conversation or run');
-  return id;
+/** A stream as a client names it. */
+interface Room {
+  /** Undefined when the client sent something that is no id. */
+  id: string | undefined;
+  /** Under the names that the client knows it by, for what is emitted about it. */
+  ids: Record<string, string | undefined>;
 }
 
-/** The conversations, channels and runs that one socket has joined. */
+/** The streams of one kind that one socket has joined. */
 export class Rooms {
+  readonly #kind: StreamKind;
   readonly #services: Services;
-  readonly #presence: Presence;
+  readonly #presence: Presence | undefined;
   readonly #socket: Socket;
   readonly #reader: Reader;
   /** What stops following each. */
   readonly #joined = new Map<string, () => void>();
-  readonly #runs = new Map<string, () => void>();
 
-  constructor(services: Services, presence: Presence, socket: Socket, reader: Reader) {
+  constructor(
+    kind: StreamKind,
+    services: Services,
+    presence: Presence,
+    socket: Socket,
+    reader: Reader,
+  ) {
+    this.#kind = kind;
     this.#services = services;
-    this.#presence = presence;
+    this.#presence = kind.hasPresence ? presence : undefined;
     this.#socket = socket;
     this.#reader = reader;
-    reader.closed.addEventListener('abort', () => {
-      for (const room of this.#joined.keys()) this.#forget(room);
-    });
   }
 
   /** Joining again with no cursor changes nothing; with one, it goes on from there. */
   async join(payload: unknown): Promise<object> {
-    const { after, ...ids } = parse(joining, payload);
-    const room = roomOf(ids);
+    const room = this.#roomOf(payload);
+    const { after } = parse(joining, payload);
+    const id = this.#idOf(room);
     const reader = this.#reader;
-    await this.#require('conversations:read');
-    const { position, head } = await this.#services.events.locate(reader, room, after);
+    await this.#require(`${this.#kind.feature}:read`);
+    const from = after ?? (this.#kind.replaysFromStart ? 0 : undefined);
+    const { position, head } = await this.#services.events.locate(reader, id, from);
 
-    const earlier = this.#joined.get(room);
+    const earlier = this.#joined.get(id);
     if (!earlier || typeof after === 'number') {
       earlier?.();
-      this.#joined.set(
-        room,
-        this.#follow(room, position, { conversationId: room, channelId: ids.channelId && room }),
-      );
+      this.#joined.set(id, this.#follow(id, position, room.ids));
     }
-    if (!earlier) this.#presence.enter(room, reader.caller.userId, reader.requestInfo.requestId);
-    return { event_cursor: head, online: this.#presence.usersIn(room) };
-  }
-
-  /** A run has no presence, and with no cursor it is followed from its start. */
-  async joinRun(payload: unknown): Promise<object> {
-    const { runId, after } = parse(run, payload);
-    const id = parseId(runId);
-    if (!id) throw notFound('Conversation or run');
-    await this.#require('workflows:read');
-    const { position, head } = await this.#services.events.locate(this.#reader, id, after ?? 0);
-    if (!this.#runs.has(id) || typeof after === 'number') {
-      this.#runs.get(id)?.();
-      this.#runs.set(id, this.#follow(id, position, { runId: id }));
-    }
-    return { event_cursor: head };
-  }
-
-  leaveRun(payload: unknown): object {
-    this.#forget(parseId(parse(run, payload).runId) ?? '');
-    return {};
+    if (!earlier) this.#presence?.enter(id, reader.caller.userId, reader.requestInfo.requestId);
+    return { event_cursor: head, online: this.#presence?.usersIn(id) };
   }
 
   leave(payload: unknown): object {
-    this.#forget(roomOf(parse(target, payload)));
+    const room = this.#roomOf(payload);
+    this.#forget(this.#presence ? this.#idOf(room) : (room.id ?? ''));
     return {};
   }
 
+  leaveAll(): void {
+    for (const id of this.#joined.keys()) this.#forget(id);
+  }
+
   async type(payload: unknown): Promise<object> {
-    const { isTyping, ...ids } = parse(typing, payload);
-    const room = roomOf(ids);
-    await this.#require('conversations:write');
-    if (!this.#joined.has(room)) throw new ApiError('NOT_FOUND', 'Join the conversation first');
-    this.#presence.typing(
-      room,
-      this.#reader.caller.userId,
-      isTyping,
-      this.#reader.requestInfo.requestId,
-    );
+    const room = this.#roomOf(payload);
+    const { isTyping } = parse(typing, payload);
+    const id = this.#idOf(room);
+    await this.#require(`${this.#kind.feature}:write`);
+    if (!this.#joined.has(id))
+      throw new ApiError('NOT_FOUND', `Join the ${this.#kind.names[0]} first`);
+    const { caller, requestInfo } = this.#reader;
+    this.#presence?.typing(id, caller.userId, isTyping, requestInfo.requestId);
     return {};
+  }
+
+  #roomOf(payload: unknown): Room {
+    const [usual = '', ...others] = this.#kind.names.map((name) => `${name}Id`);
+    const sent = parse(idFieldsOf(this.#kind), payload);
+    const given = [usual, ...others].map((field) => sent[field]).find((one) => one !== undefined);
+    if (given === undefined) throw invalid(usual, ['is required', ...others].join(', or '));
+    const id = parseId(given);
+    const aliases = others.map((field) => [field, sent[field] && id] as const);
+    return { id, ids: { [usual]: id, ...Object.fromEntries(aliases) } };
+  }
+
+  #idOf({ id }: Room): string {
+    if (!id) throw this.#services.events.notFound();
+    return id;
   }
 
   /** The key may have been given the scope a moment ago. */
@@ -117,28 +115,35 @@ export class Rooms {
     }
   }
 
-  #follow(room: string, position: number, ids: object): () => void {
+  #follow(id: string, position: number, ids: Room['ids']): () => void {
     const socket = this.#socket;
-    return this.#services.events.follow(this.#reader, room, position, {
+    const { requestId } = this.#reader.requestInfo;
+    return this.#services.events.follow(this.#reader, id, position, {
       event: ({ name, number, data }) => socket.emit(name, { ...data, event_cursor: number }),
       signal: ({ name, data }) => socket.emit(name, { ...ids, ...data }),
       end: (error) => {
-        this.#forget(room);
-        socket.emit('error', {
-          ...describeError(error, this.#reader.requestInfo.requestId),
-          ...ids,
-        });
+        this.#forget(id);
+        socket.emit('error', { ...describeError(error, requestId), ...ids });
       },
     });
   }
 
-  #forget(room: string): void {
-    this.#runs.get(room)?.();
-    this.#runs.delete(room);
-    const stop = this.#joined.get(room);
+  #forget(id: string): void {
+    const stop = this.#joined.get(id);
     if (!stop) return;
     stop();
-    this.#joined.delete(room);
-    this.#presence.leave(room, this.#reader.caller.userId);
+    this.#joined.delete(id);
+    this.#presence?.leave(id, this.#reader.caller.userId);
   }
+}
+
+const idFields = new WeakMap<StreamKind, z.ZodType<Record<string, string | undefined>>>();
+
+/** Made once for each kind, because zod compiles a schema at its first use. */
+function idFieldsOf(kind: StreamKind): z.ZodType<Record<string, string | undefined>> {
+  const schema =
+    idFields.get(kind) ??
+    z.object(Object.fromEntries(kind.names.map((name) => [`${name}Id`, z.string().optional()])));
+  idFields.set(kind, schema);
+  return schema;
 }

@@ -16,16 +16,18 @@ export function serveSocket(
   socket: Socket,
   reader: Reader,
 ): void {
-  const rooms = new Rooms(services, presence, socket, reader);
-  const handlers = new Map<unknown, Handler>([
-    ['conversation:join', (payload) => rooms.join(payload)],
-    ['conversation:leave', (payload) => rooms.leave(payload)],
-    ['channel:join', (payload) => rooms.join(payload)],
-    ['channel:leave', (payload) => rooms.leave(payload)],
-    ['run:join', (payload) => rooms.joinRun(payload)],
-    ['run:leave', (payload) => rooms.leaveRun(payload)],
-    ['typing', (payload) => rooms.type(payload)],
-  ]);
+  const handlers = new Map<unknown, Handler>();
+  const allRooms = services.registry.streams.map((kind) => {
+    const rooms = new Rooms(kind, services, presence, socket, reader);
+    for (const name of kind.names) {
+      handlers.set(`${name}:join`, (payload) => rooms.join(payload));
+      handlers.set(`${name}:leave`, (payload) => rooms.leave(payload));
+    }
+    return { kind, rooms };
+  });
+  const withPresence = allRooms.find(({ kind }) => kind.hasPresence)?.rooms;
+  if (withPresence) handlers.set('typing', (payload) => withPresence.type(payload));
+  reader.closed.addEventListener('abort', () => allRooms.forEach(({ rooms }) => rooms.leaveAll()));
   const { requestId } = reader.requestInfo;
   const throttle = eventThrottle(services.config);
   // One at a time, so that a leave cannot overtake the join before it.

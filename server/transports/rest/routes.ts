@@ -8,17 +8,16 @@ import { KeyedSemaphore } from '../../core/limits/keyed-semaphore.ts';
 import {
   Download,
   EventStream,
-  isPublic,
   LiveStream,
-  type Method,
   type Operation,
   type PublicOperation,
   type Reply,
 } from '../../core/operations/define.ts';
+import { isPublic, type Method } from '../../core/operations/route.ts';
 import { Replay } from '../../core/operations/idempotency.ts';
 import { perform, performPublic } from '../../core/operations/perform.ts';
 import type { RawInput } from '../../core/operations/validate.ts';
-import type { Services } from '../../core/services.ts';
+import type { Runtime } from '../../core/modules/registry.ts';
 import { readAnyBody } from './bodies.ts';
 import { sendDownload } from './download.ts';
 import { sendEventStream } from './event-stream.ts';
@@ -47,7 +46,7 @@ async function readRawInput(
 }
 
 async function answerPublic(
-  services: Services,
+  services: Runtime,
   operation: PublicOperation,
   request: Request,
   response: Response,
@@ -67,7 +66,7 @@ async function answerPublic(
 }
 
 async function answer(
-  services: Services,
+  services: Runtime,
   operation: Operation,
   request: Request,
   response: Response,
@@ -95,7 +94,7 @@ async function answer(
   });
 }
 
-function servePath(services: Services, operations: Operation[]): RequestHandler {
+function servePath(services: Runtime, operations: Operation[]): RequestHandler {
   const byMethod = new Map(operations.map((operation) => [operation.method, operation]));
   return async (request, response) => {
     const operation = byMethod.get(request.method === 'HEAD' ? 'GET' : (request.method as Method));
@@ -118,9 +117,9 @@ function servePath(services: Services, operations: Operation[]): RequestHandler 
 }
 
 /** One route for each path. A fixed segment goes before a parameter: `/workflows/health`, then `/workflows/:id`. */
-export function addRestRoutes(router: IRouter, services: Services): void {
+export function addRestRoutes(router: IRouter, services: Runtime): void {
   const parameterCount = (path: string): number => path.split(':').length;
-  const byPath = [...Map.groupBy(services.operations, (operation) => operation.path)].sort(
+  const byPath = [...Map.groupBy(services.registry.operations, (operation) => operation.path)].sort(
     ([a], [b]) => parameterCount(a) - parameterCount(b),
   );
   for (const [path, operations] of byPath) {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { operations } from '../../../server/operations.ts';
+import { registry } from '../../../server/modules.ts';
 import { serverForFile } from '../../support/server.ts';
 
 const server = await serverForFile({ LVNG_PUBLIC_URL: 'https://api.example.com/' });
@@ -31,8 +31,8 @@ test('the OpenAPI document has every operation once, and no reference that leads
   const names = Object.values(body.paths).flatMap((path) =>
     Object.values(path).map((entry) => entry.operationId),
   );
-  expect(new Set(names)).toEqual(new Set(operations.map(({ name }) => name)));
-  expect(names).toHaveLength(operations.length);
+  expect(new Set(names)).toEqual(new Set(registry.operations.map(({ name }) => name)));
+  expect(names).toHaveLength(registry.operations.length);
   for (const [, reference] of text.matchAll(/"\$ref":"#\/([^"]+)"/g))
     expect(body).toHaveProperty(reference.split('/'));
 

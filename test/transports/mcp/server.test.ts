@@ -5,7 +5,7 @@ import { StdioClientTransport as Stdio2025 } from '@modelcontextprotocol/sdk/cli
 import { StreamableHTTPClientTransport as Http2025 } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import { Ajv2020 } from 'ajv/dist/2020.js';
 import { expect, onTestFinished, test } from 'vitest';
-import { operations } from '../../../server/operations.ts';
+import { registry } from '../../../server/modules.ts';
 import { callTool, CLIENT_INFO, connectMcp, IN_2026, toolNames } from '../../support/mcp.ts';
 import { newKey, newOwner, newTeam } from '../../support/people.ts';
 import { LVNG_BIN, runLvng } from '../../support/process.ts';
@@ -67,7 +67,9 @@ test('each tool has a valid schema with every argument once, and reading ones ar
   const { tools } = await (await connectMcp(owner)).listTools();
   const ajv = new Ajv2020({ strict: false, validateFormats: false });
   for (const { name, description, inputSchema, annotations } of tools) {
-    const { method, path, query, body } = operations.find((operation) => operation.name === name);
+    const { method, path, query, body } = registry.operations.find(
+      (operation) => operation.name === name,
+    );
     expect(name).toMatch(/^[a-z_]{1,64}$/);
     expect(description.length, name).toBeGreaterThan(10);
     ajv.compile(inputSchema);

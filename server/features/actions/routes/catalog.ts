@@ -63,14 +63,14 @@ export const listActions = defineOperation({
     limit: pageLimit(100),
   }),
   output: many(entry),
-  async handler({ db, query }) {
+  async handler({ db, query, services }) {
     const [workspaces, actions] = await Promise.all([
       db.query<{ id: string }>(
         sql`select lvng_private.workspace_for_actions(${query.workspace_id}) as id`,
       ),
-      allActions(db),
+      allActions(db, services),
     ]);
-    const connections = await loadConnections(db, {
+    const connections = await loadConnections(db, services, {
       workspaceId: found(workspaces, 'Workspace').id,
     });
     const isConnected = (action: Action): boolean => !action.whyUnconnected?.(connections);

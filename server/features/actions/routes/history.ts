@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { type Sql, raw, sql, where } from '../../../core/database/sql.ts';
 import { found } from '../../../core/errors.ts';
 import { defineOperation } from '../../../core/operations/define.ts';
@@ -104,7 +104,7 @@ export const listActionRuns = defineOperation({
       query.from && sql`created_at >= ${query.from}`,
       query.to && sql`created_at <= ${query.to}`,
     );
-    const page = await finishWithPage<Row>(db, query, {
+    const page = await pageAndMayCommit<Row>(db, query, {
       select: columns(MAX_LISTED_BYTES),
       from: sql`lvng.action_runs r ${conditions}`,
       orderBy: sql`created_at desc, id desc`,

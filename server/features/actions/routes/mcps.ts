@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Db, InScope } from '../../../core/database/database.ts';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { assignments, sql } from '../../../core/database/sql.ts';
 import { found } from '../../../core/errors.ts';
 import { type Context, type Reply, defineOperation } from '../../../core/operations/define.ts';
@@ -113,7 +113,7 @@ export const listServers = defineOperation({
   query: z.object(paging),
   output: many(server),
   async handler({ db, query }) {
-    const page = await finishWithPage<Server>(db, query, {
+    const page = await pageAndMayCommit<Server>(db, query, {
       select: serverColumns,
       from: sql`lvng.mcp_servers`,
       orderBy: sql`slug`,

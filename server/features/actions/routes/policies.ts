@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Db } from '../../../core/database/database.ts';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { assignments, sql } from '../../../core/database/sql.ts';
 import { found } from '../../../core/errors.ts';
 import { ExpressionError, checkExpression } from '../../../core/expressions/index.ts';
@@ -9,6 +9,7 @@ import { many, one, succeeded, time, uuid } from '../../../core/operations/envel
 import { choice, name, paging, parsedText, withDefault } from '../../../core/operations/fields.ts';
 import { plainName } from '../catalog.ts';
 import { DECISIONS } from '../governance.ts';
+import type { Services } from '../../../core/services.ts';
 import { warningsAboutPolicy } from '../policy-warnings.ts';
 
 const policy = z
@@ -60,9 +61,13 @@ const warnings = z
   .describe('It has one when no action matches, as things stand.');
 const saved = succeeded.extend({ data: policy.extend({ warnings }), warnings });
 
-async function withWarnings(db: Db, rows: Row[]): Promise<z.infer<typeof saved>> {
+async function withWarnings(
+  db: Db,
+  services: Services,
+  rows: Row[],
+): Promise<z.infer<typeof saved>> {
   const row = found(rows, 'Policy');
-  const warnings = await warningsAboutPolicy(db, row.action);
+  const warnings = await warningsAboutPolicy(db, services, row.action);
   return { success: true, data: { ...row, warnings }, warnings };
 }
 
@@ -75,11 +80,11 @@ export const createPolicy = defineOperation({
   body: changes.extend({ action: glob, decision: withDefault(decision, 'allow') }),
   statuses: [201],
   output: saved,
-  async handler({ db, body }) {
+  async handler({ db, body, services }) {
     const rows = await db.query<Row>(sql`
       insert into lvng.action_policies (name, action, "when", decision, enabled)
       values (${body.name}, ${body.action}, ${body.when}, ${body.decision}, ${body.enabled ?? true}) returning ${columns}`);
-    return withWarnings(db, rows);
+    return withWarnings(db, services, rows);
   },
 });
 
@@ -92,7 +97,7 @@ export const listPolicies = defineOperation({
   query: z.object(paging),
   output: many(policy),
   async handler({ db, query }) {
-    const page = await finishWithPage<Row>(db, query, {
+    const page = await pageAndMayCommit<Row>(db, query, {
       select: columns,
       from: sql`lvng.action_policies`,
       orderBy: sql`created_at desc, id`,
@@ -124,11 +129,11 @@ export const updatePolicy = defineOperation({
   access: { scope: 'admin' },
   body: changes,
   output: saved,
-  async handler({ db, params, body }) {
+  async handler({ db, params, body, services }) {
     const rows = await db.query<Row>(
       sql`update lvng.action_policies set ${assignments(changes, body)} where id = ${params.id} returning ${columns}`,
     );
-    return withWarnings(db, rows);
+    return withWarnings(db, services, rows);
   },
 });
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { assignments, sql } from '../../../core/database/sql.ts';
 import { found } from '../../../core/errors.ts';
 import { defineOperation } from '../../../core/operations/define.ts';
@@ -59,7 +59,7 @@ export const listTools = defineOperation({
   query: z.object(paging),
   output: many(tool),
   async handler({ db, query }) {
-    const page = await finishWithPage<Tool>(db, query, {
+    const page = await pageAndMayCommit<Tool>(db, query, {
       select: toolColumns,
       from: sql`lvng.tools`,
       orderBy: sql`lower(name)`,

@@ -2,7 +2,7 @@ import { invalid } from '../../../core/errors.ts';
 import { secretsNamedIn } from '../../../core/expressions/index.ts';
 import { checkSchema } from '../../../core/json-schema.ts';
 import type { Services } from '../../../core/services.ts';
-import { BUILT_IN } from '../builtin/index.ts';
+import { builtInActions } from '../action.ts';
 import { checkMarkers, checkUrl } from '../http/check.ts';
 import { headers, isReadMethod } from '../http/request.ts';
 import { writtenOrigin } from '../http/templates.ts';
@@ -22,7 +22,7 @@ export async function checkFields(
   services: Services,
 ): Promise<void> {
   const { name, url, params, body, auth, parameters } = sent;
-  if (BUILT_IN.some((action) => action.name === name?.toLowerCase())) {
+  if (builtInActions(services).some((action) => action.name === name?.toLowerCase())) {
     throw invalid('name', 'is the name of a built-in action');
   }
   checkMarkers({ url, params, body, headers: sent.headers, auth });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { assignments, join, raw, sql, where } from '../../../core/database/sql.ts';
 import { found, invalid } from '../../../core/errors.ts';
 import type { Access } from '../../../core/operations/access.ts';
@@ -74,7 +74,7 @@ export const createAgent = defineOperation({
       values (${targetWorkspace(caller, body.workspace_id)}, ${join(Object.values(values))})
       returning ${agentColumns}`);
     const created = found(rows, 'Agent');
-    requireScopesOfAgent(caller, created);
+    requireScopesOfAgent(context, created);
     const storing = await headersChange(context, { ...created, remote_headers: null }, body);
     if (storing) await db.query(storing);
     return withWarnings(context, created);
@@ -90,7 +90,7 @@ export const listAgents = defineOperation({
   query: z.object({ ...paging, workspace_id: id.optional(), status: choice(STATUSES).optional() }),
   output: many(agent),
   async handler({ db, query }) {
-    const page = await finishWithPage<Agent>(db, query, {
+    const page = await pageAndMayCommit<Agent>(db, query, {
       select: agentColumns,
       from: sql`lvng.agents ${where(
         query.workspace_id && sql`workspace_id = ${query.workspace_id}`,
@@ -139,7 +139,7 @@ export const updateAgent = defineOperation({
     const rows = await db.query<Agent>(sql`
       update lvng.agents set ${assignments(agentColumnChanges, { ...body, ...columnsOf(body) })}
       where id = ${before.id} returning ${agentColumns}`);
-    requireScopesOfAgent(caller, found(rows, 'Agent'), before);
+    requireScopesOfAgent(context, found(rows, 'Agent'), before);
     // A new slug is carried into can_spawn after the update, and an agent may name itself there.
     const after = await db.query<Agent>(
       sql`select ${agentColumns} from lvng.agents where id = ${before.id}`,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { assignments, sql, where } from '../../../core/database/sql.ts';
 import { found, invalid } from '../../../core/errors.ts';
 import { Reply, defineOperation } from '../../../core/operations/define.ts';
@@ -46,7 +46,7 @@ export const listEndUsers = defineOperation({
   }),
   output: many(endUser),
   async handler({ db, query }) {
-    const page = await finishWithPage<EndUser>(db, query, {
+    const page = await pageAndMayCommit<EndUser>(db, query, {
       select: endUserColumns,
       from: sql`lvng.end_users ${where(
         query.external_id && sql`external_id = ${query.external_id}`,

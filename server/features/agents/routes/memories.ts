@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { type Sql, sql, where } from '../../../core/database/sql.ts';
 import { found } from '../../../core/errors.ts';
 import { type Context, defineOperation } from '../../../core/operations/define.ts';
@@ -40,7 +40,7 @@ export const listMemories = defineOperation({
   output: many(memory),
   async handler(context) {
     const { db, params, query } = context;
-    const page = await finishWithPage<z.infer<typeof memory>>(db, query, {
+    const page = await pageAndMayCommit<z.infer<typeof memory>>(db, query, {
       select: sql`id, agent_id, user_id, end_user_id, content, created_at`,
       from: await notesOf(context, params.agent, query.end_user_id),
       orderBy: sql`created_at desc, id`,

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { finishWithPage, withinPageBytes } from '../../../core/database/page.ts';
+import { pageAndMayCommit, withinPageBytes } from '../../../core/database/page.ts';
 import { sql, where } from '../../../core/database/sql.ts';
 import { forbidden, found } from '../../../core/errors.ts';
 import type { Access } from '../../../core/operations/access.ts';
@@ -39,7 +39,7 @@ export const listSessions = defineOperation({
   }),
   output: many(session),
   async handler({ db, query }) {
-    const page = await finishWithPage<Session>(db, query, {
+    const page = await pageAndMayCommit<Session>(db, query, {
       select: sessionColumns,
       from: sql`lvng.agent_sessions s ${where(
         sql`conversation_id is not distinct from ${query.conversation_id}`,
@@ -82,7 +82,7 @@ export const listSessionMessages = defineOperation({
   output: many(sessionMessage),
   async handler(context) {
     const row = await findSession(context, context.params.session, context.query);
-    const page = await finishWithPage<SessionMessage>(context.db, context.query, {
+    const page = await pageAndMayCommit<SessionMessage>(context.db, context.query, {
       select: messageColumns,
       from: sql`lvng.agent_messages where session_id = ${row.id}`,
       orderBy: sql`number`,

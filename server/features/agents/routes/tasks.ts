@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { CommittableDb } from '../../../core/database/database.ts';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { sql, where } from '../../../core/database/sql.ts';
 import { found, invalid } from '../../../core/errors.ts';
 import { defineOperation } from '../../../core/operations/define.ts';
@@ -48,7 +48,7 @@ const columns = sql`
   t.created_at, t.updated_at, t.finished_at`;
 const withSessions = sql`lvng.agent_tasks t join lvng.agent_sessions s on s.id = t.session_id`;
 
-async function finishWithTask(
+async function readTaskAndMayCommit(
   db: CommittableDb,
   taskId: string,
 ): Promise<{ success: true; data: Task }> {
@@ -87,7 +87,7 @@ export const createTask = defineOperation({
     );
     const rows = await db.query<{ id: string }>(sql`
       select lvng_private.create_task(${setup.agent.id}, ${setup.endUser?.id}, ${title}, ${description}, ${message}) as id`);
-    return finishWithTask(db, found(rows, 'Task').id);
+    return readTaskAndMayCommit(db, found(rows, 'Task').id);
   },
 });
 
@@ -104,7 +104,7 @@ export const listTasks = defineOperation({
   }),
   output: many(task),
   async handler({ db, query }) {
-    const page = await finishWithPage<Task>(db, query, {
+    const page = await pageAndMayCommit<Task>(db, query, {
       select: columns,
       from: sql`${withSessions} ${where(
         sql`s.conversation_id is not distinct from ${query.conversation_id}`,
@@ -124,7 +124,7 @@ export const getTask = defineOperation({
   path: '/api/v2/tasks/:id',
   access: talking('read'),
   output: one(task),
-  handler: ({ db, params }) => finishWithTask(db, params.id),
+  handler: ({ db, params }) => readTaskAndMayCommit(db, params.id),
 });
 
 export const cancelTask = defineOperation({
@@ -136,6 +136,6 @@ export const cancelTask = defineOperation({
   output: one(task),
   async handler({ db, params }) {
     await db.query(sql`select lvng_private.end_task(${params.id}, 'cancelled', null)`);
-    return finishWithTask(db, params.id);
+    return readTaskAndMayCommit(db, params.id);
   },
 });

@@ -102,8 +102,14 @@ async function findDelegates(db: Db, { can_spawn }: Speaker): Promise<Delegate[]
   );
 }
 
-async function findActions(db: Db, { tools, mcp_servers }: Speaker): Promise<Action[]> {
-  const named = tools.filter((name) => !isBuiltIn(name)).map((name) => findAction(db, name));
+async function findActions(
+  db: Db,
+  services: Services,
+  { tools, mcp_servers }: Speaker,
+): Promise<Action[]> {
+  const named = tools
+    .filter((name) => !isBuiltIn(name))
+    .map((name) => findAction(db, services, name));
   const [remote, ...listed] = await Promise.all([actionsOfMcpServers(db, mcp_servers), ...named]);
   return [...listed.filter((action) => action !== undefined), ...remote];
 }
@@ -133,7 +139,7 @@ export async function setUp(db: Db, services: Services, casting: Casting): Promi
     agent.id && agent.remote_url
       ? loadRemote(db, services, agent.id)
       : chooseChatModel(db, services, { name: agent.model, header, setHeader }),
-    findActions(db, agent),
+    findActions(db, services, agent),
     findDelegates(db, agent),
     findBases(db, agent),
     agent.memory && mayRemember ? findNotes(db, agent, endUser) : undefined,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { assignments, sql, where } from '../../../core/database/sql.ts';
 import { found } from '../../../core/errors.ts';
 import { defineOperation } from '../../../core/operations/define.ts';
@@ -53,7 +53,7 @@ export const listBases = defineOperation({
   query: z.object({ ...paging, workspace_id: id.optional() }),
   output: many(base),
   async handler({ db, query: { workspace_id: workspaceId, ...range } }) {
-    const page = await finishWithPage<Base>(db, range, {
+    const page = await pageAndMayCommit<Base>(db, range, {
       select: columns,
       from: sql`lvng.knowledge_bases ${where(workspaceId && sql`workspace_id = ${workspaceId}`)}`,
       orderBy: sql`lower(name)`,

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Db } from '../../../core/database/database.ts';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { sql } from '../../../core/database/sql.ts';
 import { fieldError, found, invalid } from '../../../core/errors.ts';
 import { defineOperation } from '../../../core/operations/define.ts';
@@ -152,7 +152,7 @@ export const listFiles = defineOperation({
   async handler({ db, params, query: { status, ...range } }) {
     const [bases, page] = await Promise.all([
       db.query(sql`select from lvng.knowledge_bases where id = ${params.id}`),
-      finishWithPage<File>(db, range, {
+      pageAndMayCommit<File>(db, range, {
         select: columns,
         from: sql`lvng.knowledge_files where knowledge_base_id = ${params.id} and status = coalesce(${status}, status)`,
         orderBy: sql`created_at desc, id desc`,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { type Sql, assignments, sql } from '../../../core/database/sql.ts';
 import { found, invalid } from '../../../core/errors.ts';
 import { PROVIDERS } from '../../../core/model-providers.ts';
@@ -89,7 +89,7 @@ export const listModels = defineOperation({
   query: z.object({ ...paging, kind: choice(KINDS).optional() }),
   output: many(model),
   async handler({ db, query: { kind, ...range } }) {
-    const page = await finishWithPage<Model>(db, range, {
+    const page = await pageAndMayCommit<Model>(db, range, {
       select: modelColumns,
       from: sql`lvng.models where kind = coalesce(${kind}, kind)`,
       orderBy: sql`lower(name)`,

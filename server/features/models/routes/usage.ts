@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { CommittableDb } from '../../../core/database/database.ts';
-import { finishWithPage } from '../../../core/database/page.ts';
+import { pageAndMayCommit } from '../../../core/database/page.ts';
 import { join, raw, sql } from '../../../core/database/sql.ts';
 import { found } from '../../../core/errors.ts';
 import { defineOperation } from '../../../core/operations/define.ts';
@@ -76,7 +76,7 @@ export const listUsage = defineOperation({
     const groups = join(columns.map((column) => raw(column)));
     const [totals, page] = await Promise.all([
       db.query<z.infer<typeof sums>>(sql`select ${sumColumns} from ${counted}`),
-      finishWithPage<z.infer<typeof usageRow>>(db, range, {
+      pageAndMayCommit<z.infer<typeof usageRow>>(db, range, {
         select: sql`*`,
         from: sql`(select ${groups}, ${sumColumns} from ${counted} group by ${groups}) sums`,
         orderBy: sql`${raw(columns.includes('day') ? 'day desc,' : '')} total_tokens desc, ${groups}`,

@@ -2,6 +2,7 @@
 import type { CommittableDb, Db } from '../../../core/database/database.ts';
 import { sql } from '../../../core/database/sql.ts';
 import type { Job } from '../../../core/jobs/define.ts';
+import type { CounterDeclaration } from '../../../core/modules/declarations.ts';
 import {
   loadRun,
   saveCheckpoint,
@@ -11,6 +12,12 @@ import {
   type StepRow,
   type StoredRun,
 } from './storage.ts';
+
+export const endedRuns: CounterDeclaration = {
+  name: 'lvng_runs_total',
+  help: 'Runs that a worker has ended',
+  labelNames: ['status'],
+};
 
 /** How a job leaves its run. */
 export type Suspension =
@@ -92,7 +99,7 @@ export class Journal {
       : await saveCheckpoint(this.#job, this.#checkpointOf(suspension));
     if (!isSaved) throw new RunLost();
     if (suspension?.status === 'completed' || suspension?.status === 'failed')
-      this.#job.services.metrics?.runs.inc({ status: suspension.status });
+      this.#job.services.metrics?.count(endedRuns, { status: suspension.status });
     if (suspension || this.#events.length > 0) this.#job.services.events.announce(id);
     this.#changed.clear();
     this.#events = [];

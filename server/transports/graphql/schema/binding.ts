@@ -3,7 +3,7 @@ import { raw, sql, where } from '../../../core/database/sql.ts';
 import { ApiError } from '../../../core/errors.ts';
 import type { GuardedOperation } from '../../../core/operations/define.ts';
 import type { RawInput } from '../../../core/operations/validate.ts';
-import type { MutationSettings } from '../operations.ts';
+import type { GraphqlMutation } from '../../../core/modules/declarations.ts';
 import { camelCase, jsonSchemaOf, type JsonSchema } from './json-schema.ts';
 
 type Values = Record<string, unknown>;
@@ -22,13 +22,13 @@ const inCamelCase = (values: object): Values =>
 /** Translates between a mutation's `input` and payload, and its operation's request and answer. */
 export class Binding {
   readonly operation: GuardedOperation;
-  readonly settings: MutationSettings;
+  readonly settings: GraphqlMutation;
   readonly params: string[];
   readonly body: JsonSchema;
   /** The columns that identify the payload's row. */
   readonly key: readonly string[];
 
-  constructor(operation: GuardedOperation, settings: MutationSettings, key: readonly string[]) {
+  constructor(operation: GuardedOperation, settings: GraphqlMutation, key: readonly string[]) {
     this.operation = operation;
     this.settings = settings;
     this.params = operation.path.match(/(?<=:)\w+/g) ?? [];

@@ -1,7 +1,7 @@
 import { makeSchema } from 'graphile-build';
 import { PostGraphileConnectionFilterPreset } from 'postgraphile-plugin-connection-filter';
 import type { GraphQLSchema } from 'grafast/graphql';
-import type { Services } from '../../../core/services.ts';
+import type { Runtime } from '../../../core/modules/registry.ts';
 import { CACHED_DOCUMENTS } from '../documents.ts';
 import { pgClientOf } from '../statements.ts';
 import { amberPreset } from './amber-preset.ts';
@@ -12,7 +12,7 @@ import { nullOrders } from './null-orders.ts';
 import { operationFields } from './operation-fields.ts';
 import { pages } from './pages.ts';
 import { scalars } from './scalars.ts';
-import { subscriptions } from './subscriptions.ts';
+import { subscriptionField } from './subscriptions.ts';
 import { uniqueOrders } from './unique-orders.ts';
 
 // No LIKE: a pattern of the caller's own can cost far more than the text that it searches.
@@ -35,10 +35,8 @@ const UNWANTED_PLUGINS = [
 ].flat();
 
 /** Reads the catalog as the request role, so the schema has only what that role was granted. */
-export async function buildSchema({
-  database,
-  operations,
-}: Pick<Services, 'database' | 'operations'>): Promise<GraphQLSchema> {
+export async function buildSchema({ database, registry }: Runtime): Promise<GraphQLSchema> {
+  const { tables, subscriptions } = registry.graphql;
   const readCatalog = pgClientOf(async (statement) => {
     const rows = await database.unscoped({ ...statement, isAdHoc: true });
     return { rows, rowCount: rows.length };
@@ -54,14 +52,14 @@ export async function buildSchema({
   const { schema } = await makeSchema({
     extends: [amberPreset, names, PostGraphileConnectionFilterPreset],
     plugins: [
-      exposure,
+      exposure(tables),
       scalars,
       nullOrders,
       uniqueOrders,
-      pages,
-      guards,
-      subscriptions,
-      operationFields(operations),
+      pages(tables),
+      guards(tables),
+      ...Object.entries(subscriptions).map(([name, declared]) => subscriptionField(name, declared)),
+      operationFields(registry),
     ],
     disablePlugins: UNWANTED_PLUGINS,
     pgServices: [service],

@@ -3,8 +3,7 @@ import type { PgCodecWithAttributes, PgResource } from '@dataplan/pg';
 import type { FieldArgs } from 'grafast';
 import { GraphQLNonNull, type GraphQLInputType } from 'grafast/graphql';
 import type { PgClass } from 'graphile-build-pg/pg-introspection';
-import { TABLES } from '../tables.ts';
-import { keyOf, settingsOf, tableNameOf, tableOf } from './resources.ts';
+import { keyOf, settingsOf, tableNameOf, tableOf, type Tables } from './resources.ts';
 
 /** A table with a grant and no policies would show every tenant's rows. */
 function obeysPolicies({ relkind, relrowsecurity, reloptions }: PgClass): boolean {
@@ -13,13 +12,13 @@ function obeysPolicies({ relkind, relrowsecurity, reloptions }: PgClass): boolea
   return /security_invoker=(t|on|y|1)/i.test(String(reloptions));
 }
 
-function applySettings(table: PgClass): void {
+function applySettings(tables: Tables, table: PgClass): void {
   const tags = table.getTags();
-  if (!obeysPolicies(table) || TABLES[table.relname]?.isHidden) {
+  if (!obeysPolicies(table) || tables[table.relname]?.isHidden) {
     tags.behavior = '-*';
     return;
   }
-  const { hide = [], userColumn } = TABLES[table.relname] ?? {};
+  const { hide = [], userColumn } = tables[table.relname] ?? {};
   const hidden = [
     ...table.getAttributes().filter(({ attname }) => hide.includes(attname)),
     ...table.getConstraints().filter(({ conname }) => hide.includes(conname)),
@@ -60,7 +59,7 @@ function accessorOf(build: GraphileBuild.Build, table: PgResource) {
   };
 }
 
-export const exposure: GraphileConfig.Plugin = {
+export const exposure = (tables: Tables): GraphileConfig.Plugin => ({
   name: 'LvngExposure',
   before: ['PgFakeConstraintsPlugin'],
   provides: ['smart-tags'],
@@ -68,7 +67,7 @@ export const exposure: GraphileConfig.Plugin = {
     hooks: {
       pgIntrospection_introspection(_info, { introspection }) {
         for (const table of introspection.classes) {
-          if (table.getNamespace()?.nspname === 'lvng') applySettings(table);
+          if (table.getNamespace()?.nspname === 'lvng') applySettings(tables, table);
         }
       },
     },
@@ -78,7 +77,7 @@ export const exposure: GraphileConfig.Plugin = {
       pgResource: {
         override(behavior, resource) {
           const table = tableOf(resource as PgResource);
-          const isUnlisted = table === 'customers' || (table && TABLES[table]?.isNested);
+          const isUnlisted = table === 'customers' || (table && tables[table]?.isNested);
           return isUnlisted ? [behavior, '-query:resource:connection'] : behavior;
         },
       },
@@ -103,7 +102,7 @@ export const exposure: GraphileConfig.Plugin = {
         for (const table of Object.values(build.pgResources)) {
           const isFindable =
             tableOf(table) &&
-            !settingsOf(table.codec)?.isNested &&
+            !settingsOf(tables, table.codec)?.isNested &&
             table.uniques.some(({ isPrimary }) => isPrimary) &&
             build.behavior.pgResourceMatches(table, 'resource:select');
           if (!isFindable) continue;
@@ -115,4 +114,4 @@ export const exposure: GraphileConfig.Plugin = {
       },
     },
   },
-};
+});

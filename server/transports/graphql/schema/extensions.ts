@@ -1,5 +1,6 @@
 // What the schema and the engine tell each other.
 import type { PgClient, WithPgClient } from '@dataplan/pg';
+import type { GraphqlSubscription } from '../../../core/modules/declarations.ts';
 import type { Access } from '../../../core/operations/access.ts';
 import type { GuardedOperation } from '../../../core/operations/define.ts';
 import type { Binding, Change } from './binding.ts';
@@ -12,6 +13,7 @@ export interface FieldFacts {
   isPaged?: boolean;
   /** On a mutation that calls an operation. */
   binding?: Binding;
+  subscription?: GraphqlSubscription;
 }
 
 export interface PlanContext {

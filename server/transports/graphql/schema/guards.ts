@@ -1,18 +1,23 @@
 // Marks each field with what asking for it takes. The engine checks the marks before anything runs.
 import { getNamedType, type GraphQLNamedType } from 'grafast/graphql';
 import type { Access } from '../../../core/operations/access.ts';
-import { UNLISTED } from '../tables.ts';
-import { settingsOf } from './resources.ts';
+import { settingsOf, type Tables } from './resources.ts';
 
+/** What reading takes when no module declares the table. */
+const UNLISTED: Access = { scope: 'read' };
 const GENERATED_MUTATION: Access = { scope: 'write' };
 
-function accessToType(build: GraphileBuild.Build, type: GraphQLNamedType): Access | undefined {
+function accessToType(
+  tables: Tables,
+  build: GraphileBuild.Build,
+  type: GraphQLNamedType,
+): Access | undefined {
   // A connection has its rows' codec too, so even a count needs the scope.
   const { pgCodec } = (build.scopeByType.get(type) ?? {}) as GraphileBuild.ScopeObject;
-  return pgCodec?.attributes ? (settingsOf(pgCodec)?.access ?? UNLISTED) : undefined;
+  return pgCodec?.attributes ? (settingsOf(tables, pgCodec)?.access ?? UNLISTED) : undefined;
 }
 
-export const guards: GraphileConfig.Plugin = {
+export const guards = (tables: Tables): GraphileConfig.Plugin => ({
   name: 'LvngGuards',
   after: ['LvngPages'],
   schema: {
@@ -26,10 +31,11 @@ export const guards: GraphileConfig.Plugin = {
 
         const access = scope.isRootMutation
           ? GENERATED_MUTATION
-          : (accessToType(build, getNamedType(field.type)) ?? (scope.isRootQuery && UNLISTED));
+          : (accessToType(tables, build, getNamedType(field.type)) ??
+            (scope.isRootQuery && UNLISTED));
         if (!access) return field;
         return { ...field, extensions: { ...field.extensions, lvng: { ...lvng, access } } };
       },
     },
   },
-};
+});

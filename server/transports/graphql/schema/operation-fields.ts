@@ -1,4 +1,4 @@
-// Makes the fields that ../operations.ts declares.
+// Makes the queries and mutations that modules declare, each of which calls an operation.
 import { pgSelect, TYPES, type PgResource } from '@dataplan/pg';
 import { access, context, get, lambda, type Step } from 'grafast';
 import {
@@ -11,13 +11,11 @@ import {
   type GraphQLOutputType,
 } from 'grafast/graphql';
 import { sql } from 'pg-sql2';
-import {
-  isPublic,
-  type GuardedOperation,
-  type Operation,
-} from '../../../core/operations/define.ts';
+import type { GuardedOperation } from '../../../core/operations/define.ts';
+import type { GraphqlMutation } from '../../../core/modules/declarations.ts';
+import type { Registry } from '../../../core/modules/registry.ts';
+import { operationNamed } from '../../../core/operations/perform.ts';
 import { isIdParam } from '../../../core/operations/validate.ts';
-import { MUTATIONS, QUERIES, type MutationSettings } from '../operations.ts';
 import { Binding } from './binding.ts';
 import type { FieldFacts } from './extensions.ts';
 import {
@@ -28,7 +26,7 @@ import {
   jsonSchemaOf,
   outputTypeOf,
 } from './json-schema.ts';
-import { keyOf, tableOf } from './resources.ts';
+import { keyOf, tableNamed } from './resources.ts';
 
 type Build = GraphileBuild.Build;
 type Field = GraphQLFieldConfig<unknown, unknown>;
@@ -112,17 +110,11 @@ function payloadOf(build: Build, name: string, binding: Binding, table?: PgResou
   return new GraphQLObjectType({ name: `${capitalise(name)}Payload`, fields });
 }
 
-function tableNamed(build: Build, name: string): PgResource {
-  const table = Object.values(build.pgResources).find((one) => tableOf(one) === name);
-  if (!table) throw new Error(`Schema lvng has no table named ${name}`);
-  return table;
-}
-
 function mutationOf(
   build: Build,
   name: string,
   operation: GuardedOperation,
-  settings: MutationSettings,
+  settings: GraphqlMutation,
 ): Field {
   const tableName = settings.returns ?? settings.removes;
   const table = tableName === undefined ? undefined : tableNamed(build, tableName);
@@ -145,22 +137,22 @@ function queryOf(build: Build, name: string, operation: GuardedOperation): Field
   });
 }
 
-export function operationFields(operations: readonly Operation[]): GraphileConfig.Plugin {
-  const named = (name: string): GuardedOperation => {
-    const operation = operations.find((one) => one.name === name);
-    if (!operation || isPublic(operation)) throw new Error(`No guarded operation is named ${name}`);
-    return operation;
-  };
+export function operationFields({ operations, graphql }: Registry): GraphileConfig.Plugin {
+  const named = (name: string): GuardedOperation => operationNamed(operations, name);
   return {
     name: 'LvngOperationFields',
     schema: {
       hooks: {
         GraphQLObjectType_fields(fields, build, { scope }) {
           const added: Record<string, Field> = {};
-          for (const [name, operation] of Object.entries(scope.isRootQuery ? QUERIES : {})) {
+          for (const [name, operation] of Object.entries(
+            scope.isRootQuery ? graphql.queries : {},
+          )) {
             added[name] = queryOf(build, name, named(operation));
           }
-          for (const [name, settings] of Object.entries(scope.isRootMutation ? MUTATIONS : {})) {
+          for (const [name, settings] of Object.entries(
+            scope.isRootMutation ? graphql.mutations : {},
+          )) {
             added[name] = mutationOf(build, name, named(settings.operation), settings);
           }
           return build.extend(fields, added, 'Fields that call an operation');

@@ -4,7 +4,7 @@ import { lambda, object, type ConnectionStep, type FieldArgs, type Step } from '
 import { getNamedType, isEnumType } from 'grafast/graphql';
 import { MAX_PAGE_SIZE } from '../caps.ts';
 import { pageOf, type ListArguments } from '../list-arguments.ts';
-import { settingsOf } from './resources.ts';
+import { settingsOf, type Tables } from './resources.ts';
 
 type Connection = ConnectionStep<unknown>;
 
@@ -21,7 +21,7 @@ function limitPage($connection: Connection, args: FieldArgs): void {
 const firstOf = (sent: ListArguments): number | null => pageOf(sent).first;
 const lastOf = (sent: ListArguments): number | null => pageOf(sent).last;
 
-export const pages: GraphileConfig.Plugin = {
+export const pages = (tables: Tables): GraphileConfig.Plugin => ({
   name: 'LvngPages',
   after: ['PgFirstLastBeforeAfterArgsPlugin', 'PgConnectionArgOrderByDefaultValuePlugin'],
   schema: {
@@ -49,11 +49,11 @@ export const pages: GraphileConfig.Plugin = {
         const orders = getNamedType(arg.type);
         if (scope.argName !== 'orderBy' || !isEnumType(orders)) return arg;
         const codec = scope.pgFieldResource?.codec as PgCodec | undefined;
-        const { order, nestedOrder } = settingsOf(codec) ?? {};
+        const { order, nestedOrder } = settingsOf(tables, codec) ?? {};
         const name = (Self.name === 'Query' ? order : (nestedOrder ?? order)) ?? 'CREATED_AT_ASC';
         const chosen = orders.getValue(name);
         return chosen ? { ...arg, defaultValue: [chosen.value] } : arg;
       },
     },
   },
-};
+});

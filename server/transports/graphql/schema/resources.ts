@@ -1,5 +1,7 @@
 import type { PgCodec, PgResource } from '@dataplan/pg';
-import { TABLES, type TableSettings } from '../tables.ts';
+import type { GraphqlParts, GraphqlTable } from '../../../core/modules/declarations.ts';
+
+export type Tables = GraphqlParts['tables'];
 
 /** The policies allow one value in it, so it is in no name and no argument. */
 export const TENANT_COLUMN = 'customer_id';
@@ -7,8 +9,8 @@ export const TENANT_COLUMN = 'customer_id';
 export const tableNameOf = (codec: PgCodec | undefined): string | undefined =>
   codec?.attributes && codec.extensions?.pg?.name;
 
-export const settingsOf = (codec: PgCodec | undefined): TableSettings | undefined =>
-  TABLES[tableNameOf(codec) ?? ''];
+export const settingsOf = (tables: Tables, codec: PgCodec | undefined): GraphqlTable | undefined =>
+  tables[tableNameOf(codec) ?? ''];
 
 /** Undefined for a function. */
 export const tableOf = (resource: PgResource): string | undefined =>
@@ -19,4 +21,10 @@ export function keyOf(table: PgResource): readonly string[] {
   if (tableOf(table) === 'customers') return [];
   const primary = table.uniques.find((unique) => unique.isPrimary);
   return primary?.attributes.filter((column) => column !== TENANT_COLUMN) ?? [];
+}
+
+export function tableNamed(build: GraphileBuild.Build, name: string): PgResource {
+  const table = Object.values(build.pgResources).find((one) => tableOf(one) === name);
+  if (!table) throw new Error(`Schema lvng has no table named ${name}`);
+  return table;
 }

@@ -1,52 +1,31 @@
 import { access, context, type Step } from 'grafast';
 import { extendSchema } from 'graphile-utils';
-import { conversations } from '../tables.ts';
-import { tableOf } from './resources.ts';
+import type { GraphqlSubscription } from '../../../core/modules/declarations.ts';
+import { tableNamed } from './resources.ts';
 
-const typeDefs = /* GraphQL */ `
-  extend type Subscription {
-    "Everything that happens in a conversation or a channel, in order and with no gap."
-    conversationEvents(
-      conversationId: UUID!
-      "The \`eventCursor\` of the last event seen, or 0 for the start. What came later is replayed first."
-      after: Int
-      "Only these, such as \`message.created\` or \`member.*\`."
-      names: [String!]
-    ): ConversationEvent
-  }
-
-  type ConversationEvent {
-    "Such as \`message.created\`."
-    name: String!
-    "Its place in the conversation, from 1."
-    eventCursor: Int!
-    conversationId: UUID!
-    "The row as it was then, as Socket.io and webhooks carry it."
-    data: JSON!
-    "For a message's event, the message as it is now. Null once it is deleted."
-    message: Message
-  }
-`;
-
-export const subscriptions: GraphileConfig.Plugin = extendSchema((build) => {
-  const messages = Object.values(build.pgResources).find((table) => tableOf(table) === 'messages');
-  return {
-    typeDefs,
-    objects: {
-      Subscription: {
-        plans: {
-          conversationEvents: {
-            // The engine follows the log, and runs this plan for each event.
-            plan: () => context().get('event'),
-            extensions: { lvng: { access: conversations } },
-          },
-        },
+/** Makes the subscription that a module declares. The engine follows the log, and runs its plan for each event. */
+export function subscriptionField(
+  name: string,
+  subscription: GraphqlSubscription,
+): GraphileConfig.Plugin {
+  return extendSchema((build) => {
+    const rowPlans = Object.entries(subscription.rows).map(([field, { table }]) => {
+      const plan = ($event: Step): Step =>
+        tableNamed(build, table)
+          .find({ id: access($event, ['rowIds', field]) })
+          .single();
+      return [field, plan] as const;
+    });
+    const root = {
+      plan: () => context().get('event'),
+      extensions: { lvng: { access: subscription.access, subscription } },
+    };
+    return {
+      typeDefs: subscription.typeDefs,
+      objects: {
+        Subscription: { plans: { [name]: root } },
+        [subscription.eventType]: { plans: Object.fromEntries(rowPlans) },
       },
-      ConversationEvent: {
-        plans: {
-          message: ($event: Step) => messages?.find({ id: access($event, ['messageId']) }).single(),
-        },
-      },
-    },
-  };
-}, 'LvngSubscriptions');
+    };
+  }, `LvngSubscription_${name}`);
+}

@@ -1,16 +1,16 @@
 import { isDeepStrictEqual } from 'node:util';
 import { z } from 'zod';
-import { hashSecret } from '../../../core/credentials/secrets.ts';
-import { STRANGERS } from '../../../core/database/database.ts';
-import { sql } from '../../../core/database/sql.ts';
-import { ApiError, found, invalid } from '../../../core/errors.ts';
-import { ExpressionError } from '../../../core/expressions/index.ts';
-import { textOf } from '../../../core/http/json-body.ts';
-import { parseForeignJson, requireStorable } from '../../../core/json.ts';
-import { definePublicOperation, type PublicOperation } from '../../../core/operations/define.ts';
-import { one, uuid } from '../../../core/operations/envelopes.ts';
-import { anyObject, type JsonObject } from '../../../core/operations/fields.ts';
-import { inputsFor } from '../workflow-queries.ts';
+import { hashSecret } from '../../core/credentials/secrets.ts';
+import { STRANGERS } from '../../core/database/database.ts';
+import { sql } from '../../core/database/sql.ts';
+import { ApiError, found, invalid } from '../../core/errors.ts';
+import { ExpressionError } from '../../core/expressions/index.ts';
+import { textOf } from '../../core/http/json-body.ts';
+import { parseForeignJson, requireStorable } from '../../core/json.ts';
+import { definePublicOperation, type PublicOperation } from '../../core/operations/define.ts';
+import { one, uuid } from '../../core/operations/envelopes.ts';
+import { anyObject, type JsonObject } from '../../core/operations/fields.ts';
+import { inputsFor } from '../workflows/index.ts';
 import { holds } from './condition.ts';
 import { startRun } from './start.ts';
 

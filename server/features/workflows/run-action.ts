@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { sql } from '../../../core/database/sql.ts';
-import { found } from '../../../core/errors.ts';
-import { type JsonSchema, applySchema } from '../../../core/json-schema.ts';
-import { anyObject, id, withDefault } from '../../../core/operations/fields.ts';
-import { defineAction } from '../action.ts';
+import { sql } from '../../core/database/sql.ts';
+import { found } from '../../core/errors.ts';
+import { type JsonSchema, applySchema } from '../../core/json-schema.ts';
+import { anyObject, id, withDefault } from '../../core/operations/fields.ts';
+import { defineAction } from '../actions/index.ts';
 
 export const startWorkflow = defineAction({
   name: 'workflow.run',

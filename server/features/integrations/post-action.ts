@@ -1,20 +1,17 @@
 import { z } from 'zod';
-import { nonBlank } from '../../../core/operations/fields.ts';
-import {
-  PlatformError,
-  connectedPlatforms,
-  platformNames,
-  postToPlatform,
-} from '../../integrations/index.ts';
+import { nonBlank } from '../../core/operations/fields.ts';
 import {
   type Action,
+  ActionError,
   type EffectContext,
   asItIs,
   defineAction,
   renderingAsText,
-} from '../action.ts';
-import { throughBreaker } from '../breaker.ts';
-import { ActionError } from '../errors.ts';
+  throughBreaker,
+} from '../actions/index.ts';
+import { PlatformError } from './platform-error.ts';
+import { platformNames } from './platforms/index.ts';
+import { connectedPlatforms, postToPlatform } from './post.ts';
 
 const args = z.object({
   channel: nonBlank(500).trim().describe("The platform's id, or `#name`."),
@@ -58,8 +55,9 @@ export const platformPosts: Action[] = platformNames.map((platform) =>
     riskLevel: 'medium',
     isWrite: () => true,
     render: renderingAsText({ channel: asItIs, message: asItIs }),
-    whyUnconnected: ({ platforms }) =>
-      platforms.has(platform)
+    connectedProviders: connectedPlatforms,
+    whyUnconnected: ({ providers }) =>
+      providers.has(platform)
         ? undefined
         : `${platform} is not connected: the workspace has no enabled integration for it`,
     args,

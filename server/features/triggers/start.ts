@@ -1,6 +1,6 @@
-import { sql, type Sql } from '../../../core/database/sql.ts';
-import type { JsonObject } from '../../../core/operations/fields.ts';
-import type { Services } from '../../../core/services.ts';
+import { sql, type Sql } from '../../core/database/sql.ts';
+import type { JsonObject } from '../../core/operations/fields.ts';
+import type { Services } from '../../core/services.ts';
 
 export interface Start {
   workflowId: string;

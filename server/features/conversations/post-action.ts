@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import type {} from '../../../core/database/database.ts';
-import { postMessageAndMayCommit } from '../../conversations/index.ts';
-import { sql } from '../../../core/database/sql.ts';
-import { found } from '../../../core/errors.ts';
-import { id, nonBlank } from '../../../core/operations/fields.ts';
-import { asItIs, defineAction, renderingAsText } from '../action.ts';
+import { sql } from '../../core/database/sql.ts';
+import { found } from '../../core/errors.ts';
+import { id, nonBlank } from '../../core/operations/fields.ts';
+import { asItIs, defineAction, renderingAsText } from '../actions/index.ts';
+import { postMessageAndMayCommit } from './message-queries.ts';
 
 export const postMessage = defineAction({
   name: 'conversation.post_message',

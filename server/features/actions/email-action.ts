@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { type Escape, forMarkup } from '../../../core/expressions/index.ts';
-import { nonBlank } from '../../../core/operations/fields.ts';
-import { type Action, asItIs, defineAction, renderingAsText } from '../action.ts';
-import { NO_SMTP_URL, mailbox, sendBySmtp } from '../smtp.ts';
+import { type Escape, forMarkup } from '../../core/expressions/index.ts';
+import { nonBlank } from '../../core/operations/fields.ts';
+import { type Action, asItIs, defineAction, renderingAsText } from './action.ts';
+import { NO_SMTP_URL, mailbox, sendBySmtp } from './smtp.ts';
 
 const MAX_RECIPIENTS = 50;
 

@@ -1,16 +1,16 @@
 import { z } from 'zod';
-import type { Caller } from '../../../core/credentials/caller.ts';
-import { hashSecret, newSecret } from '../../../core/credentials/secrets.ts';
-import { finishWithPage } from '../../../core/database/page.ts';
-import { assignments, sql } from '../../../core/database/sql.ts';
-import { found, invalid } from '../../../core/errors.ts';
-import { FEATURE_OF_EVENT } from '../../../core/events/names.ts';
-import { checkExpression, ExpressionError } from '../../../core/expressions/index.ts';
-import { authorize } from '../../../core/operations/access.ts';
-import { defineOperation } from '../../../core/operations/define.ts';
-import { many, one, shownOnce, succeeded, time, uuid } from '../../../core/operations/envelopes.ts';
-import { choice, paging } from '../../../core/operations/fields.ts';
-import { requireWorkflow } from '../workflow-queries.ts';
+import type { Caller } from '../../core/credentials/caller.ts';
+import { hashSecret, newSecret } from '../../core/credentials/secrets.ts';
+import { pageAndMayCommit } from '../../core/database/page.ts';
+import { assignments, sql } from '../../core/database/sql.ts';
+import { found, invalid } from '../../core/errors.ts';
+import { checkExpression, ExpressionError } from '../../core/expressions/index.ts';
+import { authorize } from '../../core/operations/access.ts';
+import type { Names } from '../../core/modules/names.ts';
+import { defineOperation } from '../../core/operations/define.ts';
+import { many, one, shownOnce, succeeded, time, uuid } from '../../core/operations/envelopes.ts';
+import { choice, paging } from '../../core/operations/fields.ts';
+import { requireWorkflow } from '../workflows/index.ts';
 
 const TYPES = ['event', 'webhook'] as const;
 
@@ -31,16 +31,16 @@ const trigger = z
 type Trigger = z.infer<typeof trigger>;
 
 const columns = sql`id, workflow_id, type, event, "when", enabled, last_error, actor_id, created_at, updated_at`;
-const event = choice(Object.keys(FEATURE_OF_EVENT));
+const eventOf = ({ events }: Names) => choice(Object.keys(events));
 const when = z
   .string()
   .nullish()
   .describe("An expression over the run's inputs. It runs only when that is true.");
-const changes = z.object({ event: event.optional(), when, enabled: z.boolean().optional() });
+const changes = z.object({ event: z.string().optional(), when, enabled: z.boolean().optional() });
 
 /** Its runs would otherwise show a key what its scopes do not allow. */
-function requireFit(caller: Caller, saved: Trigger): void {
-  const feature = saved.event && FEATURE_OF_EVENT[saved.event];
+function requireFit(caller: Caller, { events }: Names, saved: Trigger): void {
+  const feature = saved.event && events[saved.event];
   if (feature) authorize(caller, { scope: `${feature}:read`, inWorkspace: true }, { writes: true });
   try {
     if (saved.when !== null) checkExpression(saved.when);
@@ -57,12 +57,13 @@ export const createTrigger = defineOperation({
   method: 'POST',
   path: '/api/v2/workflows/:id/triggers',
   access: { scope: 'workflows:execute', inWorkspace: true },
-  body: z.object({
-    type: choice(TYPES),
-    event: event.nullish(),
-    when,
-    enabled: z.boolean().nullish(),
-  }),
+  bodyFor: (names) =>
+    z.object({
+      type: choice(TYPES),
+      event: eventOf(names).nullish(),
+      when,
+      enabled: z.boolean().nullish(),
+    }),
   statuses: [201],
   shownOnce: ['url'],
   output: one(trigger.extend({ url: shownOnce })),
@@ -70,10 +71,10 @@ export const createTrigger = defineOperation({
     await requireWorkflow(db, params.id);
     const rows = await db.query<Trigger>(sql`
       insert into lvng.workflow_triggers (workflow_id, type, event, event_feature, "when", enabled)
-      values (${params.id}, ${body.type}, ${body.event}, ${FEATURE_OF_EVENT[body.event ?? '']}, ${body.when}, ${body.enabled ?? true})
+      values (${params.id}, ${body.type}, ${body.event}, ${services.registry.events[body.event ?? '']}, ${body.when}, ${body.enabled ?? true})
       returning ${columns}`);
     const created = found(rows, 'Trigger');
-    requireFit(caller, created);
+    requireFit(caller, services.registry, created);
     if (created.type === 'event') return { success: true, data: { ...created, url: null } };
 
     const token = newSecret('lvng_hook_', 24);
@@ -97,7 +98,7 @@ export const listTriggers = defineOperation({
   output: many(trigger),
   async handler({ db, params, query }) {
     await requireWorkflow(db, params.id);
-    const page = await finishWithPage<Trigger>(db, query, {
+    const page = await pageAndMayCommit<Trigger>(db, query, {
       select: columns,
       from: sql`lvng.workflow_triggers where workflow_id = ${params.id}`,
       orderBy: sql`created_at, id`,
@@ -127,15 +128,15 @@ export const updateTrigger = defineOperation({
   method: 'PATCH',
   path: '/api/v2/workflows/:id/triggers/:triggerId',
   access: { scope: 'workflows:execute', inWorkspace: true },
-  body: changes,
+  bodyFor: (names) => changes.extend({ event: eventOf(names).optional() }),
   output: one(trigger),
-  async handler({ db, params, body, caller }) {
+  async handler({ db, params, body, caller, services }) {
     const rows = await db.query<Trigger>(sql`
       update lvng.workflow_triggers
-      set ${assignments(changes, body)}, event_feature = coalesce(${FEATURE_OF_EVENT[body.event ?? '']}, event_feature)
+      set ${assignments(changes, body)}, event_feature = coalesce(${services.registry.events[body.event ?? '']}, event_feature)
       where id = ${params.triggerId} and workflow_id = ${params.id} returning ${columns}`);
     const data = found(rows, 'Trigger');
-    requireFit(caller, data);
+    requireFit(caller, services.registry, data);
     return { success: true, data };
   },
 });

@@ -1,11 +1,11 @@
 import { z } from 'zod';
-import { StaleCredential } from '../../../core/database/errors.ts';
-import { sql, type Sql } from '../../../core/database/sql.ts';
-import { ApiError } from '../../../core/errors.ts';
-import { ExpressionError } from '../../../core/expressions/index.ts';
-import { GAVE_UP, defineJob, type JobDefinition } from '../../../core/jobs/define.ts';
-import { storableText } from '../../../core/json.ts';
-import type { JsonObject } from '../../../core/operations/fields.ts';
+import { StaleCredential } from '../../core/database/errors.ts';
+import { sql, type Sql } from '../../core/database/sql.ts';
+import { ApiError } from '../../core/errors.ts';
+import { ExpressionError } from '../../core/expressions/index.ts';
+import { GAVE_UP, defineJob, type JobDefinition } from '../../core/jobs/define.ts';
+import { storableText } from '../../core/json.ts';
+import type { JsonObject } from '../../core/operations/fields.ts';
 import { startRun } from './start.ts';
 import { holds } from './condition.ts';
 

@@ -1,8 +1,8 @@
 import { secretsNamedIn } from '../../../core/expressions/index.ts';
 import { defineAction } from '../action.ts';
-import { httpRequest, isReadMethod } from '../http/request.ts';
-import { sendRequest } from '../http/send.ts';
-import { renderRequest, requireWrittenOrigin } from '../http/templates.ts';
+import { httpRequest, isReadMethod } from './request.ts';
+import { sendRequest } from './send.ts';
+import { renderRequest, requireWrittenOrigin } from './templates.ts';
 
 export const request = defineAction({
   name: 'http.request',

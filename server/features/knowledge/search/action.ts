@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { fieldError } from '../../../core/errors.ts';
 import { nonBlank } from '../../../core/operations/fields.ts';
-import { searchFields, searchKnowledge } from '../../knowledge/index.ts';
-import { asItIs, defineAction, renderingAsText } from '../action.ts';
+import { asItIs, defineAction, renderingAsText } from '../../actions/index.ts';
+import { searchFields, searchKnowledge } from './search.ts';
 
 function refuseUnknown(base: string): never {
   throw fieldError(
@@ -12,7 +12,7 @@ function refuseUnknown(base: string): never {
   );
 }
 
-export const search = defineAction({
+export const searchAction = defineAction({
   name: 'knowledge.search',
   toolName: 'knowledge_search',
   description: 'Search documents for the passages that answer a question',

@@ -1,6 +1,6 @@
-import { flattenBindings, isTrue } from '../../../core/expressions/index.ts';
-import type { JsonObject } from '../../../core/operations/fields.ts';
-import { paced } from '../pacing.ts';
+import { flattenBindings, isTrue } from '../../core/expressions/index.ts';
+import type { JsonObject } from '../../core/operations/fields.ts';
+import { paced } from '../workflows/index.ts';
 
 /** Throws an ExpressionError. */
 export async function holds(when: string | null, inputs: JsonObject): Promise<boolean> {

@@ -1,0 +1,14 @@
+import type { Route } from '../operations/route.ts';
+import type { CounterDeclaration, GraphqlParts, NamedAction, StreamKind } from './declarations.ts';
+import type { Names } from './names.ts';
+
+/** All that the modules declare, without the code that runs it. `Registry` adds the code. */
+export interface Catalog extends Names {
+  operations: readonly Route[];
+  actions: readonly NamedAction[];
+  /** By limit group, the requests that a user may make in a minute. */
+  limits: Readonly<Record<string, number>>;
+  streams: readonly StreamKind[];
+  counters: readonly CounterDeclaration[];
+  graphql: GraphqlParts;
+}
