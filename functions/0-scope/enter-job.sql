@@ -1,13 +1,12 @@
--- Raises LV423 unless this attempt still holds the job. The lock keeps every other worker from
--- taking the job until the transaction ends, and the timeout ends that of a worker that has stalled.
+-- Raises LV423 unless this attempt still holds the job. The timeout ends the transaction of a worker
+-- that has stalled, and with it the lock on the job.
 create or replace function lvng_private.hold_job(p_job_id bigint, p_worker text, p_attempt integer) returns jsonb
 language plpgsql set search_path = '' as $$
 declare
   v_payload jsonb;
 begin
   perform lvng_private.require_request_role(), set_config('idle_in_transaction_session_timeout', '5s', true);
-  select j.payload into v_payload from graphile_worker._private_jobs j
-  where j.id = p_job_id and j.locked_by = p_worker and j.attempts = p_attempt for key share;
+  select j.payload into v_payload from lvng_private.lock_job(p_job_id, p_worker, p_attempt) j where p_worker is not null;
   if not found then
     raise exception 'Another worker has taken this job over' using errcode = 'LV423';
   end if;

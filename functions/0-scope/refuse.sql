@@ -14,3 +14,5 @@ language plpgsql set search_path = '' as $$
 begin
   raise exception 'This key lacks the scope %: %', scope, reason using errcode = 'LVSCO';
 end $$;
+
+grant execute on function lvng_private.refuse_scope to lvng_request;

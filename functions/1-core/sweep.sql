@@ -53,15 +53,3 @@ language plpgsql set search_path = '' as $$
 begin
   delete from lvng.audit_entries where created_at < now() - interval '90 days';
 end $$;
-
--- A job gives up when its last attempt fails. One whose server died in that attempt is queued once
--- more, only to give up.
-create or replace function lvng_private.sweep_jobs() returns void
-language plpgsql set search_path = '' as $$
-begin
-  delete from graphile_worker._private_jobs
-  where attempts >= max_attempts and locked_at is null and payload ->> 'is_spent' = 'true' and created_at < now() - interval '30 days';
-  update graphile_worker._private_jobs
-  set max_attempts = attempts + 1, run_at = now(), payload = (payload::jsonb || '{"is_spent": true}')::json
-  where attempts >= max_attempts and locked_at is null;
-end $$;

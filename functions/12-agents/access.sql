@@ -15,7 +15,7 @@ end $$;
 -- Scopes are checked when a turn starts. From then on it does what its caller's role may in its
 -- caller's workspace, as a job does. This lasts until the transaction ends.
 create or replace function lvng_private.act_as_turn() returns void
-language plpgsql security definer set search_path = '' as $$
+language plpgsql set search_path = '' as $$
 begin
   perform lvng_private.require_may_talk();
   perform set_config('lvng.scopes', '{admin}', true), set_config('lvng.agent_ids', '', true),
@@ -24,7 +24,7 @@ end $$;
 
 -- Saving an agent must learn which of the things that it names exist. This lasts until the transaction ends.
 create or replace function lvng_private.read_for_warnings() returns void
-language sql security definer set search_path = '' as $$
+language sql set search_path = '' as $$
   select set_config('lvng.scopes', (lvng_private.scopes() || '{read}')::text, true) where lvng_private.may('agents', 'write')
 $$;
 
@@ -82,5 +82,5 @@ create or replace trigger check_allowed_agents before insert or update of allowe
 for each row when (new.allowed_agent_ids <> '{}') execute function lvng_private.check_allowed_agents();
 
 grant execute on function
-  lvng_private.may_see_agents, lvng_private.act_as_turn, lvng_private.read_for_warnings, lvng_private.may_take_over
+  lvng_private.require_may_talk, lvng_private.may_see_agents, lvng_private.act_as_turn, lvng_private.read_for_warnings, lvng_private.may_take_over
 to lvng_request;

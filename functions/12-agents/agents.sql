@@ -32,7 +32,7 @@ begin
 end $$;
 
 create or replace function lvng_private.require_may_change_remote() returns void
-language plpgsql security definer set search_path = '' as $$
+language plpgsql set search_path = '' as $$
 begin
   if not lvng_private.is_admin() then
     perform lvng_private.refuse(403, 'Only an admin changes an agent''s remote_url or remote_headers');
@@ -46,7 +46,7 @@ for each row execute function lvng_private.guard_remote_agent();
 
 -- The headers are write-only credentials, which an admin could not put back from an export.
 create or replace function lvng_private.guard_remote_agent_deletion() returns trigger
-language plpgsql security definer set search_path = '' as $$
+language plpgsql set search_path = '' as $$
 begin
   if not lvng_private.is_admin() then
     perform lvng_private.refuse(403, 'Only an admin deletes an agent that has remote_headers');

@@ -4,9 +4,7 @@ language plpgsql set search_path = '' as $$
 begin
   update lvng_private.erasures e
   set job_id = lvng_private.enqueue('customers.erase', jsonb_build_object('id_hash', encode(e.id_hash, 'hex')), null, null)
-  where e.pending_id is not null and not exists (
-    select from graphile_worker._private_jobs j where j.id = e.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
-  );
+  where e.pending_id is not null and not lvng_private.is_job_alive(e.job_id);
 end $$;
 
 -- Ends all access, and leaves the rows to a job. Its cost grows with members and credentials alone.
@@ -82,11 +80,7 @@ begin
   end if;
 
   -- Again at the end, for what was queued meanwhile.
-  delete from graphile_worker._private_jobs where id = any (array(
-    select j.id from graphile_worker._private_jobs j
-    where j.payload #>> '{actor,customer_id}' = v_customer_id::text limit p_limit
-  ));
-  if found then
+  if lvng_private.delete_jobs_of(v_customer_id, p_limit) then
     return p_step;
   elsif p_step = 0 then
     return 1;

@@ -25,13 +25,7 @@ begin
 
   -- This job's own claim is from an attempt that was cut off. The others' are from jobs that are gone.
   update lvng.webhook_deliveries d set job_id = null
-  where d.webhook_id = p_webhook_id and d.job_id is not null and (
-    d.job_id = lvng_private.job_id()
-    or not exists (
-      select from graphile_worker._private_jobs j
-      where j.id = d.job_id and (j.locked_at is not null or j.attempts < j.max_attempts)
-    )
-  );
+  where d.webhook_id = p_webhook_id and d.job_id is not null and (d.job_id = lvng_private.job_id() or not lvng_private.is_job_alive(d.job_id));
 
   v_streams_in_flight := array(
     select coalesce(d.stream_id, d.id) from lvng.webhook_deliveries d where d.webhook_id = p_webhook_id and d.job_id is not null

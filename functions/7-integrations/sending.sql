@@ -43,11 +43,7 @@ begin
   select * into v_mapping from lvng_private.platform_mappings m
   where m.id = p_channel_id and m.customer_id = lvng_private.customer_id() and lvng_private.job_id() is not null
   for no key update;
-  if not found or exists (
-    select from graphile_worker._private_jobs j
-    where j.id = v_mapping.send_job_id and j.id <> lvng_private.job_id()
-      and (j.locked_at is not null or j.attempts < j.max_attempts)
-  ) then
+  if not found or (v_mapping.send_job_id <> lvng_private.job_id() and lvng_private.is_job_alive(v_mapping.send_job_id)) then
     return null;
   end if;
 

@@ -17,12 +17,7 @@ begin
   for v_given in
     select given.events, given.rest, locked.run
     from jsonb_to_recordset(p_checkpoints) given (run_id uuid, lease jsonb, events jsonb, rest jsonb),
-      -- As in `hold_job`.
-      lateral (
-        select j.id from graphile_worker._private_jobs j
-        where j.id = (lease ->> 'id')::bigint and (j.locked_by, j.attempts) is not distinct from (lease ->> 'locked_by', (lease ->> 'attempts')::smallint)
-        for key share
-      ) job,
+      lvng_private.lock_job((lease ->> 'id')::bigint, lease ->> 'locked_by', (lease ->> 'attempts')::integer) job,
       lateral (
         select r as run from lvng.workflow_runs r
         where r.id = given.run_id and r.job_id is not distinct from job.id for no key update

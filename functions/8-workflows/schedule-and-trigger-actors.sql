@@ -1,4 +1,4 @@
--- Whom a starter, which is a schedule or a trigger, acts as. First of all, whoever last saved it.
+-- Whom a schedule or a trigger acts as: first of all, whoever last saved it. Names here say "starter" for either.
 create or replace function lvng_private.adopt_starter() returns trigger
 language plpgsql set search_path = '' as $$
 declare
@@ -72,7 +72,7 @@ end $$;
 
 -- The caller has changed what these callees do, and must gain nothing by it.
 --
--- Handing every starter to them would open the reverse: they have not seen the workflow that would
+-- Handing every schedule and trigger to them would open the reverse: they have not seen the workflow that would
 -- act as them, which a member may have written for the purpose. So they get only an admin's.
 create or replace function lvng_private.answer_for_change(p_customer_id uuid, p_callees text[], p_what text) returns void
 language plpgsql set search_path = '' as $$
@@ -121,7 +121,7 @@ end $$;
 create or replace trigger disable_starters after delete on lvng.memberships
 for each row when (not lvng_private.is_erasing()) execute function lvng_private.disable_starters_of_former_member();
 
--- No trigger sees a service key expire. The next job of one of its starters does.
+-- No trigger sees a service key expire. The next job of one of its schedules or triggers does.
 create or replace function lvng_private.abandon_starters() returns void
 language sql security definer set search_path = '' as $$
   update lvng.workflow_schedules s set job_id = null

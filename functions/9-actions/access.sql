@@ -17,7 +17,7 @@ end $$;
 -- `execute` needs no `write`: once an action is allowed, it does what its caller's role may, as a
 -- job does. This lasts until the transaction ends.
 create or replace function lvng_private.act_by_role() returns void
-language plpgsql security definer set search_path = '' as $$
+language plpgsql set search_path = '' as $$
 begin
   perform lvng_private.require_may_act();
   perform set_config('lvng.scopes', (lvng_private.scopes() || '{read,write}')::text, true);
@@ -40,7 +40,7 @@ end $$;
 
 -- The same, for what acts or spends there.
 create or replace function lvng_private.workspace_for_work(p_workspace_id uuid) returns uuid
-language plpgsql security definer set search_path = '' as $$
+language plpgsql set search_path = '' as $$
 declare
   v_id uuid := lvng_private.workspace_for_actions(p_workspace_id);
 begin
@@ -51,5 +51,5 @@ begin
 end $$;
 
 grant execute on function
-  lvng_private.may_see_catalog, lvng_private.act_by_role, lvng_private.workspace_for_actions, lvng_private.workspace_for_work
+  lvng_private.require_may_act, lvng_private.may_see_catalog, lvng_private.act_by_role, lvng_private.workspace_for_actions, lvng_private.workspace_for_work
 to lvng_request;

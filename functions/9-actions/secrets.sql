@@ -54,7 +54,7 @@ end $$;
 
 -- A foreign key's cascade passes the policies, so deleting a workflow would take its secrets along.
 create or replace function lvng_private.guard_secret_deletion() returns trigger
-language plpgsql security definer set search_path = '' as $$
+language plpgsql set search_path = '' as $$
 begin
   if not lvng_private.is_admin() then
     perform lvng_private.refuse(403, format('This would delete the secret %s, which only an admin may do', old.name));

@@ -1,6 +1,7 @@
 import {
   appendFileSync,
   cpSync,
+  globSync,
   mkdtempSync,
   readFileSync,
   renameSync,
@@ -156,4 +157,13 @@ test('a migration that waits for a backup lets other queries pass, and is applie
   await expect.poll(() => warnings[0]).toContain('a backup or a long transaction');
   await backup.release();
   expect(await migrating).toEqual(['99990101000000_next']);
+});
+
+test("only the queue's own two files name a table of graphile-worker", () => {
+  const naming = globSync('{server,functions,policies,db}/**/*.{ts,sql}', {
+    cwd: packageRoot,
+  }).filter((file) =>
+    readFileSync(path.join(packageRoot, file), 'utf8').includes('graphile_worker._private'),
+  );
+  expect(naming.toSorted()).toEqual(['functions/1-core/queue.sql', 'server/core/jobs/leases.ts']);
 });
