@@ -5,6 +5,7 @@ import type { Database, Db } from '../../core/database/database.ts';
 import type { Scope, Statement, Transaction } from '../../core/database/transaction.ts';
 import { notFound } from '../../core/errors.ts';
 import { MAX_ANSWER_BYTES, requireFootprintWithin, withinBytes } from './answer-size.ts';
+import { Misfit } from './misfit.ts';
 
 type Result = PgClientResult<unknown>;
 export type Send = (statement: Statement) => Promise<Result>;
@@ -35,6 +36,15 @@ function isRegular(text: string): boolean {
   return false;
 }
 
+/** An unknown kind of statement would escape the limit on an answer's size. */
+function kindOf({ text }: Statement): 'read' | 'insert' | 'change' {
+  const [verb] = text.trimStart().split(/\s/, 1);
+  if (verb === 'select' || verb === 'with') return 'read';
+  if (verb === 'update' || verb === 'delete') return 'change';
+  if (verb === 'insert') return 'insert';
+  throw new Misfit(`a statement begins with "${verb}"`);
+}
+
 function sendingIn(transaction: Transaction): Send {
   return (statement) => transaction.send({ ...statement, rowMode: 'array' });
 }
@@ -46,7 +56,7 @@ async function sendMeasured(
   rows: number,
   share = 1,
 ): Promise<Result> {
-  const mayBeLarge = rows > 1 && /^\s*(select|with)\b/.test(statement.text);
+  const mayBeLarge = kindOf(statement) === 'read' && rows > 1;
   const bytes = Math.floor(MAX_ANSWER_BYTES / share);
   const text = mayBeLarge ? withinBytes(statement.text, bytes) : statement.text;
   const result = await send({ text, values: statement.values, isAdHoc: !isRegular(text) });
@@ -80,7 +90,7 @@ export function reading(database: Database, scope: Scope, rows: number): Send {
 export function writing(transaction: Transaction, rows: number): Send {
   return async (statement) => {
     const result = await sendMeasured(sendingIn(transaction), statement, rows);
-    if (result.rowCount === 0 && /^\s*(update|delete)\b/.test(statement.text)) {
+    if (result.rowCount === 0 && kindOf(statement) === 'change') {
       throw notFound('Row');
     }
     return result;
@@ -91,7 +101,9 @@ export function writing(transaction: Transaction, rows: number): Send {
 export function alongside(db: Db, rows: number): Send {
   const send: Send = async (statement) => {
     const found = await db.query<object>(statement);
-    // PostGraphile names its columns "0", "1" and so on.
+    // An object keeps its columns in order only because they are named "0", "1" and so on.
+    const odd = Object.keys(found[0] ?? {}).find((name) => !/^(\d+|bytes)$/.test(name));
+    if (odd) throw new Misfit(`a column is named "${odd}"`);
     return { rows: found.map(Object.values), rowCount: found.length };
   };
   return (statement) => sendMeasured(send, statement, rows);

@@ -3,6 +3,7 @@ import { PostGraphileConnectionFilterPreset } from 'postgraphile-plugin-connecti
 import type { GraphQLSchema } from 'grafast/graphql';
 import type { Runtime } from '../../../core/modules/registry.ts';
 import { CACHED_DOCUMENTS } from '../documents.ts';
+import { fatalMisfits, requireNamedPlugins } from '../misfit.ts';
 import { pgClientOf } from '../statements.ts';
 import { amberPreset } from './amber-preset.ts';
 import { exposure } from './exposure.ts';
@@ -10,7 +11,7 @@ import { guards } from './guards.ts';
 import { names } from './names.ts';
 import { nullOrders } from './null-orders.ts';
 import { operationFields } from './operation-fields.ts';
-import { pages } from './pages.ts';
+import { pages, requirePagedLists } from './pages.ts';
 import { scalars } from './scalars.ts';
 import { subscriptionField } from './subscriptions.ts';
 import { uniqueOrders } from './unique-orders.ts';
@@ -49,9 +50,10 @@ export async function buildSchema({ database, registry }: Runtime): Promise<Grap
     adaptor,
   };
 
-  const { schema } = await makeSchema({
+  const preset: GraphileConfig.Preset = {
     extends: [amberPreset, names, PostGraphileConnectionFilterPreset],
     plugins: [
+      fatalMisfits,
       exposure(tables),
       scalars,
       nullOrders,
@@ -72,7 +74,10 @@ export async function buildSchema({ database, registry }: Runtime): Promise<Grap
       // For `filter: null`. A null inside a filter is refused before it gets this far.
       connectionFilterAllowNullInput: true,
     },
-  });
+  };
+  requireNamedPlugins(preset);
+  const { schema } = await makeSchema(preset);
+  requirePagedLists(schema);
   Object.assign(schema.extensions, {
     grafast: {
       ...schema.extensions.grafast,

@@ -1,6 +1,7 @@
 // Left to itself, PostGraphile loses rows in a walk that is ordered by a column with nulls.
 import { TYPES, type PgSelectQueryBuilder } from '@dataplan/pg';
 import { sql } from 'pg-sql2';
+import { Misfit } from '../misfit.ts';
 
 // It decodes each value of the order into the cursor, also a null: a boolean throws, and a number becomes 0.
 for (const codec of [TYPES.boolean, TYPES.int2, TYPES.int, TYPES.float4, TYPES.float]) {
@@ -31,13 +32,11 @@ export const nullOrders: GraphileConfig.Plugin = {
           if (attribute.notNull) continue;
           for (const variant of ['asc', 'desc'] as const) {
             const name = inflection.orderByAttributeEnum({ codec, attributeName, variant });
-            const order = values[name]?.extensions?.grafast as { apply: Apply } | undefined;
-            if (order)
-              order.apply = nullsApart(
-                attributeName,
-                variant === 'asc' ? 'ASC' : 'DESC',
-                order.apply,
-              );
+            if (!values[name]) continue;
+            const order = values[name].extensions?.grafast as { apply?: Apply } | undefined;
+            if (!order?.apply) throw new Misfit(`the order ${name} has no function to wrap`);
+            const direction = variant === 'asc' ? 'ASC' : 'DESC';
+            order.apply = nullsApart(attributeName, direction, order.apply);
           }
         }
         return values;

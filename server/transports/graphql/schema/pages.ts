@@ -1,9 +1,10 @@
 // Every list has a bounded size and a stable order.
 import type { PgCodec } from '@dataplan/pg';
 import { lambda, object, type ConnectionStep, type FieldArgs, type Step } from 'grafast';
-import { getNamedType, isEnumType } from 'grafast/graphql';
+import { getNamedType, isEnumType, isObjectType, type GraphQLSchema } from 'grafast/graphql';
 import { MAX_PAGE_SIZE } from '../caps.ts';
 import { pageOf, type ListArguments } from '../list-arguments.ts';
+import { Misfit } from '../misfit.ts';
 import { settingsOf, type Tables } from './resources.ts';
 
 type Connection = ConnectionStep<unknown>;
@@ -57,3 +58,15 @@ export const pages = (tables: Tables): GraphileConfig.Plugin => ({
     },
   },
 });
+
+/** A list of rows that the plugin did not recognise would have no limit. */
+export function requirePagedLists(schema: GraphQLSchema): void {
+  for (const type of Object.values(schema.getTypeMap()).filter(isObjectType)) {
+    for (const { name, type: result, extensions } of Object.values(type.getFields())) {
+      const list = getNamedType(result);
+      const pageInfo = isObjectType(list) ? list.getFields().pageInfo : undefined;
+      if (getNamedType(pageInfo?.type)?.name === 'PageInfo' && !extensions.lvng?.isPaged)
+        throw new Misfit(`the list ${type.name}.${name} has no page size`);
+    }
+  }
+}
