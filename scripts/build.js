@@ -14,6 +14,7 @@ const PARTS = {
   web: { sources: ['web', 'sdk', 'examples'], steps: [`${VITE} build web --logLevel warn`] },
 };
 
+/** @param {string} source */
 function filesIn(source) {
   if (statSync(source).isFile()) return [source];
   return readdirSync(source, { recursive: true, encoding: 'utf8' })
@@ -21,6 +22,7 @@ function filesIn(source) {
     .filter((file) => !file.includes('node_modules') && statSync(file).isFile());
 }
 
+/** @param {string[]} sources */
 function digestOf(sources) {
   const hash = createHash('sha256');
   for (const file of ['package-lock.json', 'tsconfig.json', ...sources.flatMap(filesIn).sort()]) {
@@ -30,18 +32,26 @@ function digestOf(sources) {
 }
 
 // The server loads dist/vendor even when it runs from its sources, so every build includes it.
-const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
-const outdated = [...new Set(['vendor', ...asked])]
-  .map((part) => ({ part, stamp: `dist/${part}/.sources`, digest: digestOf(PARTS[part].sources) }))
+const asked = process.argv.length > 2 ? ['vendor', ...process.argv.slice(2)] : Object.keys(PARTS);
+const unknown = asked.find((part) => !(part in PARTS));
+if (unknown) throw new Error(`${unknown} is not one of: ${Object.keys(PARTS).join(', ')}`);
+const outdated = Object.entries(PARTS)
+  .filter(([part]) => asked.includes(part))
+  .map(([part, { sources, steps }]) => ({
+    part,
+    steps,
+    stamp: `dist/${part}/.sources`,
+    digest: digestOf(sources),
+  }))
   .filter(({ stamp, digest }) => !existsSync(stamp) || readFileSync(stamp, 'utf8') !== digest);
 
 const isLean = !isFull();
 if (isLean && outdated.length > 0) installBuildTools();
 
-for (const { part, stamp, digest } of outdated) {
+for (const { part, steps, stamp, digest } of outdated) {
   console.error(`Building ${part}/…`);
   rmSync(`dist/${part}`, { recursive: true, force: true });
-  for (const step of PARTS[part].steps) {
+  for (const step of steps) {
     const { status } = spawnSync('node_modules/.bin/node', step.split(' '), {
       stdio: ['ignore', 2, 2],
       env: { ...process.env, NODE_ENV: 'production' },

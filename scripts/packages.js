@@ -21,14 +21,38 @@ export const BUILD_TOOLS = [
 // npm writes this file last, so an interrupted install has none.
 const INSTALLED = 'node_modules/.package-lock.json';
 const OWN_NODE = path.resolve('node_modules/node/bin');
-const libc = process.report.getReport().header.glibcVersionRuntime ? 'glibc' : 'musl';
+const report = /** @type {{ header: { glibcVersionRuntime?: string } }} */ (
+  process.report.getReport()
+);
+const libc = report.header.glibcVersionRuntime ? 'glibc' : 'musl';
 
-const readJson = (file) => JSON.parse(readFileSync(file, 'utf8'));
-const installed = () => (existsSync(INSTALLED) ? readJson(INSTALLED).packages : {});
-const locked = readJson('package-lock.json').packages;
-const runtime = Object.keys(locked[''].dependencies);
+/**
+ * @typedef {object} Entry What a lock file says of one package.
+ * @property {string} [version]
+ * @property {boolean} [optional]
+ * @property {string[]} [os]
+ * @property {string[]} [cpu]
+ * @property {string[]} [libc]
+ * @property {Record<string, string>} [dependencies]
+ * @property {Record<string, string>} [optionalDependencies]
+ * @property {Record<string, string>} [peerDependencies]
+ * @property {Record<string, { optional?: boolean }>} [peerDependenciesMeta]
+ */
 
-/** Finds the copy of `name` that the package in `folder` loads, as Node.js would. */
+/** @type {(file: string) => { packages: Record<string, Entry> }} */
+const readLock = (file) => JSON.parse(readFileSync(file, 'utf8'));
+const installed = () => (existsSync(INSTALLED) ? readLock(INSTALLED).packages : {});
+const locked = readLock('package-lock.json').packages;
+/** @param {string} folder */
+const entryOf = (folder) => locked[folder] ?? {};
+const runtime = Object.keys(entryOf('').dependencies ?? {});
+
+/**
+ * Finds the copy of `name` that the package in `folder` loads, as Node.js would.
+ * @param {string} name
+ * @param {string} folder
+ * @returns {string | undefined}
+ */
 function resolve(name, folder) {
   const candidate = path.posix.join(folder, 'node_modules', name);
   if (locked[candidate]) return candidate;
@@ -39,11 +63,12 @@ function resolve(name, folder) {
 /**
  * The folders of these packages and of all that they need. `npm --omit=dev` keeps more: every
  * development dependency that some package accepts as an optional peer, such as TypeScript.
+ * @param {string[]} names
  */
 function foldersOf(names) {
-  const folders = new Set(names.map((name) => resolve(name, '')));
+  const folders = new Set(names.map((name) => `node_modules/${name}`));
   for (const folder of folders) {
-    const entry = locked[folder];
+    const entry = entryOf(folder);
     const peers = Object.keys(entry.peerDependencies ?? {}).filter(
       (name) => !entry.peerDependenciesMeta?.[name]?.optional,
     );
@@ -53,22 +78,26 @@ function foldersOf(names) {
   return [...folders];
 }
 
+/** @param {Entry} entry */
 function isForThisMachine(entry) {
+  /** @type {(field: 'cpu' | 'libc', value: string) => boolean} */
   const allows = (field, value) => entry[field]?.includes(value) ?? true;
   return (
     entry.os?.includes(process.platform) && allows('cpu', process.arch) && allows('libc', libc)
   );
 }
 
+/** @param {string[]} folders */
 function areCurrent(folders) {
   const present = installed();
   return folders.every((folder) => {
-    const entry = locked[folder];
+    const entry = entryOf(folder);
     if (present[folder]) return present[folder].version === entry.version;
     return folder === '' || (entry.optional && !isForThisMachine(entry));
   });
 }
 
+/** @param {string[]} args */
 function npm(...args) {
   // Quiet, or an older Node draws a warning from each package that will never run on it.
   const flags = ['--no-global', '--no-audit', '--no-fund', '--loglevel=error'];
@@ -82,7 +111,10 @@ function npm(...args) {
 
 export const isFull = () => 'node_modules/vitest' in installed();
 
-/** Installs what is missing or outdated. */
+/**
+ * Installs what is missing or outdated.
+ * @param {{ full: boolean }} options
+ */
 export function install({ full }) {
   const selection = full ? '--include=dev' : '--omit=dev';
   if (!existsSync(INSTALLED)) {
@@ -100,7 +132,7 @@ export function install({ full }) {
 
 /** Removes every package that the server does not load. */
 export function prune() {
-  const record = readJson(INSTALLED);
+  const record = readLock(INSTALLED);
   const kept = new Set(foldersOf(runtime));
   const unneeded = Object.keys(record.packages).filter((folder) => !kept.has(folder));
   // A start with nothing to do writes nothing, so the checkout may be read-only.
@@ -120,7 +152,7 @@ export function prune() {
 export function installBuildTools() {
   if (areCurrent(foldersOf(BUILD_TOOLS))) return;
   console.error('Installing the build tools…');
-  const specs = BUILD_TOOLS.map((name) => `${name}@${locked[resolve(name, '')].version}`);
+  const specs = BUILD_TOOLS.map((name) => `${name}@${entryOf(`node_modules/${name}`).version}`);
   // They count as production dependencies for this one run, or --omit would leave them out.
   npm('install', '--no-save', '--save-prod', '--omit=dev', ...specs);
 }

@@ -5,7 +5,7 @@ import { existsSync, realpathSync, unlinkSync } from 'node:fs';
 
 const { env } = process;
 const isGlobal = env.npm_config_global === 'true';
-const isPacking = ['pack', 'publish'].includes(env.npm_command);
+const isPacking = env.npm_command === 'pack' || env.npm_command === 'publish';
 const isOwnInstall = env.npm_config_local_prefix === process.cwd() && !isGlobal && !isPacking;
 
 // For a global install from a git URL, npm links its temporary clone in place of the package, and
@@ -19,9 +19,11 @@ const isLinkedToClone =
 
 /** The npm that called us is unpacking into the same folder, which can fail a try until it is done. */
 function installCopy(triesLeft = 5) {
+  const { npm_execpath: npm, npm_node_execpath: node } = env;
+  if (!npm || !node) throw new Error('Only npm can run this script');
   // On another Node, or under the --force passed down, the two would choose different versions.
-  const args = [env.npm_execpath, 'install', '--global', '--install-links', '--no-force', '.'];
-  if (spawnSync(env.npm_node_execpath, args, { stdio: ['ignore', 2, 2] }).status === 0) return;
+  const args = [npm, 'install', '--global', '--install-links', '--no-force', '.'];
+  if (spawnSync(node, args, { stdio: ['ignore', 2, 2] }).status === 0) return;
   if (triesLeft === 1) process.exit(1);
   installCopy(triesLeft - 1);
 }

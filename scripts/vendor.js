@@ -5,7 +5,10 @@ import { build } from 'vite';
 
 const OUTPUT = 'dist/vendor';
 
-/** The server imports each module as `#vendor/<name>`; see "imports" in package.json. */
+/**
+ * The server imports each module as `#vendor/<name>`; see "imports" in package.json.
+ * @type {Record<string, string>}
+ */
 const MODULES = {
   'ruru-server': "export { ruruHTML } from 'ruru/server'",
   'ruru-static': "export { getStaticFile } from 'ruru/static'",
