@@ -16,6 +16,7 @@ import { Worker } from './core/jobs/worker.ts';
 import type { Logger } from './core/logger.ts';
 import { createServices, type Services } from './core/services.ts';
 import { StartupError } from './core/startup-error.ts';
+import { DEFAULT_TIMINGS, type Timings } from './core/timings.ts';
 import { attachGraphqlSockets } from './transports/graphql/index.ts';
 import { housekeeping } from './operator/housekeeping.ts';
 import { serveMetrics } from './operator/monitoring.ts';
@@ -29,6 +30,8 @@ export interface ServerOptions {
   /** Makes what answers under /auth/v1. */
   signIn?: (publicUrl: string) => Promise<RequestHandler>;
   sibling?: Sibling;
+  /** For tests. */
+  timings?: Partial<Timings>;
 }
 
 export interface RunningServer {
@@ -68,6 +71,7 @@ export async function startServer({
   logger,
   signIn,
   sibling,
+  timings,
 }: ServerOptions): Promise<RunningServer> {
   const databaseUrl = config.DATABASE_URL;
   if (!databaseUrl) throw new StartupError('Set DATABASE_URL to the database to serve.');
@@ -109,6 +113,7 @@ export async function startServer({
     const signInUrl = signIn ? publicUrl : config.SUPABASE_URL;
     const services = createServices({
       config,
+      timings: { ...DEFAULT_TIMINGS, ...timings },
       logger,
       database,
       notifications,

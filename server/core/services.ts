@@ -14,9 +14,11 @@ import { createMailer, type SendMail } from './mail.ts';
 import type { Catalog } from './modules/catalog.ts';
 import { Outbound } from './outbound/client.ts';
 import type { Metrics } from './telemetry/metrics.ts';
+import type { Timings } from './timings.ts';
 
 interface Foundations {
   config: Config;
+  timings: Timings;
   logger: Logger;
   database: Database;
   notifications: Notifications;

@@ -14,7 +14,7 @@ const PHONE = { width: 390, height: 800 };
 
 async function chromiumPath() {
   const folders = (process.env.PATH ?? '').split(path.delimiter);
-  const found = ['chromium', 'google-chrome', 'chrome']
+  const found = ['chromium-headless-shell', 'chromium', 'google-chrome', 'chrome']
     .flatMap((name) => folders.map((folder) => path.join(folder, name)))
     .find((file) => existsSync(file));
   return found ?? (await import('@sparticuz/chromium')).default.executablePath();

@@ -7,6 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { asOwner } from '../../server/core/database/owner.ts';
 import { startEmbeddedPostgres } from '../../server/operator/embedded/postgres.ts';
 import { LVNG_START } from '../bench/stage.ts';
+import { NODE_FLAGS } from '../support/node-flags.ts';
 import { sparePort } from '../support/ports.ts';
 import { JWT_SECRET } from '../support/secrets.ts';
 
@@ -25,10 +26,11 @@ export async function startCluster() {
   let unaskedExits = 0;
 
   function startServer(index: number) {
-    const server = spawn(process.execPath, LVNG_START, {
+    const server = spawn(process.execPath, [...NODE_FLAGS, ...LVNG_START], {
       cwd: folder,
       stdio: ['ignore', output, output],
       env: {
+        NODE_COMPILE_CACHE: process.env.NODE_COMPILE_CACHE,
         PORT: String(ports[index]),
         DATABASE_URL: postgres.ownerUrl,
         JWT_SECRET,

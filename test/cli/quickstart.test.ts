@@ -3,10 +3,10 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
 import { packageRoot } from '../../server/core/package.ts';
-import { HOST_PATH, startLvng } from '../support/process.ts';
+import { HOST_PATH, scratchFolder, startLvng } from '../support/process.ts';
 
 test("a start points to the example, which runs on the host's Node, also a second time", async () => {
-  const server = await startLvng();
+  const server = await startLvng({ cwd: scratchFolder() });
   const { next } = await server.logged(/^Listening on /);
   expect(next[1]).toMatch(`LVNG_API_URL=${server.url} node `);
   expect(next[1]).toMatch(/examples\/quickstart\.js$/);

@@ -56,7 +56,10 @@ test('nor is one that has gone silent', async () => {
 });
 
 test('a worker that cannot use the queue is not ready, until it can', async () => {
-  const { url, database } = await serverForTest({ LVNG_ROLE: 'worker' });
+  const { url, database } = await serverForTest({
+    LVNG_ROLE: 'worker',
+    timings: { queueStalledAfterMs: 1500, renewLeasesEveryMs: 200 },
+  });
   const lock = await holdLocks(database, 'lock graphile_worker._private_jobs');
   await awaitReadiness(url, 503, /the job queue/);
   await lock.release();

@@ -57,5 +57,5 @@ test('stopping finishes the request in flight', async () => {
   const { status } = await duringRequest(await newOwner(server), () => void server.stop());
   expect(status).toBe(201);
   await server.stop();
-  await expect(server.anonymous.get('~/healthz')).rejects.toThrow('fetch failed');
+  await expect(fetch(`${server.url}/healthz`)).rejects.toThrow('fetch failed');
 });

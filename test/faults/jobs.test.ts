@@ -29,6 +29,7 @@ async function midJob() {
   return { cluster, first, admin, path, receiver, awaitSuccess };
 }
 
+// These wait out the real lease, and the real grace of a stop.
 test.each(['SIGKILL', 'SIGTERM'] as const)(
   'after %s in the middle of a job, another worker goes on',
   async (signal) => {
@@ -59,11 +60,13 @@ test('a worker that was only paused cannot write afterwards', async () => {
   expect((await admin.read(path)).enabled).toBe(true);
 });
 
+const SHORT_LEASES = { leaseMs: 800, renewLeasesEveryMs: 200 };
+
 const database = await createDatabase();
 afterAll(() => database.drop());
 
 test('a job that outlasts its lease keeps it', async () => {
-  const owner = await newOwner(await serverForTest({}, database));
+  const owner = await newOwner(await serverForTest({ timings: SHORT_LEASES }, database));
   const receiver = await newReceiver(holding);
   const flow = await newWorkflow(owner, [http('slow', receiver.url, { timeout_seconds: 120 })]);
   const run = await flow.start();
@@ -71,7 +74,7 @@ test('a job that outlasts its lease keeps it', async () => {
   await eventually(async () =>
     expect(
       await database.query(
-        `select from graphile_worker._private_jobs where locked_at > created_at + interval '9 seconds'`,
+        `select from graphile_worker._private_jobs where locked_at > created_at + interval '2 seconds'`,
       ),
     ).toHaveLength(1),
   );
@@ -82,7 +85,10 @@ test('a job that outlasts its lease keeps it', async () => {
 
 test('when the database is lost in the middle of a job, the same server finishes it afterwards', async () => {
   const proxy = await databaseProxy(database.url);
-  const server = await serverForTest({ DATABASE_URL: proxy.url }, database);
+  const server = await serverForTest(
+    { DATABASE_URL: proxy.url, timings: { renewLeasesEveryMs: 200 } },
+    database,
+  );
   const { receiver, say, awaitDelivery } = await hookedChannel(await newOwner(server));
   receiver.answer = (request) => (proxy.cut(), answering(200)(request));
   await say('x').catch(() => {});

@@ -66,7 +66,9 @@ export function fieldsOf(schemas: object, required: string[], tenant: Tenant) {
     );
 }
 
-const ajv = addFormats.default(new Ajv2020({ strict: false }));
+const ajv = addFormats.default(
+  new Ajv2020({ strict: false, inlineRefs: false, code: { optimize: false } }),
+);
 ajv.addSchema({ $id: 'api', components: document.components });
 const validators = new Map();
 

@@ -19,21 +19,10 @@ import { packageRoot } from '../../server/core/package.ts';
 import { serverForSamples, type Tenant } from '../isolation/world.ts';
 import { graphql } from '../support/graphql.ts';
 import { sharedTenant } from './tenant.ts';
-import {
-  idFor,
-  json,
-  mangled,
-  number,
-  SEED,
-  stayOnLoopback,
-  text,
-  textFor,
-  TIMES,
-} from './values.ts';
+import { idFor, json, mangled, number, SEED, text, textFor, TIMES } from './values.ts';
 
 type Field = GraphQLField<unknown, unknown>;
 
-stayOnLoopback();
 const server = await serverForSamples();
 const tenantThat = sharedTenant(server);
 const schema = buildSchema(readFileSync(`${packageRoot}/schema.graphql`, 'utf8'));

@@ -2,13 +2,13 @@ import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { guardedOperations, sampleOf, type Sample } from '../isolation/samples.ts';
 import { serverForSamples, type Tenant } from '../isolation/world.ts';
+import { exchange } from '../support/exchange.ts';
 import { newColleague, newKey } from '../support/people.ts';
 import { newWorkflow, transform } from '../support/workflows.ts';
 import { expectDocumented, fieldsOf, routes, valuesOf } from './document.ts';
 import { sharedTenant } from './tenant.ts';
-import { mangled, SEED, stayOnLoopback, text, TIMES } from './values.ts';
+import { mangled, SEED, text, TIMES } from './values.ts';
 
-stayOnLoopback();
 const server = await serverForSamples();
 const tenantThat = sharedTenant(server);
 const HANG_MS = 75_000;
@@ -106,8 +106,8 @@ function requestsFor(route, tenant: Tenant, sample: Sample) {
 }
 
 /** Returns the status. */
-async function exchange(route, secret: string, target: string, body?: string) {
-  const response = await fetch(server.url + target, {
+async function statusOf(route, secret: string, target: string, body?: string) {
+  const response = await exchange(new URL(server.url + target), {
     method: route.method,
     headers: {
       authorization: `Bearer ${secret}`,
@@ -117,7 +117,7 @@ async function exchange(route, secret: string, target: string, body?: string) {
     body,
     signal: AbortSignal.timeout(HANG_MS),
   });
-  const answer = await response.text();
+  const answer = response.text;
   const story = `${target.slice(0, 500)} ${body?.slice(0, 1000)} ${server.log.at(-1)}`;
   expect(answer, story).not.toMatch(/"code":"(INTERNAL_ERROR|SERVICE_UNAVAILABLE)"/);
   expectDocumented(route, response.status, response.headers.get('content-type'), answer);
@@ -135,7 +135,7 @@ test.each(inOrder)(
       route.requestBody || route.parameters.some((parameter) => parameter.in === 'query');
     async function sendSample(tenant: Tenant) {
       const { path, body, secret = tenant.owner.token } = await sampleFor(route, tenant);
-      return exchange(route, secret, path.slice(1), JSON.stringify(body));
+      return statusOf(route, secret, path.slice(1), JSON.stringify(body));
     }
     // Twice, for a route that works only once on a row would refuse all that follows.
     const tenant = await tenantThat(
@@ -148,7 +148,7 @@ test.each(inOrder)(
       seed: SEED,
       numRuns,
     }))
-      await exchange(route, sample.secret ?? tenant.owner.token, target, body);
+      await statusOf(route, sample.secret ?? tenant.owner.token, target, body);
     await sendSample(tenant);
   },
 );

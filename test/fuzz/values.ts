@@ -1,25 +1,9 @@
-import dns from 'node:dns';
-import { syncBuiltinESMExports } from 'node:module';
 import * as fc from 'fast-check';
 import type { Tenant } from '../isolation/world.ts';
 
 /** LVNG_FUZZ_SEED and LVNG_FUZZ_TIMES search elsewhere, and longer. */
 export const SEED = Number(process.env.LVNG_FUZZ_SEED ?? 1);
 export const TIMES = Number(process.env.LVNG_FUZZ_TIMES ?? 1);
-
-/** A made-up model with no address has its provider's. In this file's process no name resolves. */
-export function stayOnLoopback() {
-  const { lookup } = dns;
-  const unknown = () => Object.assign(new Error('No name resolves here'), { code: 'ENOTFOUND' });
-  Object.assign(dns, {
-    lookup: (host: string, ...rest) =>
-      host === '127.0.0.1'
-        ? lookup.apply(dns, [host, ...rest])
-        : process.nextTick(rest.at(-1), unknown()),
-  });
-  Object.assign(dns.promises, { lookup: () => Promise.reject(unknown()) });
-  syncBuiltinESMExports();
-}
 
 const TEXTS = [
   ['', ' ', 'a', 'Name', '0', '-1', 'true', 'null', '*', '%', '\\', '"', "';--", '\r\nX: y'],

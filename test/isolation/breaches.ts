@@ -124,15 +124,12 @@ async function* pointers(
 }
 
 /** What another customer, and a colleague outside a conversation, can do that they must not. */
-export async function findBreaches(database: TestDatabase, world: World) {
+export async function findBreaches(database: TestDatabase, world: World, onlyTable?: string) {
   const { victim, other } = world;
-  const tables = await allTables(database);
-  const theirs = await world.snapshot();
-  const own = await rowsOf(
-    database,
-    tables.filter((table) => table.tenantColumn),
-    other.ids.customers,
-  );
+  const tables = (await allTables(database)).filter(({ name }) => name === (onlyTable ?? name));
+  const ofTenants = tables.filter((table) => table.tenantColumn);
+  const theirs = await rowsOf(database, ofTenants, victim.ids.customers);
+  const own = await rowsOf(database, ofTenants, other.ids.customers);
   const intruders: Record<string, Intruder> = {
     stranger: {
       person: world.stranger,

@@ -17,7 +17,7 @@ import { newKey } from '../support/people.ts';
 import { guardedOperations, sampleOf } from './samples.ts';
 import {
   serverForSamples,
-  buildTenant,
+  buildTenantFor,
   buildWorld,
   directAndPooled,
   tracesIn,
@@ -47,6 +47,8 @@ function selectionOf(field: Field, hops: number): string {
 
 const callersFrom = async ({ owner }: Tenant) =>
   onBoth(owner, await newKey(owner, { kind: 'service', scopes: ['admin'] }));
+
+const strangers = await callersFrom(world.other);
 
 /** The id of the tenant's sample row of the field's type. */
 function sampleId(field: Field, { ids }: Tenant) {
@@ -82,19 +84,25 @@ describe.each(fieldsOf(schema.getQueryType()))('Query.$name', (field) => {
   test('shows its sample row to its own customer, and nothing to another', async () => {
     const own = await dataOf(victim.owner, queryOf(field, victim, 1));
     expect(tracesIn(JSON.stringify(own), victim.traces)).not.toEqual([]);
-    for (const caller of await callersFrom(world.other)) await expectKeptOut(caller, victim.traces);
+    for (const caller of strangers) await expectKeptOut(caller, victim.traces);
   });
 
   test('shows a colleague nothing of a conversation that they are not in', async () => {
     for (const caller of onBoth(world.outsider)) await expectKeptOut(caller, victim.privateTraces);
+    expect((await dataOf(victim.owner, queryOf(field, victim, 1))).found).not.toBeNull();
   });
 });
 
-/** Its operation's sample, in the shape of its input. */
-function inputOf(field: Field, tenant: Tenant) {
+function operationOf(field: Field) {
   const settings = registry.graphql.mutations[field.name];
   const operation = guardedOperations.find(({ name }) => name === settings?.operation);
   if (!operation) throw new Error(`Mutation.${field.name} has no sample`);
+  return { operation, settings };
+}
+
+/** Its operation's sample, in the shape of its input. */
+function inputOf(field: Field, tenant: Tenant) {
+  const { operation, settings } = operationOf(field);
   const { path, body = {} } = sampleOf(operation, tenant);
   const segments = path.split('/');
   const params = operation.path
@@ -135,7 +143,7 @@ describe.each(fieldsOf(schema.getMutationType()))('Mutation.$name', (field) => {
   }
 
   test('another customer can neither read, change nor point at a row', async () => {
-    const other = await buildTenant(server);
+    const other = await buildTenantFor(server, operationOf(field).operation);
     const before = await world.snapshot();
     for (const caller of await callersFrom(other)) {
       await expectKeptOut(caller, inputOf(field, victim), victim.traces);
@@ -155,10 +163,13 @@ describe.each(fieldsOf(schema.getMutationType()))('Mutation.$name', (field) => {
 
   if (tracesIn(JSON.stringify(inputOf(field, victim)), victim.privateTraces).length > 0) {
     test('nor can a colleague outside the conversation', async () => {
-      const before = await world.snapshot();
-      for (const caller of onBoth(world.outsider))
-        await expectKeptOut(caller, inputOf(field, victim), victim.privateTraces);
-      expect(await world.snapshot()).toEqual(before);
+      const tenant = await buildTenantFor(server, operationOf(field).operation);
+      const input = inputOf(field, tenant);
+      const before = await world.snapshot(tenant);
+      for (const caller of onBoth(tenant.outsider))
+        await expectKeptOut(caller, input, tenant.privateTraces);
+      expect(await world.snapshot(tenant)).toEqual(before);
+      expect((await send(tenant.owner, input)).errors).toEqual([]);
     });
   }
 });

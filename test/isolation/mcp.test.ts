@@ -1,11 +1,18 @@
-import { expect, test } from 'vitest';
+import { afterAll, expect, test } from 'vitest';
 import { callTool, connectMcp, toolNames } from '../support/mcp.ts';
 import { guardedOperations, sampleOf } from './samples.ts';
-import { buildWorld, directAndPooled, serverForSamples, tracesIn } from './world.ts';
+import {
+  buildTenantFor,
+  buildWorld,
+  directAndPooled,
+  serverForSamples,
+  tracesIn,
+} from './world.ts';
 
 const server = await serverForSamples();
 const onBoth = await directAndPooled(server);
 const world = await buildWorld(server);
+const { victim } = world;
 
 function argumentsOf(operation, tenant) {
   const { path, body } = sampleOf(operation, tenant);
@@ -17,26 +24,38 @@ function argumentsOf(operation, tenant) {
   return { ...body, ...Object.fromEntries([...inPath, ...url.searchParams]) };
 }
 
-test.each(onBoth(world.stranger))(
-  "no tool reads or changes another customer's rows (server %$)",
-  async (stranger) => {
-    const client = await connectMcp(stranger);
-    const rightful = await connectMcp(world.victim.owner);
-    const names = await toolNames(client);
-    const before = await world.snapshot();
-    let reads = 0;
-    for (const operation of guardedOperations.filter(({ name }) => names.includes(name))) {
-      const args = argumentsOf(operation, world.victim);
-      const answer = await callTool(client, operation.name, args);
-      expect(tracesIn(JSON.stringify(answer), world.victim.traces), operation.name).toEqual([]);
-      if (tracesIn(JSON.stringify(args), world.victim.traces).length === 0) continue;
-      expect(answer.code, operation.name).toMatch(/^(NOT_FOUND|FORBIDDEN)$/);
-      // The refusal means something only if the same call works for the one whose rows it names.
-      if (operation.method !== 'GET') continue;
-      expect((await callTool(rightful, operation.name, args)).isError, operation.name).toBe(false);
-      reads++;
-    }
-    expect(reads).toBeGreaterThan(20);
-    expect(await world.snapshot()).toEqual(before);
-  },
+const names = await toolNames(await connectMcp(world.stranger, afterAll));
+const tools = guardedOperations.filter(({ name }) => names.includes(name));
+const strangers = await Promise.all(
+  onBoth(world.stranger).map((each) => connectMcp(each, afterAll)),
 );
+
+const namesRowOfVictim = (operation) =>
+  tracesIn(JSON.stringify(argumentsOf(operation, victim)), victim.traces).length > 0;
+
+test('every tool is an operation, and both reads and writes name rows', () => {
+  expect(tools).toHaveLength(names.length);
+  const methods = tools.filter(namesRowOfVictim).map(({ method }) => method);
+  expect(methods.filter((method) => method === 'GET').length).toBeGreaterThan(20);
+  expect(methods.filter((method) => method !== 'GET').length).toBeGreaterThan(20);
+});
+
+test.each(tools)("$name neither reads nor changes another customer's rows", async (operation) => {
+  const before = await world.snapshot();
+  for (const stranger of strangers) {
+    const answer = await callTool(stranger, operation.name, argumentsOf(operation, victim));
+    expect(tracesIn(JSON.stringify(answer), victim.traces)).toEqual([]);
+    if (namesRowOfVictim(operation)) expect(answer.code).toMatch(/^(NOT_FOUND|FORBIDDEN)$/);
+  }
+  expect(await world.snapshot()).toEqual(before);
+  if (!namesRowOfVictim(operation)) return;
+
+  // The refusal means something only if the same call works for the one whose rows it names.
+  const tenant = operation.method === 'GET' ? victim : await buildTenantFor(server, operation);
+  const rightful = await callTool(
+    await connectMcp(tenant.owner),
+    operation.name,
+    argumentsOf(operation, tenant),
+  );
+  expect(rightful.isError, JSON.stringify(rightful)).toBe(false);
+});

@@ -4,7 +4,14 @@ import type { GuardedOperation } from '../../server/core/operations/define.ts';
 import type { Client } from '../support/client.ts';
 import { newKey } from '../support/people.ts';
 import { call, callRightfully, guardedOperations, sampleOf, type Sample } from './samples.ts';
-import { serverForSamples, buildTenant, buildWorld, directAndPooled, tracesIn } from './world.ts';
+import {
+  serverForSamples,
+  buildTenantFor,
+  buildWorld,
+  directAndPooled,
+  tracesIn,
+  type Tenant,
+} from './world.ts';
 
 const server = await serverForSamples();
 const onBoth = await directAndPooled(server);
@@ -30,23 +37,37 @@ async function expectRefusedAsUnknown(
   expect({ ...real.body, request_id: null }).toEqual({ ...control.body, request_id: null });
 }
 
-async function expectKeptOut(caller: Client, operation: GuardedOperation, traces: string[]) {
-  const sample = sampleOf(operation, victim);
+async function expectKeptOut(
+  caller: Client,
+  operation: GuardedOperation,
+  tenant: Tenant,
+  traces: string[],
+) {
+  const sample = sampleOf(operation, tenant);
   const guarded = tracesIn(JSON.stringify(sample), traces);
   if (guarded.length > 0) await expectRefusedAsUnknown(caller, operation, sample, guarded);
   else expect(tracesIn((await call(caller, operation, sample)).text, traces)).toEqual([]);
 }
 
+const withServiceKey = async ({ owner }: Tenant) =>
+  onBoth(owner, await newKey(owner, { kind: 'service', scopes: ['admin'] }));
+const strangers = await withServiceKey(world.other);
+
+/** A refusal means something only if the sample works for the one whose rows it names. */
+async function expectAllowed(operation: GuardedOperation, tenant: Tenant) {
+  const rightful = await callRightfully(operation, tenant);
+  expect(rightful.status, rightful.text).toBeLessThan(300);
+  return rightful;
+}
+
 describe.each(guardedOperations)('$name', (operation) => {
+  const onlyReads = operation.method === 'GET';
+
   test('another customer can neither read, change nor point at a row', async () => {
-    const other = await buildTenant(server);
+    const other = onlyReads ? world.other : await buildTenantFor(server, operation);
     const before = await world.snapshot();
-    for (const caller of onBoth(
-      other.owner,
-      await newKey(other.owner, { kind: 'service', scopes: ['admin'] }),
-    )) {
-      await expectKeptOut(caller, operation, victim.traces);
-    }
+    for (const caller of onlyReads ? strangers : await withServiceKey(other))
+      await expectKeptOut(caller, operation, victim, victim.traces);
 
     // Its own call, with one id at a time replaced by the victim's.
     const own = sampleOf(operation, other);
@@ -57,20 +78,20 @@ describe.each(guardedOperations)('$name', (operation) => {
     }
     expect(await world.snapshot()).toEqual(before);
 
-    // The refusals mean something only if the sample works for the one whose rows it names.
-    const rightful = await callRightfully(operation, other);
-    expect(rightful.status, rightful.text).toBeLessThan(300);
+    const rightful = await expectAllowed(operation, other);
     expect(tracesIn(rightful.text, victim.traces)).toEqual([]);
   });
 
   const namesPrivateRow =
     tracesIn(JSON.stringify(sampleOf(operation, victim)), victim.privateTraces).length > 0;
-  if (namesPrivateRow || operation.method === 'GET') {
+  if (namesPrivateRow || onlyReads) {
     test('nor can a colleague outside the conversation', async () => {
-      const before = await world.snapshot();
-      for (const caller of onBoth(world.outsider))
-        await expectKeptOut(caller, operation, victim.privateTraces);
-      expect(await world.snapshot()).toEqual(before);
+      const tenant = onlyReads ? victim : await buildTenantFor(server, operation);
+      const before = await world.snapshot(tenant);
+      for (const caller of onBoth(tenant.outsider))
+        await expectKeptOut(caller, operation, tenant, tenant.privateTraces);
+      expect(await world.snapshot(tenant)).toEqual(before);
+      await expectAllowed(operation, tenant);
     });
   }
 });

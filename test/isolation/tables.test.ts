@@ -1,20 +1,14 @@
-import { expect, test } from 'vitest';
-import { serverForTest } from '../support/server.ts';
+import { expect, onTestFinished, test } from 'vitest';
+import { serverForFile } from '../support/server.ts';
 import { findBreaches } from './breaches.ts';
 import { buildWorld } from './world.ts';
 
-async function breachesAfter(change: string) {
-  const server = await serverForTest();
-  const { database } = server;
-  // Before the world is built, so that it knows a new table.
-  if (change.includes('create table')) await database.query(change);
-  const world = await buildWorld(server);
-  if (!change.includes('create table')) await database.query(change);
-  return findBreaches(database, world);
-}
+const server = await serverForFile();
+const { database } = server;
+const world = await buildWorld(server);
 
 test('no table lets another customer, or a colleague outside a conversation, read, change or point at a row', async () => {
-  expect(await breachesAfter('select')).toEqual([]);
+  expect(await findBreaches(database, world)).toEqual([]);
 });
 
 test.each([
@@ -49,5 +43,9 @@ test.each([
   ],
   ['lvng.scratch has no sample row', 'create table lvng.scratch (customer_id uuid not null)'],
 ])('in a scratch database that was loosened, the suite finds: %s', async (breach, change) => {
-  expect(await breachesAfter(change)).toContain(breach);
+  const [table] = /lvng\.\w+/.exec(breach);
+  await database.query(change);
+  if (change.includes('policy'))
+    onTestFinished(() => database.query(`drop policy loose on ${table}`));
+  expect(await findBreaches(database, world, table)).toContain(breach);
 });

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { TestDatabase } from '../support/database.ts';
 
 export interface Table {
@@ -33,15 +34,31 @@ export async function tenantTables(database: Queryable) {
   return (await allTables(database)).filter((table) => table.tenantColumn);
 }
 
-export async function rowsOf(database: Queryable, tables: Table[], customerId: string) {
-  const selects = tables.map(
-    ({ name, tenantColumn }) => `
-      select '${name}' as name, coalesce(jsonb_agg(t order by t::text), '[]') as rows
-      from ${name} t where ${tenantColumn} = $1`,
-  );
-  const found = await database.query(selects.join(' union all '), [customerId]);
-  return Object.fromEntries(found.map(({ name, rows }) => [name, rows])) as Record<
-    string,
-    Record<string, unknown>[]
-  >;
+/** By table, `aggregate` over the customer's rows `t`. */
+async function byTable(database: Queryable, tables: Table[], customerId: string, aggregate: string) {
+  const text = tables
+    .map(
+      ({ name, tenantColumn }) =>
+        `select '${name}' as name, ${aggregate} as value from ${name} t where ${tenantColumn} = $1`,
+    )
+    .join(' union all ');
+  // Planning this costs many times what running it does, so it is prepared.
+  const found = await database.query({ name: hash('md5', text), text }, [customerId]);
+  return Object.fromEntries(found.map(({ name, value }) => [name, value]));
 }
+
+export const rowsOf = (
+  database: Queryable,
+  tables: Table[],
+  customerId: string,
+): Promise<Record<string, Record<string, unknown>[]>> =>
+  byTable(database, tables, customerId, "coalesce(jsonb_agg(t order by t::text), '[]')");
+
+/** A snapshot that reads no values. It changes with every insert, update and deletion. */
+export const versionsOf = (database: Queryable, tables: Table[], customerId: string) =>
+  byTable(
+    database,
+    tables.filter(({ isView }) => !isView),
+    customerId,
+    "count(*) || ' rows, written by ' || coalesce(sum(xmin::text::bigint), 0)",
+  );

@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import { errorBody } from '../../server/core/http/respond.ts';
 import { registry } from '../../server/modules.ts';
+import { exchange } from './exchange.ts';
 
 export type HeaderValues = Record<string, string>;
 
@@ -12,14 +13,19 @@ const routes = registry.operations
   .sort((a, b) => a.operation.path.split(':').length - b.operation.path.split(':').length);
 
 /** Every answer in every test is held to its declared status and schema, with no field left over. */
-function checkContract(method: string, path: string, response: Response, body: unknown) {
+function checkContract(
+  method: string,
+  path: string,
+  response: Awaited<ReturnType<typeof exchange>>,
+  body: unknown,
+) {
   expect(response.status, `${method} ${path}`).not.toBe(500);
   expect(response.headers.get('x-request-id')).toBeTruthy();
   const route = routes.find(
     ({ operation, pattern }) => operation.method === method && pattern.test(path),
   );
   if (!route) return;
-  if (response.ok) {
+  if (response.status < 300) {
     expect(route.operation.statuses ?? [200]).toContain(response.status);
     if (response.headers.get('content-type') === 'text/event-stream')
       expect(route.operation.streams ?? route.operation.mayStream).toBe(true);
@@ -52,12 +58,12 @@ export class Client {
   async send(method: string, path: string, body?: unknown) {
     const url = new URL(this.url + (path.startsWith('~') ? path.slice(1) : `/api/v2${path}`));
     const isRaw = body === undefined || typeof body === 'string' || body instanceof Uint8Array;
-    const response = await fetch(url, {
+    const response = await exchange(url, {
       method,
       headers: { ...(!isRaw && { 'content-type': 'application/json' }), ...this.headers },
-      body: isRaw ? (body as BodyInit) : JSON.stringify(body),
+      body: isRaw ? (body as string | Uint8Array) : JSON.stringify(body),
     });
-    const text = await response.text();
+    const { text } = response;
     const isJson = text && response.headers.get('content-type')?.includes('json');
     const answer = isJson ? JSON.parse(text) : text;
     checkContract(method, url.pathname, response, answer);

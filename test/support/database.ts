@@ -1,15 +1,21 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
 import { inject, vi } from 'vitest';
-import { asOwner } from '../../server/core/database/owner.ts';
 
 export type TestDatabase = Awaited<ReturnType<typeof createDatabase>>;
+
+/** Its connections last as long as the worker. */
+let administration: pg.Pool | undefined;
 
 /** A database of one's own. `query` runs as its owner, past row-level security. */
 export async function createDatabase({ migrated = true } = {}) {
   const { ownerUrl, template } = inject('postgres');
   const name = `${template}_${randomBytes(4).toString('hex')}`;
-  const administer = (text: string) => asOwner(ownerUrl, (client) => client.query(text));
+  administration ??= new pg.Pool({ connectionString: ownerUrl, idleTimeoutMillis: 0 }).on(
+    'error',
+    () => {},
+  );
+  const administer = (text: string) => administration.query(text);
 
   await administer(`create database ${name} template ${migrated ? template : 'template0'}`);
   const url = Object.assign(new URL(ownerUrl), { pathname: name }).href;
@@ -18,7 +24,8 @@ export async function createDatabase({ migrated = true } = {}) {
   const pool = new pg.Pool({ connectionString: url }).on('error', () => {});
   return {
     url,
-    query: async (text: string, values?: unknown[]) => (await pool.query(text, values)).rows,
+    query: async (text: string | pg.QueryConfig, values?: unknown[]) =>
+      (await pool.query(text, values)).rows,
     // An owner that is no superuser cannot end an autovacuum worker, and has to wait for it.
     drop: async () => {
       await vi.waitFor(() => administer(`drop database if exists ${name} with (force)`), 30_000);

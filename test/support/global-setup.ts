@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
-import { chmodSync, mkdtempSync, rmSync } from 'node:fs';
+import { chmodSync, mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import type { TestProject } from 'vitest/node';
@@ -9,40 +9,48 @@ import { asOwner } from '../../server/core/database/owner.ts';
 import { installQueue } from '../../server/core/jobs/queue.ts';
 import { startEmbeddedPostgres } from '../../server/operator/embedded/postgres.ts';
 import { PROGRAMS, suitePostgres } from './installed.ts';
+import { NODE_FLAGS } from './node-flags.ts';
+import { WORKERS } from './scheduling.ts';
 import { ALLOW_REQUEST_LOGIN } from './secrets.ts';
-import { startSystemPostgres } from './system-postgres.ts';
+import { createSystemPostgres, startSystemPostgres } from './system-postgres.ts';
 
 declare module 'vitest' {
   interface ProvidedContext {
     postgres: { ownerUrl: string; template: string };
+    /** For what the files of one run share. It is deleted afterwards. */
+    runFolder: string;
   }
 }
 
-async function startPostgres() {
+/** No test crashes this Postgres, so nothing that it writes has to outlive a crash. */
+const SETTINGS = [
+  'fsync=off',
+  'synchronous_commit=off',
+  'full_page_writes=off',
+  'wal_level=minimal',
+  'max_wal_senders=0',
+  'wal_init_zero=off',
+  `max_connections=${100 * WORKERS}`,
+];
+
+async function startPostgres(runFolder: string) {
   const given = process.env.LVNG_TEST_DATABASE_URL;
   if (given) return { ownerUrl: given, stop: async () => {} };
 
-  const dataDir = mkdtempSync(path.join(tmpdir(), 'lvng-test-'));
-  chmodSync(dataDir, 0o755);
-  const flags = ['fsync=off', 'max_connections=200'].flatMap((flag) => ['-c', flag]);
+  const dataDir = path.join(runFolder, 'suite');
+  mkdirSync(dataDir, { mode: 0o755 });
+  const flags = SETTINGS.flatMap((flag) => ['-c', flag]);
   const binaries = suitePostgres();
-  const postgres = await (binaries
-    ? startSystemPostgres(binaries, dataDir, flags)
-    : startEmbeddedPostgres({ dataDir, flags }));
-  const stop = async () => {
-    await postgres.stop();
-    rmSync(dataDir, { recursive: true });
-  };
-  return { ownerUrl: postgres.ownerUrl, stop };
+  if (!binaries) return startEmbeddedPostgres({ dataDir, flags });
+  await createSystemPostgres(binaries, dataDir);
+  return startSystemPostgres(binaries, dataDir, flags);
 }
 
-/** Halves the start of each process that loads the server. Gives the function that deletes it. */
-function shareCompiledCode() {
-  const folder = mkdtempSync(path.join(tmpdir(), 'lvng-test-'));
-  process.env.NODE_COMPILE_CACHE = folder;
+/** Halves the start of each process that loads the server. */
+function shareCompiledCode(runFolder: string) {
+  process.env.NODE_COMPILE_CACHE = path.join(runFolder, 'compiled');
   // Only a process that exits fills the cache, and test workers are killed.
-  execFileSync(process.execPath, ['server/server.ts']);
-  return () => rmSync(folder, { recursive: true, force: true });
+  execFileSync(process.execPath, [...NODE_FLAGS, 'server/server.ts']);
 }
 
 /** One Postgres for the run, and one migrated database that each test file copies. */
@@ -50,13 +58,15 @@ export default async function setup(project: TestProject) {
   execFileSync(process.execPath, ['scripts/build.js', 'web'], { stdio: 'inherit' });
   for (const [name, program] of Object.entries(PROGRAMS))
     if (!program) console.warn(`${name} is not installed, so the tests that need it are skipped.`);
-  const dropCompiledCode = shareCompiledCode();
-  const { ownerUrl, stop } = await startPostgres();
+  const runFolder = mkdtempSync(path.join(tmpdir(), 'lvng-test-'));
+  chmodSync(runFolder, 0o755);
+  shareCompiledCode(runFolder);
+  const { ownerUrl, stop } = await startPostgres(runFolder);
   const template = `lvng_test_${randomBytes(4).toString('hex')}`;
   const teardown = async () => {
     await asOwner(ownerUrl, (client) => client.query(`drop database if exists ${template}`));
     await stop();
-    dropCompiledCode();
+    rmSync(runFolder, { recursive: true, force: true });
   };
   try {
     await asOwner(ownerUrl, (client) =>
@@ -71,5 +81,6 @@ export default async function setup(project: TestProject) {
     throw error;
   }
   project.provide('postgres', { ownerUrl, template });
+  project.provide('runFolder', runFolder);
   return teardown;
 }

@@ -104,6 +104,11 @@ async function start(flavour: Flavour) {
   };
 }
 
+let ofWorker: ReturnType<typeof start> | undefined;
+
+/** One for all the files that this process runs, so it must stay as it is. */
+export const mcpServerForWorker = () => (ofWorker ??= start('2026'));
+
 /** Until the file's tests are done. Call it at the top. */
 export async function mcpServerForFile(flavour: Flavour = '2026') {
   const remote = await start(flavour);

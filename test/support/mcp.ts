@@ -6,9 +6,9 @@ export const CLIENT_INFO = { name: 'test', version: '1.0.0' };
 export const IN_2026 = { versionNegotiation: { mode: { pin: '2026-07-28' } } } as const;
 
 /** The official client, speaking the 2026 revision. */
-export async function connectMcp({ url, headers }: Caller) {
+export async function connectMcp({ url, headers }: Caller, onFinished = onTestFinished) {
   const client = new Client(CLIENT_INFO, IN_2026);
-  onTestFinished(() => client.close());
+  onFinished(() => client.close());
   await client.connect(
     new StreamableHTTPClientTransport(new URL('/mcp', url), { requestInit: { headers } }),
   );

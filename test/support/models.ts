@@ -22,6 +22,12 @@ export async function modelDoubleForTest() {
   return double;
 }
 
+let greeter: Promise<ModelDouble> | undefined;
+
+/** Answers everything with "Hello", for all the files that this process runs. */
+export const greeterForWorker = () =>
+  (greeter ??= start().then((double) => double.onMessage(/.*/s, { content: 'Hello' })));
+
 /** Adds a model that the double answers for: OpenAI's chat, unless `fields` say otherwise. */
 export function addModel(admin: Client, double: { url: string }, fields = {}) {
   return admin.create('/models', {

@@ -7,9 +7,18 @@ import path from 'node:path';
 import { onTestFinished, vi } from 'vitest';
 import { settingNames } from '../../server/core/config.ts';
 import { packageRoot } from '../../server/core/package.ts';
+import { copyEmbeddedData } from './data-folders.ts';
+import { NODE_FLAGS } from './node-flags.ts';
 import { JWT_SECRET } from './people.ts';
 
 export const LVNG_BIN = path.join(packageRoot, 'bin', 'lvng.js');
+
+const NODE = [
+  process.execPath,
+  ...NODE_FLAGS,
+  '--import',
+  new URL('resolver.ts', import.meta.url).href,
+];
 
 /** The PATH of a user's shell: npm puts the package's own Node in front of the host's. */
 export const HOST_PATH = (process.env.PATH ?? '')
@@ -52,7 +61,7 @@ export function scratchFolder(onFinished: ProcessOptions['onFinished'] = onTestF
 
 /** Starts the real command, and ends it with the test if it still runs. */
 export function spawnLvng(args: string[], options: ProcessOptions = {}) {
-  const { command = [process.execPath, LVNG_BIN], onFinished = onTestFinished } = options;
+  const { command = [...NODE, LVNG_BIN], onFinished = onTestFinished } = options;
   const cwd = options.cwd ?? scratchFolder(onFinished);
   const unset = [...settingNames, 'NODE_ENV', 'LVNG_API_KEY', 'LVNG_API_URL'].map((name) => [
     name,
@@ -114,9 +123,17 @@ export function runLvng(args: string[], options?: ProcessOptions) {
   return spawnLvng(args, options).exited;
 }
 
-/** Runs `lvng start` and waits until it serves. */
-export async function startLvng(options?: ProcessOptions, flags: string[] = []) {
-  const lvng = spawnLvng(['start', ...flags], options);
+/** A folder in which `lvng start` finds its embedded database made. */
+async function usedFolder({ env, onFinished }: ProcessOptions) {
+  const folder = scratchFolder(onFinished);
+  if (!env?.DATABASE_URL) await copyEmbeddedData(path.join(folder, '.lvng'));
+  return folder;
+}
+
+/** Runs `lvng start` and waits until it serves. For a first start, give it an empty `cwd`. */
+export async function startLvng(options: ProcessOptions = {}, flags: string[] = []) {
+  const cwd = options.cwd ?? (await usedFolder(options));
+  const lvng = spawnLvng(['start', ...flags], { ...options, cwd });
   const { url } = await lvng.logged(/^Listening on /);
   return { ...lvng, url: url as string };
 }

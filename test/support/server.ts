@@ -1,6 +1,7 @@
 import { afterAll, onTestFinished } from 'vitest';
-import { parseConfig, type Environment } from '../../server/core/config.ts';
+import { parseConfig } from '../../server/core/config.ts';
 import { createLogger } from '../../server/core/logger.ts';
+import type { Timings } from '../../server/core/timings.ts';
 import { startServer } from '../../server/server.ts';
 import { Client } from './client.ts';
 import { createDatabase, type TestDatabase } from './database.ts';
@@ -27,11 +28,17 @@ export const TEST_SETTINGS = {
   MICROSOFT_BOT_SERVICE_URL: NOWHERE,
 };
 
-async function start(settings: Environment, shared?: TestDatabase) {
+/** The settings, and the waits that the test shortens. */
+type Options = Record<string, string | undefined | Partial<Timings>> & {
+  timings?: Partial<Timings>;
+};
+
+async function start({ timings, ...settings }: Options, shared?: TestDatabase) {
   const database = shared ?? (await createDatabase());
   const log: string[] = [];
-  const server = await startServer({
+  let server = await startServer({
     config: parseConfig({ ...TEST_SETTINGS, DATABASE_URL: database.url, ...settings }),
+    timings,
     logger: await createLogger('debug', { write: (line) => log.push(line) }),
   });
   return {
@@ -39,23 +46,26 @@ async function start(settings: Environment, shared?: TestDatabase) {
     database,
     log,
     anonymous: new Client(server.url),
-    stop: server.stop,
+    stop: async () => server?.stop(),
     async dispose() {
-      await server.stop();
+      await server?.stop();
+      // A test file's variables last as long as its worker, whose heap would grow with every server.
+      server = undefined;
+      log.length = 0;
       if (!shared) await database.drop();
     },
   };
 }
 
 /** The real server on a database of its own, until the file's tests are done. Call it at the top. */
-export async function serverForFile(settings: Environment = {}, database?: TestDatabase) {
+export async function serverForFile(settings: Options = {}, database?: TestDatabase) {
   const server = await start(settings, database);
   afterAll(() => server.dispose());
   return server;
 }
 
 /** The same until this test is done. With `database`, it is one more server on that one. */
-export async function serverForTest(settings: Environment = {}, database?: TestDatabase) {
+export async function serverForTest(settings: Options = {}, database?: TestDatabase) {
   const server = await start(settings, database);
   onTestFinished(() => server.dispose());
   return server;

@@ -14,13 +14,19 @@ import { startPostmaster } from '../../server/operator/embedded/postmaster.ts';
 import { loadSecrets } from '../../server/operator/embedded/secrets.ts';
 import { sparePort } from './ports.ts';
 
+function clusterAt(binaries: string, folder: string) {
+  return { folder, binaries, account: postgresAccount(folder) };
+}
+
 /** A new cluster in `dataDir` from the system's own programs, with an owner that is no superuser. */
+export async function createSystemPostgres(binaries: string, dataDir: string) {
+  const cluster = clusterAt(binaries, path.join(dataDir, 'postgres'));
+  await createCluster(cluster, await loadSecrets(dataDir, false));
+}
+
 export async function startSystemPostgres(binaries: string, dataDir: string, flags: string[] = []) {
-  const secrets = await loadSecrets(dataDir, false);
-  const clusterIn = (name: string) => {
-    const folder = path.join(dataDir, name);
-    return { folder, binaries, account: postgresAccount(folder) };
-  };
+  const secrets = await loadSecrets(dataDir, true);
+  const clusterIn = (name: string) => clusterAt(binaries, path.join(dataDir, name));
   async function start(cluster: ReturnType<typeof clusterIn>) {
     const port = await sparePort();
     const postmaster = await startPostmaster(cluster, port, flags);
@@ -34,7 +40,6 @@ export async function startSystemPostgres(binaries: string, dataDir: string, fla
     };
   }
 
-  await createCluster(clusterIn('postgres'), secrets);
   const primary = await start(clusterIn('postgres'));
   return {
     ...primary,

@@ -2,9 +2,6 @@
 // holder renews it while the job runs, and any server frees one that was not renewed.
 import type pg from 'pg';
 
-export const RENEW_EVERY_MS = 2000;
-const LEASE_SECONDS = 8;
-
 /** One attempt's hold on a job. */
 export interface Lease {
   id: string;
@@ -31,16 +28,20 @@ export async function renewLeases(pool: pg.Pool, leases: Lease[]): Promise<void>
  * Returns how many there were. A lease from before the database's last outage lapsed through no fault
  * of its job, which gets an attempt more. The count itself stays, because it tells the holders apart.
  */
-export async function freeLapsedLeases(pool: pg.Pool, secondsSinceOutage: number): Promise<number> {
+export async function freeLapsedLeases(
+  pool: pg.Pool,
+  leaseMs: number,
+  secondsSinceOutage: number,
+): Promise<number> {
   const { rowCount } = await pool.query(
     `update graphile_worker._private_jobs
      set locked_at = null, locked_by = null,
        max_attempts = max_attempts + (extract(epoch from now() - locked_at) > $1::float8)::int
      where id in (
        select id from graphile_worker._private_jobs
-       where locked_by is not null and locked_at < now() - interval '${LEASE_SECONDS} seconds'
+       where locked_by is not null and locked_at < now() - $2::float8 * interval '1 millisecond'
        for no key update skip locked)`,
-    [secondsSinceOutage],
+    [secondsSinceOutage, leaseMs],
   );
   return rowCount ?? 0;
 }

@@ -15,7 +15,7 @@ import type { Primary } from '../database/primary.ts';
 import { FailureLog } from '../failure-log.ts';
 import { FairSemaphore } from '../limits/fair-semaphore.ts';
 import type { Services } from '../services.ts';
-import { freeLapsedLeases, postpone, RENEW_EVERY_MS, renewLeases, type Lease } from './leases.ts';
+import { freeLapsedLeases, postpone, renewLeases, type Lease } from './leases.ts';
 import { createQueuePool } from './queue.ts';
 import { runJob } from './run-job.ts';
 import type { JobDefinition } from './define.ts';
@@ -24,10 +24,9 @@ import type { JobDefinition } from './define.ts';
 const CONCURRENCY = 500;
 const FETCH_AT_ONCE = 100;
 const POLL_EVERY_MS = 500;
-const STALLED_AFTER_MS = 10_000;
 const GRACE_TO_STOP_MS = 5000;
-/** After an outage, the other servers get this long to renew their leases. */
-const GRACE_TO_RENEW_MS = 1.5 * RENEW_EVERY_MS;
+/** After an outage, the other servers get this many of their rounds to renew their leases. */
+const ROUNDS_OF_GRACE = 1.5;
 const HAND_BACK_AGAIN_AFTER_MS = 500;
 
 /** As `lvng_private.job_payload` makes it. */
@@ -87,14 +86,15 @@ export class Worker {
 
   /** Whether the queue has answered of late. */
   get isAlive(): boolean {
-    return this.#workers !== undefined && performance.now() - this.#lastBeat < STALLED_AFTER_MS;
+    const { queueStalledAfterMs } = this.#services.timings;
+    return this.#workers !== undefined && performance.now() - this.#lastBeat < queueStalledAfterMs;
   }
 
   async start(): Promise<void> {
     await this.#database.open();
     this.#replaceWorkers();
     this.#lastBeat = performance.now();
-    this.#timer = setTimeout(() => void this.#beat(), RENEW_EVERY_MS);
+    this.#timer = setTimeout(() => void this.#beat(), this.#services.timings.renewLeasesEveryMs);
   }
 
   /** Jobs get a few seconds to finish. The rest go back to the queue. */
@@ -127,19 +127,19 @@ export class Worker {
   }
 
   async #keepLeases(): Promise<void> {
-    const { logger } = this.#services;
+    const { logger, timings } = this.#services;
     await renewLeases(this.#queuePool, [...this.#running]);
     this.#lastBeat = performance.now();
     const sinceOutage = this.#lastBeat - (this.#recoveredAt ??= this.#lastBeat);
-    if (sinceOutage > GRACE_TO_RENEW_MS) {
-      const jobs = await freeLapsedLeases(this.#queuePool, sinceOutage / 1000);
+    if (sinceOutage > ROUNDS_OF_GRACE * timings.renewLeasesEveryMs) {
+      const jobs = await freeLapsedLeases(this.#queuePool, timings.leaseMs, sinceOutage / 1000);
       if (jobs > 0) logger.warn({ jobs }, 'Took over the jobs of a worker that has gone silent');
     }
 
     // graphile-worker stops for good when it loses the database at a bad moment.
     const isStalled =
       this.#running.size < CONCURRENCY &&
-      performance.now() - this.#lastSignOfLife > STALLED_AFTER_MS;
+      performance.now() - this.#lastSignOfLife > timings.queueStalledAfterMs;
     if ((!this.#workers || isStalled) && !this.#stopping.signal.aborted) this.#replaceWorkers();
   }
 
@@ -164,7 +164,7 @@ export class Worker {
       concurrentJobs: CONCURRENCY,
       pollInterval: POLL_EVERY_MS,
       // What is fetched and not begun goes back well before its lease would lapse.
-      localQueue: { size: FETCH_AT_ONCE, ttl: RENEW_EVERY_MS },
+      localQueue: { size: FETCH_AT_ONCE, ttl: this.#services.timings.renewLeasesEveryMs },
       // Unbatched, a failure to save a job's end is a rejection that nobody handles.
       completeJobBatchDelay: 0,
       failJobBatchDelay: 0,

@@ -10,14 +10,13 @@ import type { EventStream } from '../../core/operations/define.ts';
 import { parse } from '../../core/operations/validate.ts';
 import type { Services } from '../../core/services.ts';
 
-const HEARTBEAT_MS = 10_000;
 const resumption = z.object({ 'Last-Event-ID': eventCursor.optional() });
 
 const frame = (name: string, data: object, id?: number): string =>
   `${id === undefined ? '' : `id: ${id}\n`}event: ${name}\ndata: ${JSON.stringify({ type: name, ...data })}\n\n`;
 
 /** Sends the headers at once, and a heartbeat for as long as the reader lasts. */
-export function openStream(response: Response, reader: Reader): void {
+export function openStream({ timings }: Services, response: Response, reader: Reader): void {
   response.writeHead(200, {
     'Content-Type': 'text/event-stream',
     // These keep proxies from compressing it, or holding it back.
@@ -27,7 +26,7 @@ export function openStream(response: Response, reader: Reader): void {
   response.write(': open\n\n');
   const heartbeat = setInterval(
     () => reader.isReady() && response.write(': heartbeat\n\n'),
-    HEARTBEAT_MS,
+    timings.heartbeatEveryMs,
   );
   reader.closed.addEventListener('abort', () => clearInterval(heartbeat));
 }
@@ -72,6 +71,6 @@ export async function sendEventStream(
     },
     end: (error) => reader.close(error),
   });
-  openStream(response, reader);
+  openStream(services, response, reader);
   if (request.method === 'HEAD') response.end();
 }

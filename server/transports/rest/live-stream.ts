@@ -72,7 +72,7 @@ export async function sendLiveStream(
       signal: ending.signal,
       inScope: scoped(false),
       open() {
-        if (!reader.closed.aborted) openStream(response, reader);
+        if (!reader.closed.aborted) openStream(services, response, reader);
       },
       send(frame) {
         if (reader.closed.aborted) return;

@@ -1,8 +1,9 @@
 import * as fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { afterAll, describe, expect, test, vi } from 'vitest';
 import { FairQueue } from '../../../server/core/database/fair-queue.ts';
 
 vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+afterAll(() => void vi.useRealTimers());
 
 const settle = () => new Promise(setImmediate);
 

@@ -24,7 +24,8 @@ async function setScene(fields = {}, on = server) {
 }
 
 test('headers and deltas flush at once, uncompressed, with heartbeats while the model is silent', async () => {
-  const { model, owner, agent } = await setScene();
+  const quick = await serverForTest({ timings: { heartbeatEveryMs: 200 } }, server.database);
+  const { model, owner, agent } = await setScene({}, quick);
   const stream = await agent.stream('hi', {}, owner.with({ 'accept-encoding': 'gzip' }));
   const headers = Object.fromEntries(stream.response.headers);
   expect(headers).toMatchObject({ 'content-type': 'text/event-stream', 'x-accel-buffering': 'no' });

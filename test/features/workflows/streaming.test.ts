@@ -8,7 +8,7 @@ import { connect } from '../../support/sockets.ts';
 import { approval, awaitRun, edges, newWorkflow, transform } from '../../support/workflows.ts';
 
 const server = await serverForFile();
-const other = await serverForFile({}, server.database);
+const other = await serverForFile({ timings: { heartbeatEveryMs: 200 } }, server.database);
 const owner = await newOwner(server);
 
 const parse = (text: string) =>

@@ -2,11 +2,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { authClient, getMe, PASSWORD, signUp } from '../../cli/client.ts';
-import { eventually, runLvng, spawnLvng, startLvng } from '../../support/process.ts';
+import { eventually, runLvng, scratchFolder, spawnLvng, startLvng } from '../../support/process.ts';
 import { isRunning, postgresPid, watcherPid } from './postgres-process.ts';
 
 test('data and secrets outlive a restart and kill -9', async () => {
-  let server = await startLvng();
+  let server = await startLvng({ cwd: scratchFolder() });
   const { cwd } = server;
   const dataDir = path.join(cwd, '.lvng');
   const { email, token } = await signUp(server.url);
