@@ -59,7 +59,7 @@ async function runAs<Result>(
 
 /**
  * The way in for every transport: finds the caller, applies a key's restrictions and the rate limits,
- * and runs `work`. Until `work` has entered `caller.scope`, the caller is a remembered guess, so a
+ * and runs `work`. Until `work` has entered `caller.scope`, the caller may come from the cache, so a
  * refusal before then is checked against Postgres, and `work` may be run again.
  */
 export async function admit<Result>(

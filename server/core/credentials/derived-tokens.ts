@@ -1,5 +1,5 @@
 // Traded tokens and signed URLs. Each is a sealed note of its parent, so nothing is stored, and
-// Postgres confirms the parent on every request: a pass dies with it.
+// Postgres confirms the parent on every request: a derived token dies with it.
 import { hash } from 'node:crypto';
 import { UnreadableSecret, type Vault } from '../encryption/vault.ts';
 import { invalidCredentials } from '../errors.ts';

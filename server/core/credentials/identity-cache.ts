@@ -1,3 +1,7 @@
+// Remembers whom each credential stood for, which saves a round trip on most requests. Postgres does
+// not confirm the plan and the user's email, and announces their changes instead. An entry that may
+// have missed an announcement is kept for 30 seconds at most.
+// Invariant: an entry grants nothing by itself, because `lvng_private.enter` confirms it in every transaction.
 import { LRUCache } from 'lru-cache';
 import type { Notifications } from '../database/notifications.ts';
 import type { Identity } from './caller.ts';
@@ -6,11 +10,6 @@ const MAX_IDENTITIES = 50_000;
 const KEPT_FOR_MS = 10 * 60_000;
 const KEPT_IN_DOUBT_FOR_MS = 30_000;
 
-/**
- * Who credentials stood for when they were last looked up. `lvng_private.enter` confirms a guess in
- * every transaction, but for the plan and the user's email. Postgres announces a change of those,
- * and a guess that may have missed one is kept only briefly.
- */
 export class IdentityCache {
   readonly #notifications: Notifications;
   readonly #known = new LRUCache<string, { madeAt: number; identity: Promise<Identity> }>({

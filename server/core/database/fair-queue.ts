@@ -1,13 +1,18 @@
+// Shares the request pool's connections among tenants, so that one tenant's burst delays only its own
+// requests. Each tenant has a queue, and the queues take turns. The price is that a tenant alone on
+// the server leaves a quarter of the pool unused.
+// Invariant: no tenant is given a connection beyond its share, and no connection is idle while a
+// tenant that is under its share waits.
 import { Overloaded } from '../errors.ts';
 import { LoadMonitor } from './load-monitor.ts';
 
 /** Where a transaction waits for its connection. */
 export interface QueueTicket {
-  /** Lanes take turns. A customer has one of its own. */
+  /** The name of the queue to wait in, usually a customer's id. */
   tenant: string;
   /** Nothing has been done for it yet, so it may be turned away. */
   isNewWork: boolean;
-  /** It is no customer's, so no lane is held back for its sake. */
+  /** The work is no customer's, so no tenant is held back for its sake. */
   isAnonymous?: boolean;
 }
 
@@ -19,9 +24,9 @@ interface Waiter extends PromiseWithResolvers<void> {
 interface TenantQueue {
   held: number;
   waiting: Set<Waiter>;
-  /** How many places it may hold now. */
+  /** How many connections the tenant may hold now. */
   share: number;
-  /** One that gets none, such as a job's, is never held back. */
+  /** A queue that gets no new work, such as the queue of jobs, is never held back. */
   getsNewWork: boolean;
   /** It is not held back before then. */
   freeUntil: number;
@@ -39,13 +44,12 @@ const BEGUN_WORK_WAITS = 4;
 
 const oldestOf = ({ waiting }: TenantQueue): Waiter | undefined => waiting.values().next().value;
 
-/** Shares a pool out among lanes. None holds all of it, and each waits only behind its own work. */
 export class FairQueue {
   size: number;
   readonly #waitMs: number;
   readonly #load = new LoadMonitor();
   readonly #tenants = new Map<string, TenantQueue>();
-  /** The lanes with waiters, in the order of their turns. */
+  /** The tenants with waiters, in the order of their turns. */
   readonly #turns = new Set<TenantQueue>();
   #review: NodeJS.Timeout | undefined;
   held = 0;
@@ -56,12 +60,12 @@ export class FairQueue {
     this.#waitMs = waitMs;
   }
 
-  /** Whether that lane holds a place or waits for one. */
+  /** Whether the tenant holds a connection or waits for one. */
   has(name: string): boolean {
     return this.#tenants.has(name);
   }
 
-  /** Resolves with a place, which `give` returns. Rejects with a 503. */
+  /** Resolves when the tenant may use a connection, until it calls `give`. Rejects with a 503. */
   async take({ tenant: name, isNewWork, isAnonymous }: QueueTicket): Promise<void> {
     const tenant = this.#tenants.get(name) ?? {
       held: 0,
@@ -102,7 +106,7 @@ export class FairQueue {
     this.#forgetIfIdle(name, tenant);
   }
 
-  /** Places that are held beyond the new size are kept until they are given back. */
+  /** Connections that are held beyond the new size are kept until they are given back. */
   resize(size: number): void {
     this.size = size;
     for (const tenant of this.#tenants.values()) tenant.share = this.#connectionsFor(TENANT_SHARE);
@@ -124,8 +128,9 @@ export class FairQueue {
   }
 
   /**
-   * In a crowded process, a backlog gains little from more places, and its transactions stand
-   * between the other lanes and the processors. One that is slow to clear is let go again.
+   * When the process is busy, a tenant with a backlog gains little from more connections, and its
+   * transactions keep other tenants from the processors. So it is limited to a tenth of the pool,
+   * unless that makes its requests wait for half a second.
    */
   #holdBackFloods(): boolean {
     const { isBusy } = this.#load;
@@ -134,8 +139,8 @@ export class FairQueue {
     for (const [name, tenant] of this.#tenants) {
       const oldest = tenant.getsNewWork ? oldestOf(tenant) : undefined;
       if (oldest && now - oldest.since > HELD_BACK_WAITS_MS) tenant.freeUntil = now + LET_GO_FOR_MS;
-      const isCrowded = isBusy && this.#load.hasCompany(name);
-      const isHeldBack = isCrowded && oldest !== undefined && now >= tenant.freeUntil;
+      const isContended = isBusy && this.#load.hasServedOthersThan(name);
+      const isHeldBack = isContended && oldest !== undefined && now >= tenant.freeUntil;
       tenant.share = this.#connectionsFor(isHeldBack ? HELD_BACK_SHARE : TENANT_SHARE);
       isAnyHeldBack ||= isHeldBack;
     }

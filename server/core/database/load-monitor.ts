@@ -1,13 +1,15 @@
-const COMPANY_LASTS_MS = 1000;
-/** Of the event loop's time. */
+// Tells the fair queue whether the process is busy with more than one tenant, which is when it holds
+// a flooding tenant back. That costs the flood some of its throughput, and keeps quiet tenants fast.
+// Invariant: a tenant that has the server to itself is never held back.
+const RECENT_MS = 1000;
+/** The share of the event loop's time above which the process is busy. */
 const BUSY = 0.5;
 
 const NOBODY = { tenant: '', at: -Infinity };
 
-/** Whether the process is busy, and whom it has served of late. */
 export class LoadMonitor {
   #latest = NOBODY;
-  /** The latest of any other lane. */
+  /** The latest work of any tenant but that one. */
   #before = NOBODY;
   #since = performance.eventLoopUtilization();
 
@@ -16,9 +18,9 @@ export class LoadMonitor {
     this.#latest = { tenant, at: performance.now() };
   }
 
-  hasCompany(tenant: string): boolean {
+  hasServedOthersThan(tenant: string): boolean {
     const other = tenant === this.#latest.tenant ? this.#before : this.#latest;
-    return performance.now() - other.at < COMPANY_LASTS_MS;
+    return performance.now() - other.at < RECENT_MS;
   }
 
   beginMeasuring(): void {

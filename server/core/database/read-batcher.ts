@@ -1,6 +1,7 @@
-// A small read costs less than waking Postgres for it, and being woken for its answer. So while
-// every connection is busy, reads that would each wait for one go together, in one round trip.
-// Each is still a transaction of its own, which enters its own scope.
+// While every connection is busy, small reads of different tenants share one round trip, because
+// such a read costs less than waking Postgres for it. The price is that a read which fails, or has a
+// statement that takes over 200 ms, runs a second time, alone.
+// Invariant: each read is still a transaction of its own, which enters its own scope.
 import { LRUCache } from 'lru-cache';
 import type { QueueTicket } from './fair-queue.ts';
 import type { Connection, RequestPool } from './pool.ts';
@@ -28,10 +29,10 @@ interface Read extends PromiseWithResolvers<boolean> {
   statements: Outgoing[];
 }
 
-/** By lane. */
+/** The reads of a batch, by tenant. */
 type Batch = Map<string, Read>;
 
-/** The read leaves its party as it is answered, for its rows may be large. */
+/** The read leaves its batch as soon as it is answered, because its rows may be large. */
 function statementsOf(batch: Batch, tenant: string): Outgoing[] {
   const { statements, resolve } = batch.get(tenant) as Read;
   const [begin, ...work] = statements as [Outgoing, ...Outgoing[]];
@@ -56,7 +57,7 @@ export class ReadBatcher {
 
   /**
    * For a read-only transaction whose statements are all known. Gives nothing when they have been
-   * answered on a shared trip, and otherwise a connection to send them on.
+   * answered in a batch, and otherwise a connection to send them on.
    */
   async answerOrConnect(
     ticket: QueueTicket,
@@ -75,7 +76,7 @@ export class ReadBatcher {
     return (await read.promise) ? undefined : this.#pool.connect(ticket);
   }
 
-  /** A customer that has other work in the line stays there, and so within its share. */
+  /** A customer that has other work in the queue stays there, and so within its share. */
   #mayShare({ tenant, isNewWork }: QueueTicket, statements: Outgoing[]): boolean {
     const { queue } = this.#pool;
     return (

@@ -1,3 +1,8 @@
+// Sends a list of statements in one write with one Sync, so that Postgres answers in one write too.
+// pg's own pipeline has a Sync for each query, and waking up for every answer costs more than a small
+// query does. The price is that this speaks pg's protocol layer, so pg's version is pinned.
+// Invariant: a statement leaves the list when it is answered, so what is left after a failure never ran
+// to its end.
 import type pg from 'pg';
 import { parserOf } from './values.ts';
 
@@ -107,11 +112,7 @@ class RoundTrip implements pg.Submittable {
   }
 }
 
-/**
- * The statements leave in one write and share one Sync, so that Postgres answers them in one write
- * too. pg's own queries have a Sync each, and waking up for every answer costs more than a small
- * query does. Each is taken off the list as it is answered. After a failure Postgres skips the rest.
- */
+/** After a failure, Postgres skips the remaining statements. */
 export function roundTrip(
   client: pg.Client,
   unanswered: Outgoing[],

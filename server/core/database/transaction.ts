@@ -1,3 +1,7 @@
+// One transaction on one connection. No statement waits for the answer to the one before it: whatever
+// is sent in one turn of the event loop leaves together, so begin, enter, a query and commit can be a
+// single round trip. The price is that a handler's first query is sent before its caller is confirmed.
+// Invariant: the connection's check and `enter` come first, and Postgres runs nothing after a failure.
 import { hash } from 'node:crypto';
 import { currentTraceparent } from '../telemetry/spans.ts';
 import type { QueueTicket } from './fair-queue.ts';
@@ -83,11 +87,6 @@ async function endOfTick(): Promise<void> {
   await new Promise((resolve) => process.nextTick(resolve));
 }
 
-/**
- * One transaction on one connection. Nothing waits for the statement before it: whatever is sent
- * in one turn of the event loop leaves together, so begin, enter, a query and commit can be a
- * single round trip.
- */
 export class Transaction {
   readonly #backend: Backend;
   readonly #opening: Opening;

@@ -1,3 +1,7 @@
+// Gives this server's open connections the events of the streams that they follow. A follower is a
+// position in the event log. A notification only wakes the stream, which then reads the log as each
+// follower. That costs a query for each delivery, and lets the policies decide at that moment.
+// Invariant: a follower gets each event that it may see once and in order, even if notifications are lost.
 import { EventEmitter, once, setMaxListeners } from 'node:events';
 import type { Database } from '../database/database.ts';
 import type { Notifications } from '../database/notifications.ts';
@@ -26,7 +30,6 @@ interface HubOptions {
   streams: readonly StreamKind[];
 }
 
-/** Gives this server's open connections the events of the streams that they follow. */
 export class EventHub {
   readonly #database: Database;
   readonly #logger: Logger;
@@ -61,7 +64,7 @@ export class EventHub {
       const concerned = [...this.#readers.keys()].filter(({ caller }) => caller.userId === userId);
       void checks.watch(this.#check(concerned));
     });
-    // Notifications make these quick. These make them certain.
+    // A notification can be lost, so both checks also run on a timer.
     this.#timers = [
       this.#repeat(CATCH_UP_EVERY_MS, () => catchingUp.watch(this.#catchUp())),
       this.#repeat(CHECK_READERS_EVERY_MS, () =>

@@ -1,5 +1,7 @@
 // graphile-worker leaves a dead worker's jobs locked for four hours. Here a lock is a lease: its
-// holder renews it while the job runs, and any server frees one that was not renewed.
+// holder renews it while the job runs, and any server frees one that was not renewed. The price is a
+// write every two seconds, and the use of graphile-worker's private table, so its version is pinned.
+// Invariant: only the attempt that holds the lease can write, because `enter_job` checks the lease.
 import type pg from 'pg';
 
 /** One attempt's hold on a job. */

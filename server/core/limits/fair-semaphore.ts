@@ -1,6 +1,6 @@
 /**
- * A server's room for something, shared among customers. One gets a place only while it holds
- * fewer than are free: the greediest stops at half, the next at a quarter, and so on.
+ * Shares a capacity among customers. A customer gets more only while it holds less than is free:
+ * the greediest stops at half, the next at a quarter, and so on.
  */
 export class FairSemaphore {
   readonly capacity: number;
@@ -11,7 +11,7 @@ export class FairSemaphore {
     this.capacity = capacity;
   }
 
-  /** Returns what gives it back, or nothing when this owner may have no more. */
+  /** Returns a function that releases the amount, or nothing when this owner may have no more. */
   take(owner: string, amount = 1): (() => void) | undefined {
     if ((this.#held.get(owner) ?? 0) >= this.capacity - this.taken) return undefined;
     this.#change(owner, amount);

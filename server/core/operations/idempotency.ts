@@ -1,3 +1,7 @@
+// Makes a request with an `Idempotency-Key` take effect once, and replays its answer to a repeat.
+// The stored answer has no secret in it, so a replay shows null where the first answer showed one.
+// Invariant: a change and its stored answer commit together. Work that calls an outside service cannot
+// hold a transaction, and stores a claim first.
 import { hash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Caller } from '../credentials/caller.ts';

@@ -88,7 +88,7 @@ export async function perform(
 
   let reply: Reply;
   if (operation.callsOut) {
-    // Nothing is done outside for a caller who is only a guess.
+    // No outside service is called until Postgres has confirmed the caller.
     await inScope(async () => {});
     const alone: Db['query'] = (statement) => inScope((db) => db.queryAndMayCommit(statement));
     const db = { query: alone, queryAndMayCommit: alone };

@@ -70,7 +70,7 @@ async function answer(
   const { progress } = turnContext.step;
   const { agent = null, model, prompt, output_schema } = (progress.settings ??= readSettings(step));
   const outputSchema = output_schema ?? undefined;
-  // All members read a run, so the notes about its starter stay out of it.
+  // All members read a run, so the notes about the user who started it stay out of it.
   const setup = await turnContext
     .inScope((db) => setUp(db, step.services, { agent, model, mayRemember: false }))
     .catch((error: unknown) => {

@@ -72,14 +72,14 @@ async function readFile({
 }
 
 const mutex = new KeyedMutex();
-/** A server reads as many files at once as there are lanes. Each counts those that are in it. */
-const lanes = [0, 0];
+/** Each queue reads one file at a time. These are their lengths. */
+const queues = [0, 0];
 
-async function inShortestLane(work: () => Promise<void>): Promise<void> {
-  const lane = lanes.indexOf(Math.min(...lanes));
-  const count = (step: number): void => void (lanes[lane] = (lanes[lane] ?? 0) + step);
+async function inShortestQueue(work: () => Promise<void>): Promise<void> {
+  const queue = queues.indexOf(Math.min(...queues));
+  const count = (step: number): void => void (queues[queue] = (queues[queue] ?? 0) + step);
   count(1);
-  await mutex.run(String(lane), work).finally(() => count(-1));
+  await mutex.run(String(queue), work).finally(() => count(-1));
 }
 
 const failing = (id: string | null, reason: string) => (db: CommittableDb) =>
@@ -91,7 +91,7 @@ export const indexFile = defineJob({
   async run(job) {
     const { input, services, inScope, stopping } = job;
     try {
-      await inShortestLane(() => readFile(job));
+      await inShortestQueue(() => readFile(job));
       await embedFile({ services, inScope, signal: stopping }, input.file_id);
       await inScope((db) =>
         db.queryAndMayCommit(sql`select lvng_private.complete_indexing(${input.file_id})`),

@@ -129,7 +129,7 @@ export class Engine {
         return { problems };
       },
     );
-    // So far the caller may be a remembered guess, and even a refusal must not rest on that.
+    // The caller may come from the cache, and even a refusal must not rest on that.
     if (!scope.isConfirmed) await database.begin(scope, { readOnly: true }).commit();
 
     const hasData = data !== undefined;

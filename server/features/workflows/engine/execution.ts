@@ -1,3 +1,7 @@
+// One job's work on a run, in rounds. A round does what is ready and saves a checkpoint, and only then
+// starts the actions that it has begun. That costs a commit for each round. After a crash, an action
+// that had begun runs again with the same idempotency key.
+// Invariant: no effect is ever ahead of its record, and a completed step never runs again.
 import { hash } from 'node:crypto';
 import type { Job } from '../../../core/jobs/define.ts';
 import { storableText } from '../../../core/json.ts';
@@ -13,7 +17,7 @@ import type { Step } from './progress.ts';
 const MAX_ACTIONS_AT_ONCE = 25;
 const DEFAULT_TIMEOUT_SECONDS = 30;
 const LONGEST_BACKOFF_SECONDS = 24 * 3600;
-// While an action is under way, this often it looks whether the run was terminated or a decision made.
+// While an action is under way, the job checks this often for a termination or a decision.
 const LOOK_EVERY_MS = 1000;
 
 const wakeTime = ({ wake_at }: StepRow): number => (wake_at ? Date.parse(wake_at) : Infinity);
@@ -25,10 +29,6 @@ function expiryOf({ node }: ActiveStep): number {
   return node.timeout_seconds ? Date.now() + node.timeout_seconds * 1000 : Infinity;
 }
 
-/**
- * One job's work on a run, in rounds. A round does what is ready and saves a checkpoint, and only
- * then starts the actions that it has begun. So no effect is ever ahead of the record of it.
- */
 export class Execution {
   readonly #job: Job<unknown>;
   readonly #journal: Journal;
