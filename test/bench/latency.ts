@@ -158,22 +158,22 @@ async function flood(url: string, { authorization }: BenchTenant, flags: string[
   return result['2xx'] as number;
 }
 
-export async function benchNeighbour(stage: Stage) {
-  console.log(
-    "\nA quiet tenant's p95 alone, and then while another sends lists on 100 connections and starts runs on 20",
-  );
+/** Gives what measures a quiet tenant's p95 on a server, and how much the flood got meanwhile. */
+export async function neighbours(stage: Stage, anyUrl: string) {
   const [quiet, noisy] = await seedTenants(stage, { tenants: 100, workflows: 200 });
-  const { url } = await stage.start(LVNG_START);
   const nodes = ['a', 'b', 'c'].map((id) => ({
     id,
     type: 'transform',
     config: { fields: { n: '1' } },
   }));
   const key = noisy.authorization.replace('Bearer ', '');
-  const { workflow } = await call(url, key, '/workflows', { name: 'Flood', definition: { nodes } });
+  const { workflow } = await call(anyUrl, key, '/workflows', {
+    name: 'Flood',
+    definition: { nodes },
+  });
 
-  const floods = [];
-  const results = await alternate([false, true], async (isFlooded) => {
+  const floods: number[][] = [];
+  async function quietP95(url: string, isFlooded: boolean) {
     const flooding =
       isFlooded &&
       Promise.all([
@@ -195,7 +195,17 @@ export async function benchNeighbour(stage: Stage) {
     )
       await sleep(100);
     return percentile(times, 0.95);
-  });
+  }
+  return { quietP95, floods };
+}
+
+export async function benchNeighbour(stage: Stage) {
+  console.log(
+    "\nA quiet tenant's p95 alone, and then while another sends lists on 100 connections and starts runs on 20",
+  );
+  const { url } = await stage.start(LVNG_START);
+  const { quietP95, floods } = await neighbours(stage, url);
+  const results = await alternate([false, true], (isFlooded) => quietP95(url, isFlooded));
   const [lists, runs] = [0, 1].map((index) =>
     spread(floods.map((counts) => counts[index] / FLOOD_SECONDS)),
   );

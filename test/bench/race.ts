@@ -8,7 +8,7 @@ const CONNECTIONS = 50;
 const TURNS = Number(process.env.LVNG_BENCH_TURNS ?? 5);
 // Short, so that the sides meet the same noise, and none idles until V8 drops its optimized code.
 const SECONDS_A_TURN = 1;
-const SHORT_TURNS = { turns: 5 * TURNS, warmUps: 10 };
+export const SHORT_TURNS = { turns: 5 * TURNS, warmUps: 10 };
 
 /** One tenant's request, and a text that only the right answer holds. */
 export interface Exchange {
@@ -54,7 +54,16 @@ export async function alternate<Side>(
   return results;
 }
 
-async function rateOf(url: string, exchanges: (Exchange & { headers: object })[]) {
+export const withHeaders = (
+  tenants: BenchTenant[],
+  exchangeOf: (tenant: BenchTenant) => Exchange,
+) =>
+  tenants.map((tenant) => ({
+    ...exchangeOf(tenant),
+    headers: { ...headersOf(tenant), 'x-customer-id': tenant.customer_id },
+  }));
+
+export async function rateOf(url: string, exchanges: ReturnType<typeof withHeaders>) {
   let [wrong, connection] = [0, 0];
   const requests = exchanges.map(({ proof, ...request }) => ({
     ...request,
@@ -87,10 +96,7 @@ export async function race(
       ...peer,
       ...(await stage.start([path.join(import.meta.dirname, 'peers', peer.file)])),
     });
-  const exchanges = tenants.map((tenant) => ({
-    ...exchangeOf(tenant),
-    headers: { ...headersOf(tenant), 'x-customer-id': tenant.customer_id },
-  }));
+  const exchanges = withHeaders(tenants, exchangeOf);
 
   const sizes = [];
   for (const { url } of sides)

@@ -1,4 +1,5 @@
 // Loaded into a server under benchmark. When asked, it collects garbage and tells its memory.
+import cluster from 'node:cluster';
 import { GCProfiler } from 'node:v8';
 
 const profiler = new GCProfiler();
@@ -14,10 +15,13 @@ function peak() {
   );
 }
 
-process.on('message', () => {
-  globalThis.gc();
-  process.send({ peak: peak(), ...process.memoryUsage() });
-  profiler.start();
-  isProfiling = true;
-});
-process.channel.unref();
+// A server's worker processes load this file too, and their channel belongs to the server.
+if (cluster.isPrimary) {
+  process.on('message', () => {
+    globalThis.gc();
+    process.send({ peak: peak(), ...process.memoryUsage() });
+    profiler.start();
+    isProfiling = true;
+  });
+  process.channel.unref();
+}

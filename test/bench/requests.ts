@@ -14,6 +14,13 @@ export const listing = ({ customer_id }: BenchTenant) => ({
   proof: customer_id,
 });
 
+export const asking = ({ customer_id }: BenchTenant) => ({
+  method: 'POST' as const,
+  path: '/graphql',
+  body: JSON.stringify({ query: NESTED_QUERY }),
+  proof: `${customer_id}","name":"Conversation 5","messages":{"nodes":[{"number":40`,
+});
+
 export async function benchList(stage: Stage) {
   console.log('\nList 20 of 200 workflows by API key');
   return race(stage, await seedTenants(stage, { tenants: 1000, workflows: 200 }), listing, [
@@ -45,12 +52,6 @@ export async function benchPost(stage: Stage) {
 
 export async function benchGraphql(stage: Stage) {
   console.log('\nGraphQL: 5 conversations, with 10 messages each and their authors');
-  const asking = ({ customer_id }: BenchTenant) => ({
-    method: 'POST' as const,
-    path: '/graphql',
-    body: JSON.stringify({ query: NESTED_QUERY }),
-    proof: `${customer_id}","name":"Conversation 5","messages":{"nodes":[{"number":40`,
-  });
   const tenants = await seedTenants(stage, { tenants: 1000, conversations: 5, messages: 40 });
   return race(stage, tenants, asking, [
     { name: 'PostGraphile', file: 'postgraphile.ts', must: 1.2 },

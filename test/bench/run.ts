@@ -4,6 +4,7 @@ import { benchFirstToken } from './first-token.ts';
 import { benchGrowth } from './growth.ts';
 import { benchFootprint } from './footprint.ts';
 import { benchNeighbour, benchScale } from './latency.ts';
+import { benchOptimisations } from './optimisations.ts';
 import { benchGraphql, benchList, benchPost } from './requests.ts';
 import { benchRuns } from './runs.ts';
 import { benchSearch } from './search.ts';
@@ -23,11 +24,12 @@ const BENCHMARKS = {
   search: benchSearch,
   'first-token': benchFirstToken,
   growth: benchGrowth,
+  optimisations: benchOptimisations,
   soak: benchSoak,
 };
 
-// The soak takes ten minutes, so it runs only when it is named.
-const usual = Object.keys(BENCHMARKS).filter((name) => name !== 'soak');
+// These two take several minutes each, so they run only when they are named.
+const usual = Object.keys(BENCHMARKS).filter((name) => !['optimisations', 'soak'].includes(name));
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : usual;
 const unknown = chosen.find((name) => !(name in BENCHMARKS));
 if (unknown) throw new Error(`${unknown} is not one of: ${Object.keys(BENCHMARKS).join(', ')}`);

@@ -76,12 +76,8 @@ export async function listen(host: string, port: number): Promise<Listener> {
       WAIT_FOR_START_MS,
     ).unref();
   };
-  class IncomingMessage extends http.IncomingMessage {}
-  class ServerResponse<Request extends http.IncomingMessage> extends http.ServerResponse<Request> {}
   const server = http.createServer(
     {
-      IncomingMessage,
-      ServerResponse,
       // Longer than the 60 s of common load balancers, so that they close an idle connection first.
       keepAliveTimeout: 65_000,
       maxHeaderSize: MAX_HEADER_BYTES,
@@ -109,16 +105,6 @@ export async function listen(host: string, port: number): Promise<Listener> {
     url: `http://${shownHost.includes(':') ? `[${shownHost}]` : shownHost}:${bound.port}`,
     server,
     serve(app) {
-      // Express gives every request and response its own prototypes, which slows all that touches
-      // them afterwards. It has nothing to change when they are born with those.
-      app.request = Object.setPrototypeOf(
-        IncomingMessage.prototype,
-        app.request,
-      ) as Express['request'];
-      app.response = Object.setPrototypeOf(
-        ServerResponse.prototype,
-        app.response,
-      ) as Express['response'];
       handle = app;
       for (const [response, request] of waiting) handle(request, response);
       waiting.clear();

@@ -1,5 +1,7 @@
 // A Socket.io client begins by polling, over connections that reach any of a server's processes.
 // Its session's id names the process that holds it, and the others pass its requests on.
+// @socket.io/sticky would have to close every connection after each answer, REST's too, which costs
+// more than a tenth of the rate (docs/performance.md).
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { rmSync } from 'node:fs';

@@ -7,7 +7,7 @@ afterAll(() => void vi.useRealTimers());
 
 const settle = () => new Promise(setImmediate);
 
-test('lanes take turns, however long one of them is', async () => {
+test('tenants take turns, however long the queue of one is', async () => {
   const queue = new FairQueue(1, 5000);
   const order = [];
   await Promise.all(
@@ -21,7 +21,7 @@ test('lanes take turns, however long one of them is', async () => {
   expect(order.join('')).toBe('aabcaba');
 });
 
-test('no lane passes its share, no place idles while a lane may have it, and all are served', () =>
+test('no tenant passes its share, no slot idles while a tenant may have it, and all are served', () =>
   fc.assert(
     fc.asyncProperty(
       fc.integer({ min: 1, max: 8 }),
@@ -53,8 +53,8 @@ test('no lane passes its share, no place idles while a lane may have it, and all
     { seed: 8, numRuns: 60 },
   ));
 
-describe('a lane with a backlog', () => {
-  /** It has 7 of 10 places. `holdsAfter` ends all of its work, and says how much begins. */
+describe('a tenant with a backlog', () => {
+  /** It has 7 of 10 slots. `holdsAfter` ends all of its work, and says how much begins. */
   function flooded({
     utilization = 1,
     hasCompany = true,
@@ -77,7 +77,7 @@ describe('a lane with a backlog', () => {
     return holdsAfter;
   }
 
-  test('is held back in a crowded process, until it has waited half a second', () => {
+  test('is held back in a busy process, until it has waited half a second', () => {
     const holdsAfter = flooded();
     expect([50, 50, 400, 100].map(holdsAfter)).toEqual([7, 1, 1, 7]);
   });

@@ -2,7 +2,7 @@ import * as fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../../server/core/config.ts';
 import { Vault } from '../../../server/core/encryption/vault.ts';
-import { connectedPlatforms, postToPlatform } from '../../../server/features/integrations/index.ts';
+import { connectedPlatforms, postToPlatform } from '../../../server/features/integrations/post.ts';
 import { partsOf } from '../../../server/features/integrations/text.ts';
 import { atOnce } from '../../support/client.ts';
 import { lapseLeases, newCluster } from '../../support/cluster.ts';

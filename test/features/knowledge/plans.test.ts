@@ -3,7 +3,7 @@ import type { InScope } from '../../../server/core/database/database.ts';
 import { sql } from '../../../server/core/database/sql.ts';
 import { parseConfig } from '../../../server/core/config.ts';
 import type { Services } from '../../../server/core/services.ts';
-import { searchKnowledge } from '../../../server/features/knowledge/index.ts';
+import { searchKnowledge } from '../../../server/features/knowledge/search/search.ts';
 import { requestPool, scopeOf } from '../../support/scope.ts';
 import { serverForFile } from '../../support/server.ts';
 import { newWriter, wordOf } from './corpus.ts';
