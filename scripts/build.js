@@ -10,7 +10,10 @@ const VITE = 'node_modules/.bin/vite';
 // Checking types is the job of `npm run typecheck`, and would slow every first start.
 const PARTS = {
   vendor: { sources: ['scripts/vendor.js'], steps: ['scripts/vendor.js'] },
-  server: { sources: ['server', 'sdk'], steps: [`${TSC} --noCheck`, `${TSC} --noCheck -p sdk`] },
+  server: {
+    sources: ['server', 'sdk'],
+    steps: [`${TSC} --noCheck`, `${TSC} --noCheck -p sdk`, `${TSC} --noCheck -p server/apps/api`],
+  },
   web: { sources: ['web', 'sdk', 'examples'], steps: [`${VITE} build web --logLevel warn`] },
 };
 

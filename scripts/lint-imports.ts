@@ -3,24 +3,27 @@ import path from 'node:path';
 
 /** By root, its folders. '' stands for the files in the root itself. */
 const ORDERS: Record<string, string[][]> = {
-  server: [['core'], ['features', 'transports', 'operator'], [''], ['cli']],
+  server: [['core'], ['features', 'transports', 'operator'], [''], ['apps'], ['cli']],
   'web/src': [['data', 'styles'], ['ui'], ['pages'], ['app'], ['']],
   sdk: [['']],
 };
 
-/** The one file outside `features/` that names features. */
+/** Outside `features/`, only this file names features, and `apps/`, which builds on them. */
 const MODULE_LIST = 'server/modules.ts';
+/** It is the front of `apps/`. */
+const PUBLIC_ENTRY = 'server/index.ts';
 
 /** All that is imported from outside a root, and by whom. */
 const CROSSINGS = [
   { from: 'server/cli/', to: 'sdk/' },
+  { from: 'server/apps/', to: 'sdk/' },
   { from: 'web/src/data/', to: 'sdk/index.ts' },
   { from: 'web/src/', to: 'examples/' },
 ];
 
 /** It bypasses row-level security. */
 const OWNER_CONNECTION = 'server/core/database/owner.ts';
-const MAY_CONNECT_AS_OWNER = ['core', 'operator', '', 'cli'];
+const MAY_CONNECT_AS_OWNER = ['core', 'operator', '', 'apps', 'cli'];
 
 const REPOSITORY = path.dirname(import.meta.dirname);
 
@@ -28,7 +31,7 @@ function placeOf(file: string): { root: string; part: string; line: number } | u
   const [root, order] = Object.entries(ORDERS).find(([name]) => file.startsWith(`${name}/`)) ?? [];
   if (!root || !order) return undefined;
   const [first = '', ...rest] = file.slice(root.length + 1).split('/');
-  const part = rest.length > 0 ? first : '';
+  const part = file === PUBLIC_ENTRY ? 'apps' : rest.length > 0 ? first : '';
   return { root, part, line: order.findIndex((parts) => parts.includes(part)) };
 }
 
@@ -42,7 +45,8 @@ function faultBetweenUnits(file: string, target: string): string | undefined {
   if (!unit || unit === unitOf(file)) return undefined;
   if (unit.startsWith('server/transports/'))
     return unitOf(file) ? 'A transport uses no other transport.' : undefined;
-  if (!unitOf(file) && file !== MODULE_LIST) return `Only ${MODULE_LIST} names a feature.`;
+  if (!unitOf(file) && file !== MODULE_LIST && !file.startsWith('server/apps/'))
+    return `Only ${MODULE_LIST} names a feature.`;
   return target === `${unit}/index.ts` ? undefined : 'Use another feature through its index.';
 }
 

@@ -12,7 +12,7 @@ const HEADING =
 const FILE_HEADING = /^-- ((?:db|functions|policies)\/.+\.sql)\n/m;
 const GUARDED_TABLE = /^\s*alter\s+table\s+(\S+)\s+enable\s+row\s+level\s+security/gim;
 const NEW_ROUTINE =
-  /\bcreate\s+(?:or\s+replace\s+)?(?:function|procedure|aggregate)\s+"?(lvng|lvng_private)"?\.(?:"([^"]+)"|([^\s(]+))/gi;
+  /\bcreate\s+(?:or\s+replace\s+)?(?:function|procedure|aggregate)\s+"?(lvng|lvng_private|lvng_api)"?\.(?:"([^"]+)"|([^\s(]+))/gi;
 
 const naturalOrder = new Intl.Collator('en', { numeric: true }).compare;
 const isPolicyFile = (file: string): boolean => file.startsWith('policies/');

@@ -6023,7 +6023,9 @@ export type KnownErrorCode =
   | 'CIRCUIT_OPEN'
   | 'MODEL_NOT_CONFIGURED'
   | 'GATEWAY_TIMEOUT'
-  | 'MODEL_TIMEOUT';
+  | 'MODEL_TIMEOUT'
+  | 'PRECONDITION_FAILED'
+  | 'REFUSED';
 
 export interface Route {
   method: string;

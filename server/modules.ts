@@ -1,5 +1,5 @@
 import type { Module } from './core/modules/module.ts';
-import { composeRegistry, type Registry } from './core/modules/registry.ts';
+import { composeRegistry, type ListOrder, type Registry } from './core/modules/registry.ts';
 import { actions } from './features/actions/index.ts';
 import { agents } from './features/agents/index.ts';
 import { artifacts } from './features/artifacts/index.ts';
@@ -42,7 +42,7 @@ const modules: readonly Module[] = [
 ];
 
 // Clients generate code from these lists, so the entries that were published keep their order.
-export const registry: Registry = composeRegistry(modules, {
+const order: ListOrder = {
   events: [conversations, workflows, agents, knowledge],
   actions: [conversations, actions, knowledge, integrations],
   graphql: [
@@ -59,4 +59,10 @@ export const registry: Registry = composeRegistry(modules, {
     actions,
     agents,
   ],
-});
+};
+
+export const registry: Registry = composeRegistry(modules, order);
+
+/** The built-in features, and then an app's modules. */
+export const registryWith = (ofApp: readonly Module[]): Registry =>
+  composeRegistry([...modules, ...ofApp], order);

@@ -1,5 +1,6 @@
 import type { RequestHandler } from 'express';
 import { createApp } from './app.ts';
+import { requireNoApp } from './core/apps/ledger.ts';
 import type { Config } from './core/config.ts';
 import { startCron } from './core/cron.ts';
 import { Database, poolOptions } from './core/database/database.ts';
@@ -14,13 +15,14 @@ import { listen } from './core/http/listener.ts';
 import { installQueue } from './core/jobs/queue.ts';
 import { Worker } from './core/jobs/worker.ts';
 import type { Logger } from './core/logger.ts';
+import type { Registry } from './core/modules/registry.ts';
 import { createServices, type Services } from './core/services.ts';
 import { StartupError } from './core/startup-error.ts';
 import { DEFAULT_TIMINGS, type Timings } from './core/timings.ts';
 import { attachGraphqlSockets } from './transports/graphql/index.ts';
 import { housekeeping } from './operator/housekeeping.ts';
 import { serveMetrics } from './operator/monitoring.ts';
-import { registry } from './modules.ts';
+import { registry as builtIn } from './modules.ts';
 import { joinSiblings, newSessionId, type Sibling } from './operator/processes/siblings.ts';
 import { attachSocketIo } from './transports/realtime/index.ts';
 
@@ -30,6 +32,8 @@ export interface ServerOptions {
   /** Makes what answers under /auth/v1. */
   signIn?: (publicUrl: string) => Promise<RequestHandler>;
   sibling?: Sibling;
+  /** Called once our own migrations are applied. It readies the database for an app, and gives all that is to be served. */
+  prepareApp?: (databaseUrl: string) => Promise<Registry>;
   /** For tests. */
   timings?: Partial<Timings>;
 }
@@ -52,6 +56,7 @@ async function requirePlan(databaseUrl: string, plan: string): Promise<void> {
 
 async function loadOptionalParts(
   { LVNG_METRICS_PORT, REDIS_URL, LVNG_REDIS_TIMEOUT_MS }: Config,
+  registry: Registry,
   logger: Logger,
 ): Promise<Pick<Services, 'metrics' | 'sharedCounters'>> {
   return {
@@ -71,6 +76,7 @@ export async function startServer({
   logger,
   signIn,
   sibling,
+  prepareApp,
   timings,
 }: ServerOptions): Promise<RunningServer> {
   const databaseUrl = config.DATABASE_URL;
@@ -89,11 +95,13 @@ export async function startServer({
   };
 
   try {
+    if (!prepareApp) await asOwner(databaseUrl, requireNoApp);
     for (const migration of await migrate(databaseUrl, { warn: (message) => logger.warn(message) }))
       logger.info({ migration }, 'Migrated');
     await requireIsolation(databaseUrl);
     await installQueue(databaseUrl);
     await requirePlan(databaseUrl, config.LVNG_DEFAULT_PLAN);
+    const registry = (await prepareApp?.(databaseUrl)) ?? builtIn;
 
     const direct = new Primary(databaseUrl);
     const requestPool = poolOptions(config, direct);
@@ -120,7 +128,7 @@ export async function startServer({
       publicUrl,
       signInUrl,
       registry,
-      ...(await loadOptionalParts(config, logger)),
+      ...(await loadOptionalParts(config, registry, logger)),
     });
     services.vitals.set('the listening connection', () => notifications.isListening);
     hangUps.push(() => services.events.stop());

@@ -61,7 +61,16 @@ create or replace function lvng_private.may_administer() returns boolean
 language sql stable parallel safe
 return lvng_private.is_admin() and 'admin' = any (lvng_private.scopes()) and lvng_private.workspace_id() is null;
 
+-- Gives the rest of the transaction these scopes. The caller's own are kept for `act_as_caller`.
+create or replace function lvng_private.widen_scopes(scopes text[]) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform set_config('lvng.caller_scopes', coalesce(nullif(current_setting('lvng.caller_scopes', true), ''), lvng_private.scopes()::text), true);
+  perform set_config('lvng.scopes', scopes::text, true);
+end $$;
+
 grant execute on function
+  lvng_private.widen_scopes,
   lvng_private.customer_id, lvng_private.user_id, lvng_private.role, lvng_private.api_key_id,
   lvng_private.workspace_id, lvng_private.scopes, lvng_private.may, lvng_private.may_see,
   lvng_private.is_admin, lvng_private.may_administer, lvng_private.is_session, lvng_private.agent_ids

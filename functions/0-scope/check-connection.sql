@@ -35,7 +35,7 @@ begin
     current_setting('lvng.workspace_id', true), current_setting('lvng.agent_ids', true),
     current_setting('lvng.job_id', true), current_setting('lvng.job_origin', true),
     current_setting('lvng.abandoned_job', true), current_setting('lvng.is_erasing', true),
-    current_setting('lvng.is_renaming', true)
+    current_setting('lvng.is_renaming', true), current_setting('lvng.caller_scopes', true)
   ) <> '' then
     raise exception using errcode = 'LVCON',
       message = 'The connection has an lvng.* setting that outlasts its transactions. Remove it from the role, the database, the options in the URL, or the pooler''s other clients.';

@@ -23,6 +23,13 @@ declare
   v_actor jsonb := v_payload -> 'actor';
   v_member lvng.memberships;
 begin
+  perform set_config('lvng.job_origin', coalesce(v_payload #>> '{input,origin}', ''), true);
+  if v_payload #> '{input,as_app}' = 'true' and v_actor ->> 'user_id' is null then
+    if lvng_private.act_as_app((v_actor ->> 'customer_id')::uuid) then
+      return;
+    end if;
+  end if;
+
   select * into v_member from lvng.memberships m
   where m.customer_id = (v_actor ->> 'customer_id')::uuid and m.user_id = (v_actor ->> 'user_id')::uuid
     and not exists (select from lvng.api_keys k where k.id = m.user_id and k.expires_at <= now())
@@ -35,7 +42,6 @@ begin
     set_config('lvng.user_id', v_member.user_id::text, true),
     set_config('lvng.role', v_member.role, true),
     set_config('lvng.scopes', '{admin}', true),
-    set_config('lvng.job_origin', coalesce(v_payload #>> '{input,origin}', ''), true),
     set_config('lvng.workspace_id', coalesce(v_actor ->> 'workspace_id', ''), true);
 end $$;
 

@@ -18,7 +18,7 @@ create or replace function lvng_private.act_as_turn() returns void
 language plpgsql set search_path = '' as $$
 begin
   perform lvng_private.require_may_talk();
-  perform set_config('lvng.scopes', '{admin}', true), set_config('lvng.agent_ids', '', true),
+  perform lvng_private.widen_scopes('{admin}'), set_config('lvng.agent_ids', '', true),
     set_config('lvng.job_origin', (coalesce(lvng_private.job_origin(), '{}') || '{"is_agent": true}')::text, true);
 end $$;
 

@@ -39,7 +39,7 @@ create or replace function lvng_private.erasure_order() returns regclass[]
 language sql stable set search_path = '' as $$
   with recursive tables as (
     select c.oid from pg_class c join pg_attribute a on a.attrelid = c.oid
-    where c.relnamespace in ('lvng'::regnamespace, 'lvng_private'::regnamespace) and c.relkind = 'r'
+    where c.relnamespace::regnamespace::text in ('lvng', 'lvng_private', 'app', 'app_private') and c.relkind = 'r'
       and a.attname = 'customer_id' and a.atttypid = 'uuid'::regtype
   ), depths (oid, depth) as (
     select oid, 0 from tables
@@ -52,6 +52,47 @@ language sql stable set search_path = '' as $$
   from (select oid, max(depth) as depth from depths join tables using (oid) group by oid) deepest
 $$;
 
+-- An app's triggers could refuse a deletion, or copy the row elsewhere, so they are off while its rows are
+-- erased. That holds back the table's other writers until the batch commits. Gives what turns them on again.
+create or replace function lvng_private.suspend_app_triggers() returns text
+language plpgsql set search_path = '' as $$
+declare
+  v_suspend text;
+  v_resume text;
+begin
+  select string_agg(format('alter table %s disable trigger %I', g.tgrelid::regclass, g.tgname), ';'),
+    string_agg(format('alter table %s enable trigger %I', g.tgrelid::regclass, g.tgname), ';')
+  into v_suspend, v_resume
+  from pg_trigger g join pg_class c on c.oid = g.tgrelid join pg_proc f on f.oid = g.tgfoid
+  where c.relnamespace::regnamespace::text in ('app', 'app_private') and c.relkind = 'r' and not g.tgisinternal and g.tgenabled = 'O'
+    and f.pronamespace <> 'lvng_private'::regnamespace
+    -- Bit 8 marks a trigger on delete, and 16 one on update, which `on delete set null` would fire.
+    and (g.tgtype & 8 > 0 or (g.tgtype & 16 > 0 and exists (select from pg_constraint k where k.conrelid = c.oid and k.confdeltype in ('n', 'd'))));
+  execute coalesce(v_suspend, '');
+  return concat('set constraints all immediate;', v_resume);
+end $$;
+
+-- Says whether there were any. An app's rows go newest first, since a row mostly refers to older ones.
+-- Rows that refer to each other in a circle are left for the customer's own deletion, which takes all at once.
+create or replace function lvng_private.erase_rows(p_table regclass, p_customer_id uuid, p_limit integer) returns boolean
+language plpgsql set search_path = '' as $$
+declare
+  v_is_apps boolean := exists (select from lvng_private.app_tables t where t.relation = p_table and not t.is_shared);
+  v_resume text;
+  v_deleted integer;
+begin
+  v_resume := case when v_is_apps then lvng_private.suspend_app_triggers() else '' end;
+  execute format(
+    'delete from only %1$s where ctid = any (array(select ctid from only %1$s where customer_id = $1 %2$s limit $2))',
+    p_table, case when v_is_apps then 'order by created_at desc' end
+  ) using p_customer_id, p_limit;
+  get diagnostics v_deleted = row_count;
+  execute v_resume;
+  return v_deleted > 0;
+exception when foreign_key_violation or restrict_violation then
+  return false;
+end $$;
+
 -- Deletes up to `p_limit` rows, and returns the step to go on with, or null at the end. Step 0 is the
 -- queue, and each later one a table. Starting again at 0 is always right.
 --
@@ -62,7 +103,7 @@ set search_path = '' set enable_seqscan = off set enable_bitmapscan = off set ji
 declare
   v_tables regclass[] := lvng_private.erasure_order();
   v_customer_id uuid;
-  v_deleted integer;
+  v_resume text;
 begin
   select e.pending_id into v_customer_id from lvng_private.erasures e where e.id_hash = p_id_hash for update;
   if v_customer_id is null then
@@ -71,12 +112,7 @@ begin
   perform set_config('lvng.is_erasing', 'true', true);
 
   if p_step between 1 and cardinality(v_tables) then
-    execute format(
-      'delete from only %1$s where ctid = any (array(select ctid from only %1$s where customer_id = $1 limit $2))',
-      v_tables[p_step]
-    ) using v_customer_id, p_limit;
-    get diagnostics v_deleted = row_count;
-    return case when v_deleted > 0 then p_step else p_step + 1 end;
+    return case when lvng_private.erase_rows(v_tables[p_step], v_customer_id, p_limit) then p_step else p_step + 1 end;
   end if;
 
   -- Again at the end, for what was queued meanwhile.
@@ -87,7 +123,9 @@ begin
   end if;
 
   -- This cascades to whatever a transaction that was in flight has written since.
+  v_resume := lvng_private.suspend_app_triggers();
   delete from lvng.customers where id = v_customer_id;
+  execute v_resume;
   update lvng_private.erasures set pending_id = null, job_id = null where id_hash = p_id_hash;
   return null;
 end $$;

@@ -17,6 +17,7 @@ language plpgsql set search_path = '' as $$
 begin
   if current_user = 'lvng_request' then
     new.actor_id := lvng_private.user_id();
+    new.saved_scopes := lvng_private.scopes();
     new.disabled_reason := case when not new.enabled then old.disabled_reason end;
   end if;
   return new;

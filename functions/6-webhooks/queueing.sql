@@ -9,28 +9,46 @@ begin
   );
 end $$;
 
+create or replace function lvng_private.patterns_of(event text) returns text[]
+language sql immutable parallel safe
+return array[event, split_part(event, '.', 1) || '.*', '*'];
+
+-- An event of an app's row has no data here, because each reader gets its own. The others are declared.
+create or replace function lvng_private.is_of_app(p_event lvng.events) returns boolean
+language plpgsql stable set search_path = '' as $$
+begin
+  return p_event.data is null or exists (select from lvng_private.app_declarations d where d.kind = 'event' and d.name = p_event.name);
+end $$;
+
 -- The job checks again, under the policies, when it reads the event.
-create or replace function lvng_private.queue_deliveries() returns trigger
-language plpgsql security definer set search_path = '' as $$
+create or replace function lvng_private.queue_deliveries_of(p_event lvng.events) returns void
+language plpgsql set search_path = '' as $$
 declare
   v_webhook lvng.webhooks;
   v_is_private boolean;
 begin
   for v_webhook in
     select * from lvng.webhooks w
-    where w.customer_id = new.customer_id and w.enabled
-      and w.events && array[new.name, split_part(new.name, '.', 1) || '.*', '*']
+    where w.customer_id = p_event.customer_id and w.enabled and w.events && lvng_private.patterns_of(p_event.name)
     -- Makes a deletion of the webhook wait, where it would otherwise fail the change that is being logged.
     for key share
   loop
-    v_is_private := lvng_private.is_private_event(new);
-    continue when v_is_private and not lvng_private.is_party_to(new, v_webhook.actor_id);
+    v_is_private := lvng_private.is_private_event(p_event);
+    continue when v_is_private and not lvng_private.is_party_to(p_event, v_webhook.actor_id);
+    -- An app may have gained this event after a key saved `*`.
+    continue when not v_webhook.saved_scopes && array['admin', 'read', p_event.feature || ':read'] and lvng_private.is_of_app(p_event);
     insert into lvng.webhook_deliveries
       (customer_id, webhook_id, event_id, event, stream_id, event_number, actor_id, is_private)
     values
-      (new.customer_id, v_webhook.id, new.id, new.name, new.stream_id, new.number, v_webhook.actor_id, v_is_private);
+      (p_event.customer_id, v_webhook.id, p_event.id, p_event.name, p_event.stream_id, p_event.number, v_webhook.actor_id, v_is_private);
     perform lvng_private.wake_webhook(v_webhook);
   end loop;
+end $$;
+
+create or replace function lvng_private.queue_deliveries() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.queue_deliveries_of(new);
   return null;
 end $$;
 
@@ -77,6 +95,9 @@ begin
     perform lvng_private.refuse(409, 'This event is private, and someone else has saved the webhook since');
   elsif v_delivery.stream_id is not null and not exists (
     select from lvng.events e
+    where (e.customer_id, e.stream_id, e.number) = (v_delivery.customer_id, v_delivery.stream_id, v_delivery.event_number)
+    union all
+    select from lvng_private.row_events e
     where (e.customer_id, e.stream_id, e.number) = (v_delivery.customer_id, v_delivery.stream_id, v_delivery.event_number)
   ) then
     perform lvng_private.refuse(409, 'The event is no longer in the log');

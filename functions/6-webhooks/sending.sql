@@ -58,12 +58,18 @@ declare
   v_succeeded boolean := p_attempt ->> 'error' is null;
   v_delivery lvng.webhook_deliveries;
 begin
+  -- Only the job can try an app's row rules. A row that they hide was never this webhook's to get.
+  if p_attempt ? 'is_unreadable' then
+    delete from lvng.webhook_deliveries d
+    where d.id = p_id and d.job_id = lvng_private.job_id() and d.attempts = 0 and lvng_private.table_of_stream(d.stream_id) is not null;
+  end if;
+
   update lvng.webhook_deliveries d set
     status = case when v_succeeded then 'succeeded' when p_retry_in is null then 'failed' else 'pending' end,
     next_attempt_at = now() + p_retry_in, job_id = null, attempts = d.attempts + 1,
     manual_attempts = d.manual_attempts + d.is_manual::integer, is_manual = false,
     response_status = (p_attempt ->> 'response_status')::integer, error = p_attempt ->> 'error',
-    attempt_log = jsonb_path_query_array(d.attempt_log || p_attempt, '$[last - 19 to last]'),
+    attempt_log = jsonb_path_query_array(d.attempt_log || (p_attempt - 'is_unreadable'), '$[last - 19 to last]'),
     delivered_at = case when v_succeeded then now() else d.delivered_at end
   where d.id = p_id and d.job_id = lvng_private.job_id()
   returning * into v_delivery;

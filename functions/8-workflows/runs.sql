@@ -65,11 +65,11 @@ begin
 
   insert into lvng.workflow_runs (
     id, customer_id, workflow_id, workspace_id, revision, inputs, session_id, source, source_id, source_key,
-    started_by, is_confined, key_id, private_to, depth, due_at, waits_for_run_id, last_event_number
+    started_by, is_confined, key_id, private_to, depth, due_at, waits_for_run_id, last_event_number, is_restricted
   ) values (
     v_run.id, v_run.customer_id, v_workflow.id, v_run.workspace_id, v_run.revision, p_inputs, p_session_id,
     p_source, p_source_id, p_source_key, v_run.started_by, v_run.is_confined, v_run.key_id, v_run.private_to,
-    v_run.depth, v_run.due_at, v_run.waits_for_run_id, 2
+    v_run.depth, v_run.due_at, v_run.waits_for_run_id, 2, lvng_private.is_work_restricted()
   ) returning * into v_run;
   v_run.last_event_number := 0;
   perform lvng_private.insert_run_events(array[v_run], array[jsonb_build_array(

@@ -1,28 +1,43 @@
 -- The job reads the event under the policies, and decides on `when`.
-create or replace function lvng_private.queue_triggers() returns trigger
-language plpgsql security definer set search_path = '' as $$
+create or replace function lvng_private.queue_triggers_of(p_event lvng.events, p_depth integer) returns void
+language plpgsql set search_path = '' as $$
 declare
   v_trigger lvng.workflow_triggers;
+  v_run lvng.workflow_runs;
   v_is_private boolean;
+  v_is_restricted boolean;
 begin
   for v_trigger in
     select t.* from lvng.workflow_triggers t join lvng.workflows w on w.id = t.workflow_id
-    where t.customer_id = new.customer_id and t.event = new.name and t.enabled and w.status = 'active'
+    where t.customer_id = p_event.customer_id and t.event = p_event.name and t.enabled and w.status = 'active'
   loop
-    v_is_private := lvng_private.is_private_event(new);
-    continue when v_is_private and not lvng_private.is_party_to(new, v_trigger.actor_id);
+    v_is_private := lvng_private.is_private_event(p_event);
+    continue when v_is_private and not lvng_private.is_party_to(p_event, v_trigger.actor_id);
+    select * into v_run from lvng.workflow_runs r where r.id = p_event.run_id;
+    v_is_restricted := coalesce(v_run.is_restricted, lvng_private.is_work_restricted());
+    -- What a restricted run causes, such as an agent's turn, may quote the rows that it holds.
+    continue when v_is_restricted and p_event.workspace_id is not null and not lvng_private.is_of_app(p_event)
+      and v_trigger.actor_id is distinct from lvng_private.user_id() and not exists (
+        select from lvng.memberships m where m.customer_id = p_event.customer_id and m.user_id = v_trigger.actor_id and m.role in ('owner', 'admin')
+      );
     perform lvng_private.enqueue(
       'triggers.fire',
       jsonb_build_object(
-        'trigger_id', v_trigger.id, 'stream_id', new.stream_id, 'number', new.number,
+        'trigger_id', v_trigger.id, 'stream_id', p_event.stream_id, 'number', p_event.number,
         'origin', jsonb_build_object(
-          'depth', coalesce((select r.depth from lvng.workflow_runs r where r.id = new.run_id), lvng_private.work_depth()),
-          'private_to', case when v_is_private then v_trigger.actor_id end, 'key_id', v_trigger.actor_key_id
+          'depth', coalesce(v_run.depth, p_depth), 'private_to', case when v_is_private then v_trigger.actor_id end,
+          'key_id', v_trigger.actor_key_id, 'is_restricted', v_is_restricted or lvng_private.is_of_app(p_event)
         )
       ),
-      new.customer_id, v_trigger.actor_id, v_trigger.actor_workspace_id
+      p_event.customer_id, v_trigger.actor_id, v_trigger.actor_workspace_id
     );
   end loop;
+end $$;
+
+create or replace function lvng_private.queue_triggers() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  perform lvng_private.queue_triggers_of(new, lvng_private.work_depth());
   return null;
 end $$;
 

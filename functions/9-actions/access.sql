@@ -20,7 +20,7 @@ create or replace function lvng_private.act_by_role() returns void
 language plpgsql set search_path = '' as $$
 begin
   perform lvng_private.require_may_act();
-  perform set_config('lvng.scopes', (lvng_private.scopes() || '{read,write}')::text, true);
+  perform lvng_private.widen_scopes(lvng_private.scopes() || '{read,write}');
 end $$;
 
 -- The workspace that was named, else the caller's own. It needs no scope on workspaces.

@@ -1,5 +1,5 @@
 import { parseArgs, type ParseArgsOptionsConfig } from 'node:util';
-import { UsageError } from './command.ts';
+import { refuseArguments, UsageError } from './command.ts';
 
 const COMMON = { json: { type: 'boolean', default: false } } as const;
 
@@ -25,6 +25,19 @@ export function readArguments<const Options extends ParseArgsOptionsConfig>(
   if (words.length > names.length)
     throw new UsageError('There are too many arguments. See --help.');
   return { words, flags: parsed.values };
+}
+
+/** For a command that takes only these flags, each with a value. Its refusal says where settings go. */
+export function readSettingFlags<Name extends string>(
+  args: string[],
+  options: Record<Name, { type: 'string' }>,
+): Partial<Record<Name, string>> {
+  const { values, tokens } = parseArgs({ args, options, strict: false, tokens: true });
+  const stranger = tokens.find((token) => token.kind !== 'option' || !(token.name in options));
+  if (stranger) refuseArguments(args.slice(stranger.index));
+  // A flag with no value is read as true.
+  const texts = Object.entries(values).map(([name, value]) => [name, value === true ? '' : value]);
+  return Object.fromEntries(texts) as Partial<Record<Name, string>>;
 }
 
 type Subcommand = (args: string[]) => Promise<void>;

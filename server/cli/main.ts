@@ -6,6 +6,9 @@ import { endWithParent } from './signals.ts';
 type Commands = Record<string, [summary: string, load: () => Promise<Command>]>;
 
 // Each is loaded when it is called, so that --help and --version answer at once.
+const forApps: Commands = {
+  generate: ['Append a migration, and rewrite generated/', () => import('./commands/generate.ts')],
+};
 const forOperators: Commands = {
   start: ['Migrate, then serve the API', () => import('./commands/start.ts')],
   migrate: ['Apply pending migrations and exit', () => import('./commands/migrate.ts')],
@@ -33,7 +36,7 @@ const forUsers: Commands = {
   config: ['Export and apply configuration as YAML', () => import('./commands/config.ts')],
   mcp: ['Serve MCP on standard input and output', () => import('./commands/mcp.ts')],
 };
-const commands = new Map(Object.entries({ ...forOperators, ...forUsers }));
+const commands = new Map(Object.entries({ ...forOperators, ...forApps, ...forUsers }));
 
 const listOf = (group: Commands): string =>
   Object.entries(group)
@@ -44,6 +47,9 @@ const HELP = `Usage: lvng <command>
 
 To run a server:
 ${listOf(forOperators)}
+
+To build an app on it:
+${listOf(forApps)}
 
 To use one, by your login or by LVNG_API_KEY and LVNG_API_URL:
 ${listOf(forUsers)}

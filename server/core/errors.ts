@@ -39,6 +39,9 @@ const STATUS_OF_CODE = {
   MODEL_NOT_CONFIGURED: 503,
   GATEWAY_TIMEOUT: 504,
   MODEL_TIMEOUT: 504,
+  PRECONDITION_FAILED: 412,
+  /** An app's refusal, with a status that has no general code. */
+  REFUSED: 422,
 } as const;
 
 export type ErrorCode = keyof typeof STATUS_OF_CODE;
@@ -46,6 +49,8 @@ export type ErrorCode = keyof typeof STATUS_OF_CODE;
 export const ERROR_CODES = Object.keys(STATUS_OF_CODE) as ErrorCode[];
 
 interface ApiErrorOptions {
+  /** Where it is not the code's own. */
+  status?: number;
   details?: FieldProblem[];
   /** Seconds. */
   retryAfter?: number;
@@ -66,7 +71,7 @@ export class ApiError extends Error {
   constructor(code: ErrorCode, message: string, options: ApiErrorOptions = {}) {
     super(message, { cause: options.cause });
     this.code = code;
-    this.status = STATUS_OF_CODE[code];
+    this.status = options.status ?? STATUS_OF_CODE[code];
     this.details = options.details;
     this.retryAfter = options.retryAfter;
     this.reason = options.reason;
@@ -76,6 +81,14 @@ export class ApiError extends Error {
 /** The general code of a status: the first that has it. */
 export function codeOfStatus(status: number): ErrorCode {
   return ERROR_CODES.find((code) => STATUS_OF_CODE[code] === status) ?? 'INTERNAL_ERROR';
+}
+
+const GENERAL_STATUSES = [400, 401, 403, 404, 405, 408, 409, 412, 413, 415, 429, 500, 503, 504];
+
+/** What an app's `refuse` gives, in TypeScript and in SQL. */
+export function refusalOfApp(status: number, message: string): ApiError {
+  const code = GENERAL_STATUSES.includes(status) ? codeOfStatus(status) : 'REFUSED';
+  return new ApiError(code, message, { status });
 }
 
 export function asApiError(error: unknown): ApiError {

@@ -50,7 +50,7 @@ const byDeepPage = (name: string) => async (stage: Stage) => {
     const { endCursor } = data.conversations.nodes[0].messages.pageInfo;
     sides.push({
       url,
-      exchanges: withHeaders([tenants[0]], () => asking(`after: "${endCursor}"`)),
+      exchanges: withHeaders(Array(50).fill(tenants[0]), () => asking(`after: "${endCursor}"`)),
     });
   }
   const [on, off] = await alternate(

@@ -36,7 +36,7 @@ registerHooks({
     const loaded = nextLoad(url, context);
     for (const [file, text, replacement] of EDITS[process.env.SWITCH_OFF] ?? []) {
       if (!url.endsWith(`/server/${file}`)) continue;
-      const source = String(loaded.source);
+      const source = Buffer.from(loaded.source as string).toString();
       assert.ok(source.includes(text), `${file} no longer has: ${text}`);
       loaded.source = source.replace(text, replacement);
     }

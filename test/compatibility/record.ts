@@ -9,10 +9,13 @@ import { version } from '../../server/core/package.ts';
 import { backUp } from '../operator/backup/files.ts';
 import { guardedOperations, sampleOf } from '../isolation/samples.ts';
 import { buildTenant, serverForSamples } from '../isolation/world.ts';
+import { databaseForTest } from '../support/database.ts';
 import { newKey } from '../support/people.ts';
 import { eventually } from '../support/process.ts';
 import { serverForTest } from '../support/server.ts';
 import {
+  APP_SURFACE,
+  appSurface,
   committed,
   DATABASES,
   MIGRATION_HASHES,
@@ -93,4 +96,10 @@ test('the baseline moves to this release', async () => {
   writePacked(path.join(folder, 'answers.json.gz'), JSON.stringify(recorded, null, 2));
   for (const name of ['openapi.json', 'schema.graphql']) writePacked(`${name}.gz`, committed(name));
   writeFileSync(MIGRATION_HASHES, `${JSON.stringify(await migrationHashes(), null, 2)}\n`);
+});
+
+test('records what apps rest on', async () => {
+  const surface = await appSurface(await databaseForTest());
+  expect(surface).not.toEqual([]);
+  writeFileSync(APP_SURFACE, `${JSON.stringify(surface, null, 2)}\n`);
 });

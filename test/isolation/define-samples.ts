@@ -23,7 +23,7 @@ export interface Tenant {
   /** What only the members of its private conversations may learn. */
   privateTraces: string[];
   /** Whatever else a feature's seed returned. */
-  [extra: string]: any;
+  [extra: string]: unknown;
 }
 
 /** Who may call an operation is stated here apart from its declaration, so that each checks the other. */

@@ -20,8 +20,9 @@ const ACROSS_CUSTOMERS = {
   'is upkeep, and gives numbers at most': ['dispatch_due_runs', 'record_key_use', 'stream_heads'],
 };
 
-/** These serve a platform's request, which has no caller, and refuse anyone who is one. */
+/** These serve another service's request, which has no caller, and refuse anyone who is one. */
 const FOR_NO_CALLER = [
+  'enter_app',
   'inbound_connection',
   'ingest',
   'learn_service_url',

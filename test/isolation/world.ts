@@ -93,9 +93,18 @@ export function buildTenantFor(server: Server, operation: GuardedOperation) {
   return buildTenant(server, needsWholeTenant ? undefined : [feature]);
 }
 
+/** Only an app fills these tables. Any relation can stand in for its table. */
+const APP_BOOKKEEPING = `
+  with given as (select unnest($1::uuid[]) as customer_id, 'lvng.users'::regclass as relation),
+    counter as (insert into lvng_private.app_counters select customer_id, 'sample', 1 from given),
+    change as (insert into lvng_private.row_changes (customer_id, relation, depth) select *, 0 from given),
+    stream as (insert into lvng_private.table_streams (customer_id, relation, last_number) select *, 1 from given returning *)
+  insert into lvng_private.row_events (customer_id, stream_id, number, created_at) select customer_id, id, 1, now() from stream`;
+
 /** `outsider` is an admin of the victim who is in no conversation. `stranger` owns `other`. */
 export async function buildWorld(server: TestServer) {
   const [victim, other] = await Promise.all([buildTenant(server), buildTenant(server)]);
+  await server.database.query(APP_BOOKKEEPING, [[victim.ids.customers, other.ids.customers]]);
   const tables = await tenantTables(server.database);
   return {
     victim,

@@ -11,6 +11,9 @@ const tenantColumnOf = (table: string) =>
   `(select attnum from pg_attribute where attrelid = ${table} and attname = 'customer_id' and attnotnull)`;
 
 const TABLES_OF_NO_TENANT = [
+  'lvng_private.app_declarations',
+  'lvng_private.app_migrations',
+  'lvng_private.app_tables',
   'lvng.customers',
   'lvng_private.accounts',
   'lvng_private.plans',

@@ -5,23 +5,33 @@ import { exchange } from './exchange.ts';
 
 export type HeaderValues = Record<string, string>;
 
-const routes = registry.operations
-  .map((operation) => ({
-    operation,
-    pattern: new RegExp(`^(/api)?${operation.path.replace(/:\w+/g, '[^/]+')}/?$`, 'i'),
-  }))
-  .sort((a, b) => a.operation.path.split(':').length - b.operation.path.split(':').length);
+const routesOf = ({ operations }: typeof registry) =>
+  operations
+    .map((operation) => ({
+      operation,
+      pattern: new RegExp(`^(/api)?${operation.path.replace(/:\w+/g, '[^/]+')}/?$`, 'i'),
+    }))
+    .sort((a, b) => a.operation.path.split(':').length - b.operation.path.split(':').length);
+
+const builtInRoutes = routesOf(registry);
+const routesByOrigin = new Map<string, typeof builtInRoutes>();
+
+/** For a server that has an app. Returns what forgets it. */
+export function holdToContract(url: string, served: typeof registry) {
+  routesByOrigin.set(url, routesOf(served));
+  return () => routesByOrigin.delete(url);
+}
 
 /** Every answer in every test is held to its declared status and schema, with no field left over. */
 function checkContract(
   method: string,
-  path: string,
+  { origin, pathname: path }: URL,
   response: Awaited<ReturnType<typeof exchange>>,
   body: unknown,
 ) {
   expect(response.status, `${method} ${path}`).not.toBe(500);
   expect(response.headers.get('x-request-id')).toBeTruthy();
-  const route = routes.find(
+  const route = (routesByOrigin.get(origin) ?? builtInRoutes).find(
     ({ operation, pattern }) => operation.method === method && pattern.test(path),
   );
   if (!route) return;
@@ -29,7 +39,11 @@ function checkContract(
     expect(route.operation.statuses ?? [200]).toContain(response.status);
     if (response.headers.get('content-type') === 'text/event-stream')
       expect(route.operation.streams ?? route.operation.mayStream).toBe(true);
-    else expect(route.operation.output.parse(body)).toEqual(body);
+    else {
+      const isList = route.operation.maxListLength && Array.isArray(body.data);
+      for (const answer of isList ? body.data.map((data) => ({ ...body, data })) : [body])
+        expect(route.operation.output.parse(answer)).toEqual(answer);
+    }
   } else {
     expect(errorBody.parse(body).request_id).toBe(response.headers.get('x-request-id'));
   }
@@ -66,7 +80,7 @@ export class Client {
     const { text } = response;
     const isJson = text && response.headers.get('content-type')?.includes('json');
     const answer = isJson ? JSON.parse(text) : text;
-    checkContract(method, url.pathname, response, answer);
+    checkContract(method, url, response, answer);
     return { status: response.status, headers: response.headers, body: answer, text };
   }
 

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import pg from 'pg';
-import { inject, vi } from 'vitest';
+import { afterAll, inject, onTestFinished, vi } from 'vitest';
 
 export type TestDatabase = Awaited<ReturnType<typeof createDatabase>>;
 
@@ -31,4 +31,16 @@ export async function createDatabase({ migrated = true } = {}) {
       await vi.waitFor(() => administer(`drop database if exists ${name} with (force)`), 30_000);
     },
   };
+}
+
+export async function databaseForTest(options?: { migrated: boolean }) {
+  const database = await createDatabase(options);
+  onTestFinished(database.drop);
+  return database;
+}
+
+export async function databaseForFile() {
+  const database = await createDatabase();
+  afterAll(database.drop);
+  return database;
 }

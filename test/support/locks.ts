@@ -12,6 +12,7 @@ export async function holdLocks(database: TestDatabase, statement: string, value
   await keeper.query(statement, values);
   return {
     release: () => keeper.query('rollback'),
+    commit: () => keeper.query('commit'),
     awaitWaiting: (count: number) =>
       eventually(async () => {
         const waiting = await database.query(

@@ -2,8 +2,8 @@ import { afterAll, onTestFinished } from 'vitest';
 import { parseConfig } from '../../server/core/config.ts';
 import { createLogger } from '../../server/core/logger.ts';
 import type { Timings } from '../../server/core/timings.ts';
-import { startServer } from '../../server/server.ts';
-import { Client } from './client.ts';
+import { startServer, type ServerOptions } from '../../server/server.ts';
+import { Client, holdToContract } from './client.ts';
 import { createDatabase, type TestDatabase } from './database.ts';
 import { JWT_SECRET } from './people.ts';
 
@@ -29,18 +29,25 @@ export const TEST_SETTINGS = {
 };
 
 /** The settings, and the waits that the test shortens. */
-type Options = Record<string, string | undefined | Partial<Timings>> & {
+type Options = Record<
+  string,
+  string | undefined | Partial<Timings> | ServerOptions['prepareApp']
+> & {
   timings?: Partial<Timings>;
+  prepareApp?: ServerOptions['prepareApp'];
 };
 
-async function start({ timings, ...settings }: Options, shared?: TestDatabase) {
+async function start({ timings, prepareApp, ...settings }: Options, shared?: TestDatabase) {
   const database = shared ?? (await createDatabase());
   const log: string[] = [];
+  let registry;
   let server = await startServer({
     config: parseConfig({ ...TEST_SETTINGS, DATABASE_URL: database.url, ...settings }),
     timings,
+    prepareApp: prepareApp && (async (url) => (registry = await prepareApp(url))),
     logger: await createLogger('debug', { write: (line) => log.push(line) }),
   });
+  const forget = registry && holdToContract(server.url, registry);
   return {
     url: server.url,
     database,
@@ -50,7 +57,8 @@ async function start({ timings, ...settings }: Options, shared?: TestDatabase) {
     async dispose() {
       await server?.stop();
       // A test file's variables last as long as its worker, whose heap would grow with every server.
-      server = undefined;
+      server = registry = undefined;
+      forget?.();
       log.length = 0;
       if (!shared) await database.drop();
     },

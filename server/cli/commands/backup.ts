@@ -1,21 +1,25 @@
 import { existsSync } from 'node:fs';
+import { findApp } from '../../apps/config/find.ts';
 import { writeBackup } from '../../operator/backup/write.ts';
 import { loadSecrets } from '../../operator/embedded/secrets.ts';
+import { APP_FLAG } from '../app.ts';
 import { readArguments } from '../arguments.ts';
 import { Failure } from '../command.ts';
 import { withExistingDatabase } from '../database.ts';
 import { loadConfig } from '../env-file.ts';
 import { plain, show } from '../output.ts';
 
-export const usage = `Usage: lvng backup <file> [--skip-unmigrated] [--json]
+export const usage = `Usage: lvng backup <file> [--skip-unmigrated] [--app <folder>] [--json]
 
 Writes one snapshot of the embedded database to a new file. The server can stay up.
 The file holds every customer's data and the generated secrets: keep it as safe as the server.
 
-  --skip-unmigrated  Go on without the tables and columns that no migration makes`;
+  --skip-unmigrated  Go on without the tables and columns that no migration makes
+  --app              The folder of an app's lvng.config.ts, when it is not the current one`;
 
 export async function run(args: string[]): Promise<void> {
   const { words, flags } = readArguments(args, ['<file>'], {
+    ...APP_FLAG,
     'skip-unmigrated': { type: 'boolean' },
   });
   const [file = ''] = words;
@@ -35,6 +39,7 @@ export async function run(args: string[]): Promise<void> {
       file,
       secrets,
       skipUnmigrated: flags['skip-unmigrated'],
+      hasApp: findApp(flags.app) !== undefined,
     });
   }).catch((error: NodeJS.ErrnoException) => {
     throw error.syscall

@@ -5,16 +5,21 @@ import {
   type Backup,
   type Restored,
 } from '../../operator/backup/restore.ts';
+import { appIsMissing } from '../../core/apps/ledger.ts';
 import type { Config } from '../../core/config.ts';
+import { APP_FLAG, APP_USAGE, optionalApp } from '../app.ts';
 import { readArguments } from '../arguments.ts';
 import { Failure } from '../command.ts';
 import { loadConfig } from '../env-file.ts';
+import { migrateAll } from '../migrations.ts';
 import { plain, show } from '../output.ts';
 
-export const usage = `Usage: lvng restore <file> [--json]
+export const usage = `Usage: lvng restore <file> [--app <folder>] [--json]
 
 Fills a new LVNG_DATA_DIR, or the empty database in DATABASE_URL, from a file of lvng backup,
-then applies the migrations that are newer than it. It runs the file's SQL: restore only your own.`;
+then applies the migrations that are newer than it. It runs the file's SQL: restore only your own.
+
+  ${APP_USAGE}`;
 
 function restore(config: Config, backup: Backup): Promise<Restored> {
   const { DATABASE_URL, LVNG_ENCRYPTION_KEY } = config;
@@ -28,10 +33,15 @@ function restore(config: Config, backup: Backup): Promise<Restored> {
 }
 
 export async function run(args: string[]): Promise<void> {
-  const { words, flags } = readArguments(args, ['<file>'], {});
+  const { words, flags } = readArguments(args, ['<file>'], APP_FLAG);
   const config = loadConfig();
   const backup = await openBackup(words[0] ?? '');
-  const restored = await restore(config, backup);
+  const app = await optionalApp(flags.app);
+  if (backup.manifest.app_migrations && !app) throw appIsMissing('The backup');
+  const restored = await restore(config, {
+    ...backup,
+    upgrade: (databaseUrl) => migrateAll(databaseUrl, app),
+  });
   const { created_at, release } = backup.manifest;
   const lines = [
     `Restored ${restored.rows} rows, as of ${plain(created_at)}.`,

@@ -56,7 +56,10 @@ export interface Caller extends Identity {
 }
 
 /** Undefined for a signed-in user, whom only their role binds. */
-export const scopesOf = ({ derivedScopes, key }: Identity): string[] | undefined =>
+export const scopesOf = ({
+  derivedScopes,
+  key,
+}: Pick<Identity, 'derivedScopes'> & { key?: Pick<KeyFacts, 'scopes'> }): string[] | undefined =>
   derivedScopes ?? key?.scopes;
 
 export function callerOf(identity: Identity, requestId: string, isReadOnly: boolean): Caller {

@@ -1,6 +1,7 @@
 import type { Config } from '../config.ts';
 import type { Logger } from '../logger.ts';
 import { StartupError } from '../startup-error.ts';
+import { constraintKey, CONSTRAINTS, type Constraint, type ConstraintRow } from './constraints.ts';
 import { Deadlock, DISK_FULL, translateError } from './errors.ts';
 import type { FairQueue, QueueTicket } from './fair-queue.ts';
 import { REQUEST_ROLE, RequestPool, UNSAFE_CONNECTION, type PoolOptions } from './pool.ts';
@@ -61,7 +62,7 @@ export function poolOptions(config: Config, direct: Primary): PoolOptions {
 
 export class Database {
   readonly #pool: RequestPool;
-  readonly #checkMessages = new Map<string, string>();
+  readonly #constraints = new Map<string, Constraint>();
   readonly #backend: Backend;
   #diskProbedAt = -Infinity;
   #diskFullAt = -Infinity;
@@ -73,7 +74,7 @@ export class Database {
       readBatcher: new ReadBatcher(this.#pool),
       translate: (error) => {
         if ((error as { code?: string }).code === DISK_FULL) this.#diskFullAt = performance.now();
-        return translateError(error, this.#checkMessages);
+        return translateError(error, this.#constraints);
       },
     };
   }
@@ -97,11 +98,8 @@ export class Database {
   /** Call once, after the migrations. Throws a `StartupError` when requests could not run safely. */
   async open(): Promise<void> {
     await this.#requireSafeLogin();
-    const checks = await this.unscoped<{ name: string; message: string }>(sql`
-      select c.conname as name, d.description as message
-      from pg_constraint c join pg_description d on d.objoid = c.oid and d.classoid = c.tableoid
-      where c.contype = 'c' and c.connamespace::regnamespace::text in ('lvng', 'lvng_private')`);
-    for (const { name, message } of checks) this.#checkMessages.set(name, message);
+    for (const row of await this.unscoped<ConstraintRow>(CONSTRAINTS))
+      this.#constraints.set(constraintKey(row), row);
   }
 
   /** For a transport that brings its own SQL. It must commit or roll back. Features use `inScope`. */

@@ -1,5 +1,13 @@
 import pg from 'pg';
-import { ApiError, codeOfStatus, fieldError, forbidden, unavailable } from '../errors.ts';
+import {
+  ApiError,
+  codeOfStatus,
+  fieldError,
+  forbidden,
+  refusalOfApp,
+  unavailable,
+} from '../errors.ts';
+import { constraintKey, type Constraint, type Constraints } from './constraints.ts';
 import {
   DELETION_TIMEOUT_SECONDS,
   READ_ONLY_CONNECTION,
@@ -7,9 +15,6 @@ import {
   UNSAFE_CONNECTION,
 } from './pool.ts';
 import { ConnectionFailure } from './primary.ts';
-
-/** What to tell the caller when a check constraint fails, by the constraint's name. */
-export type CheckMessages = ReadonlyMap<string, string>;
 
 /** What the server believed of a credential no longer holds. */
 export class StaleCredential extends ApiError {
@@ -73,19 +78,48 @@ function stillInUse({ table = 'other rows' }: pg.DatabaseError): ApiError {
   return new ApiError('CONFLICT', `This is still in use by ${table}: delete or change those first`);
 }
 
+const APP_FAILURES: Partial<Record<string, [ApiError['code'], string]>> = {
+  '23503': ['VALIDATION_ERROR', 'names nothing that you can see'],
+  '23505': ['ALREADY_EXISTS', 'is already taken'],
+  '23514': ['VALIDATION_ERROR', 'breaks a rule'],
+  '23P01': ['CONFLICT', 'conflicts with another row'],
+};
+
+/** A domain's check names no column, so `cause` is kept for the code that knows which were sent. */
+function brokenInApp(
+  cause: pg.DatabaseError,
+  { fields, message: comment }: Constraint,
+): ApiError | undefined {
+  const [code, usual] = APP_FAILURES[cause.code ?? ''] ?? [];
+  if (!fields || !code || !usual || (cause.code === '23503' && isStillReferenced(cause)))
+    return undefined;
+  const message =
+    comment ?? (cause.code === '23514' ? `breaks the rule ${cause.constraint}` : usual);
+  const names = fields.length > 0 ? fields : [cause.dataType ?? 'body'];
+  return new ApiError(code, `${names.join(' and ')} ${message}`, {
+    details: names.map((field) => ({ field, message })),
+    cause: cause.dataType ? cause : undefined,
+  });
+}
+
 function secondsToNextMonth(): number {
   const now = new Date();
   return Math.ceil((Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + 1) - now.getTime()) / 1000);
 }
 
 /** Postgres's own words never reach the caller: they quote SQL and rows. */
-export function translateError(error: unknown, checks: CheckMessages): Error {
+export function translateError(error: unknown, constraints: Constraints): Error {
   if (error instanceof ApiError) return error;
   if (error instanceof ConnectionFailure)
     return new DatabaseUnavailable(MESSAGE_OF_FAILURE[error.kind], error);
   if (!(error instanceof pg.DatabaseError))
     return new DatabaseUnavailable(UNREACHABLE, error, { isUndone: false });
-  const { code = '' } = error;
+  const { code = '', schema, table, dataType } = error;
+  const constraint = constraints.get(
+    constraintKey({ schema, owner: table ?? dataType, name: error.constraint }),
+  );
+  const ofApp = constraint && brokenInApp(error, constraint);
+  if (ofApp) return ofApp;
 
   switch (code) {
     case 'LV401':
@@ -123,11 +157,7 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
     case '23505':
       return fieldError('ALREADY_EXISTS', fieldOf(error), 'is already taken');
     case '23514':
-      return fieldError(
-        'VALIDATION_ERROR',
-        fieldOf(error),
-        checks.get(error.constraint ?? '') ?? 'is not valid',
-      );
+      return fieldError('VALIDATION_ERROR', fieldOf(error), constraint?.message ?? 'is not valid');
     case '55P03':
     case '57014':
       return unavailable(
@@ -136,6 +166,7 @@ export function translateError(error: unknown, checks: CheckMessages): Error {
       );
   }
   if (code.startsWith('LV')) return refusal(error);
+  if (code.startsWith('LA')) return refusalOfApp(Number(code.slice(2)), error.message);
   if (code.startsWith('22')) {
     return new ApiError('VALIDATION_ERROR', 'A value is malformed or out of range', {
       reason: code,

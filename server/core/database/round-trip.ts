@@ -18,6 +18,7 @@ export interface Outgoing {
   /** With none, it is parsed and planned anew. */
   name: string | undefined;
   rowMode?: 'array';
+  isExact?: boolean;
   resolve: (result: Result) => void;
 }
 
@@ -67,7 +68,11 @@ class RoundTrip implements pg.Submittable {
   }
 
   handleRowDescription({ fields }: { fields: pg.FieldDef[] }): void {
-    this.#described = fields.map(({ name, dataTypeID }) => ({ name, parse: parserOf(dataTypeID) }));
+    const { isExact } = this.#current;
+    this.#described = fields.map(({ name, dataTypeID }) => ({
+      name,
+      parse: parserOf(dataTypeID, isExact),
+    }));
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
@@ -92,6 +97,18 @@ class RoundTrip implements pg.Submittable {
     this.#rows = [];
     this.#described = undefined;
   }
+
+  handleEmptyQuery(): void {
+    this.handleCommandComplete({ text: '' });
+  }
+
+  /** Postgres ignores a Sync while it copies, so the failure needs one of its own. */
+  handleCopyInResponse(connection: pg.Connection & { sendCopyFail: (why: string) => void }): void {
+    connection.sendCopyFail('COPY is not supported here');
+    connection.sync();
+  }
+
+  handleCopyData(): void {}
 
   handleError(error: Error): void {
     // Its plan may be what failed, as after a migration.

@@ -33,6 +33,8 @@ export interface Statement extends Pick<Sql, 'text' | 'values'> {
   /** Its text may never come again, so it is not worth a name. */
   isAdHoc?: boolean;
   rowMode?: 'array';
+  /** Its bigints are read as text. A statement of this text must always say so. */
+  isExact?: boolean;
 }
 
 /** What all of a database's transactions have in common. */
@@ -112,7 +114,7 @@ export class Transaction {
   }
 
   /** After a failure, every later statement is rejected with that first failure. */
-  send({ text, values, rowMode, isAdHoc }: Statement): Promise<Result> {
+  send({ text, values, rowMode, isAdHoc, isExact }: Statement): Promise<Result> {
     if (this.#failure) return Promise.reject(this.#failure.error);
     // By now the connection may be in another tenant's transaction.
     if (this.#ended) return Promise.reject(new Error('The transaction has ended'));
@@ -120,7 +122,7 @@ export class Transaction {
     try {
       const parameters = asParameters(values);
       return new Promise((resolve, reject) => {
-        this.#waiting.push({ text, name, rowMode, values: parameters, resolve, reject });
+        this.#waiting.push({ text, name, rowMode, isExact, values: parameters, resolve, reject });
         this.#sending ??= this.#sendWaiting();
       });
     } catch (cause) {

@@ -12,6 +12,7 @@ import { DRAIN_TIMEOUT_MS } from '../http/listener.ts';
 import type { Logger } from '../logger.ts';
 import type { StreamKind } from '../modules/declarations.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
+import { headsOf, isOfTable, locating } from './logs.ts';
 import type { StreamReader } from './stream-reader.ts';
 import { cursorExpired, Stream, type Follower, type Signal, type Sink } from './stream.ts';
 
@@ -78,7 +79,8 @@ export class EventHub {
   }
 
   /** For a stream that does not exist, or that the caller may not read. */
-  readonly notFound = (): ApiError => notFound(this.#kindsOfStream);
+  readonly notFound = (streamId = ''): ApiError =>
+    notFound(isOfTable(streamId) ? 'Table' : this.#kindsOfStream);
 
   /** For events that were committed with no notification. Those of a few milliseconds share one statement. */
   announce(streamId: string): void {
@@ -110,13 +112,10 @@ export class EventHub {
   ): Promise<{ position: number; head: number }> {
     const [found] = await reader.asCaller(({ scope }) =>
       this.#database.inScope(scope, { readOnly: true }, (db) =>
-        db.queryAndMayCommit<{ head: number | null; has_next: boolean }>(sql`
-          select lvng_private.stream_head(${streamId}) as head, exists (
-            select from lvng.events where stream_id = ${streamId} and number = ${after}::int + 1
-          ) as has_next`),
+        db.queryAndMayCommit<{ head: number | null; has_next: boolean }>(locating(streamId, after)),
       ),
     );
-    if (!found || found.head === null) throw this.notFound();
+    if (!found || found.head === null) throw this.notFound(streamId);
     const position = after ?? found.head;
     if (position > found.head) throw invalid('after', 'is past the newest event here');
     if (position < found.head && !found.has_next) throw cursorExpired();
@@ -135,7 +134,9 @@ export class EventHub {
     }
     const stream =
       this.#streams.get(streamId) ??
-      new Stream(streamId, this.#database, this.#logger, this.#metrics, this.notFound);
+      new Stream(streamId, this.#database, this.#logger, this.#metrics, () =>
+        this.notFound(streamId),
+      );
     this.#streams.set(streamId, stream);
 
     const stop = (): void => {
@@ -180,7 +181,7 @@ export class EventHub {
     if (this.#streams.size === 0) return;
     const streams = [...this.#streams];
     const rows = await this.#database.unscoped<{ id: string; head: number }>(
-      sql`select id, head from lvng_private.stream_heads(${streams.map(([id]) => id)})`,
+      headsOf(streams.map(([id]) => id)),
     );
     const heads = new Map(rows.map(({ id, head }) => [id, head]));
     for (const [id, stream] of streams) {

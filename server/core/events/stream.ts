@@ -1,8 +1,8 @@
 import type { Database } from '../database/database.ts';
-import { sql } from '../database/sql.ts';
 import { ApiError } from '../errors.ts';
 import type { Logger } from '../logger.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
+import { reading } from './logs.ts';
 import type { StreamReader } from './stream-reader.ts';
 
 export interface LoggedEvent {
@@ -40,6 +40,8 @@ interface Page {
   verdicts: ('allowed' | 'denied' | 'stale')[];
   head: number | null;
   events: (LoggedEvent & { age_seconds: number })[];
+  /** Of an app's table. For each reader, a letter an event: c for its content, i for its ids, - for nothing. */
+  sights?: (string | null)[];
 }
 
 const MAX_WAITING_SIGNALS = 2000;
@@ -116,14 +118,12 @@ export class Stream {
 
   async #serve(position: number, group: Follower[], signals: Signal[]): Promise<void> {
     const readers = JSON.stringify(group.map(({ reader }) => reader.identity));
-    const [page] = await this.#database.unscoped<Page>(
-      sql`select verdicts, head, events from lvng_private.read_stream(${this.#id}, ${position}, ${readers})`,
-    );
+    const [page] = await this.#database.unscoped<Page>(reading(this.#id, position, readers));
     if (page) this.#measureLag(page);
     for (const [index, follower] of group.entries()) {
       if (!page || !this.followers.has(follower)) continue;
       const verdict = page.verdicts[index];
-      if (verdict === 'allowed') this.#give(follower, page, signals);
+      if (verdict === 'allowed') this.#give(follower, page, page.sights?.[index], signals);
       else if (verdict === 'denied') follower.sink.end(this.#notFound());
       else void follower.reader.refresh().then(() => this.#defer(follower));
     }
@@ -139,15 +139,22 @@ export class Stream {
     }
   }
 
-  #give(follower: Follower, { head, events }: Page, signals: Signal[]): void {
+  #give(
+    follower: Follower,
+    { head, events }: Page,
+    sights: string | null | undefined,
+    signals: Signal[],
+  ): void {
     const { reader, sink } = follower;
     const isBehind = (): boolean => follower.position < (head ?? 0);
     if (isBehind() && events.length === 0) return sink.end(cursorExpired());
-    for (const event of events) {
+    for (const [index, event] of events.entries()) {
       if (event.number !== follower.position + 1) return sink.end(cursorExpired());
       if (!reader.isReady()) return this.#defer(follower);
       follower.position = event.number;
-      sink.event(event);
+      const sight = sights === undefined ? 'c' : sights?.[index];
+      if (sight === 'c') sink.event(event);
+      else if (sight === 'i') sink.event({ ...event, data: { id: event.data.id } });
     }
     if (isBehind()) this.#isWanted = true;
     for (const signal of signals) {

@@ -13,6 +13,7 @@ const EXPOSED_HEADERS = [
   'X-Quota-Reset',
   'X-Budget-State',
   'Retry-After',
+  'ETag',
   'X-API-Key-Version',
   'Idempotent-Replayed',
   'X-Supabase-Api-Version',

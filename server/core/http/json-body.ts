@@ -64,14 +64,15 @@ export function textOf(bytes: Buffer, contentType = ''): string {
 }
 
 /** Undefined when there is no body. */
+export function jsonOf(bytes: Buffer, contentType?: string): unknown {
+  const text = textOf(bytes, contentType);
+  return text.trim() ? parseJson(text) : undefined;
+}
+
 export async function readJsonBody(
   request: Request,
   response: Response,
   megabytes?: number,
 ): Promise<unknown> {
-  const text = textOf(
-    await readBody(request, response, megabytes),
-    request.headers['content-type'],
-  );
-  return text.trim() ? parseJson(text) : undefined;
+  return jsonOf(await readBody(request, response, megabytes), request.headers['content-type']);
 }

@@ -7,6 +7,7 @@ export interface Job<Input> {
   input: Input;
   services: Services;
   lease: Lease;
+  customerId: string;
   /** The same for jobs that act as the same one, and so may share a transaction. */
   actor: string;
   /**
@@ -30,7 +31,7 @@ export interface JobDefinition<Input = unknown> {
   /** Records that the work failed because its actor was removed. No policy shows it any row. */
   abandon: (db: CommittableDb) => Promise<unknown>;
   /** Records that the work failed because its attempts are used up. Only work that nobody waits for has none. */
-  giveUp?: (db: CommittableDb, input: Input) => Promise<unknown>;
+  giveUp?: (db: CommittableDb, input: Input, services: Services) => Promise<unknown>;
 }
 
 /** What a tenant reads when a job has given up. */

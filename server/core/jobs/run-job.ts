@@ -10,7 +10,6 @@ import type { Job, JobDefinition } from './define.ts';
 const WAIT_FOR_DATABASE_MS = 500;
 
 interface Fetched extends Omit<Job<unknown>, 'inScope'> {
-  customerId: string;
   traceparent?: string | null;
   /** This one included. */
   attemptsLeft: number;
@@ -65,7 +64,7 @@ async function attempt(
       logFailure(error);
     }
     const { giveUp } = definition;
-    if (giveUp) await inScope((db) => giveUp(db, input));
+    if (giveUp) await inScope((db) => giveUp(db, input, job.services));
     return 'gave_up';
   } catch (error) {
     if (!(error instanceof StaleCredential)) throw error;

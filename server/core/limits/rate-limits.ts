@@ -112,8 +112,12 @@ export class RateLimits {
   }
 
   /** For what another system posts to one integration or trigger. */
-  async chargeInbound(requestInfo: RequestInfo, targetId: string): Promise<void> {
-    await this.#charge(requestInfo, [this.#minute('inbound', targetId, INBOUND_LIMIT, 1)]);
+  async chargeInbound(
+    requestInfo: RequestInfo,
+    targetId: string,
+    limit = INBOUND_LIMIT,
+  ): Promise<void> {
+    await this.#charge(requestInfo, [this.#minute('inbound', targetId, limit, 1)]);
   }
 
   /** The limit is a number that the key's maker chose, so the operator's scale leaves it alone. */

@@ -1,5 +1,11 @@
 import type { Route } from '../operations/route.ts';
-import type { CounterDeclaration, GraphqlParts, NamedAction, StreamKind } from './declarations.ts';
+import type {
+  CounterDeclaration,
+  GraphqlParts,
+  NamedAction,
+  StreamKind,
+  TableStream,
+} from './declarations.ts';
 import type { Names } from './names.ts';
 
 /** All that the modules declare, without the code that runs it. `Registry` adds the code. */
@@ -9,6 +15,9 @@ export interface Catalog extends Names {
   /** By limit group, the requests that a user may make in a minute. */
   limits: Readonly<Record<string, number>>;
   streams: readonly StreamKind[];
+  tables: readonly TableStream[];
+  /** Those of `events` that an app declares. */
+  appEvents: readonly string[];
   counters: readonly CounterDeclaration[];
   graphql: GraphqlParts;
 }

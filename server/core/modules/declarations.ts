@@ -17,6 +17,31 @@ export interface GraphqlTable {
   isNested?: boolean;
   /** A column that leads to `User`, although its foreign key names a membership. */
   userColumn?: string;
+  ofApp?: AppGraphqlTable;
+}
+
+/** An app's table is declared as `app.<table>`, and its names come from the app's module. */
+export interface AppGraphqlTable {
+  name: string;
+  type: string;
+  /** Its fields in `Query`. One that is left out does not exist. */
+  single?: string;
+  list?: string;
+  /** By column. */
+  fields: Record<string, string>;
+  /** In SQL: the table, and its row with null in each column that requests may not read. */
+  relation: string;
+  readableRow: string;
+}
+
+/** An app's table whose events clients can follow. */
+export interface TableStream {
+  /** A client names it by either of these: its own name, or the one that it has in flat lists. */
+  table: string;
+  name: string;
+  /** With its schema, as Postgres writes it. */
+  relation: string;
+  access: Access;
 }
 
 /** A mutation that calls an operation, and has that operation's input, rules, scope and limit group. */
@@ -34,6 +59,8 @@ export interface GraphqlMutation {
   shows?: string[];
   /** The payload's name for the answer's whole `data`. */
   dataAs?: string;
+  /** The payload is the whole answer. A GET that says so becomes a query, with its input as arguments. */
+  isAnswer?: boolean;
 }
 
 /** A subscription to one stream of the event log. Its field also takes `after` and `names`. */
@@ -44,6 +71,8 @@ export interface GraphqlSubscription {
   eventType: string;
   /** The argument that names the stream. Each event has a field of the same name. */
   streamArgument: string;
+  /** That argument is the name of an app's table, and not an id. */
+  isOfTables?: boolean;
   /** Fields of the event that hold its row as it is now: of that table, for the events of that group. */
   rows: Record<string, { table: string; eventGroup: string }>;
 }
@@ -55,6 +84,8 @@ export interface GraphqlParts {
   queries: Record<string, string>;
   mutations: Record<string, GraphqlMutation>;
   subscriptions: Record<string, GraphqlSubscription>;
+  /** With an app: the name that a view, a type or a function of its schema has here. */
+  nameInApp?: (name: string) => string;
 }
 
 /** A kind of stream in the event log that a Socket.io client can join. */

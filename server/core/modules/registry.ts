@@ -78,6 +78,7 @@ function graphqlOf(modules: readonly Module[]): GraphqlParts {
     queries: collectNamed(modules, 'GraphQL query', ({ graphql }) => graphql?.queries),
     mutations: collectNamed(modules, 'GraphQL mutation', ({ graphql }) => graphql?.mutations),
     subscriptions: collectNamed(modules, 'subscription', ({ graphql }) => graphql?.subscriptions),
+    nameInApp: modules.find(({ graphql }) => graphql?.nameInApp)?.graphql?.nameInApp,
   };
 }
 
@@ -143,6 +144,8 @@ export function composeRegistry(modules: readonly Module[], order: ListOrder = {
     actions: collect(orderedFor('actions'), 'action', ({ actions }) => actions, byName),
     limits: collectNamed([CORE, ...modules, TRANSPORTS], 'limit group', ({ limits }) => limits),
     streams: modules.flatMap(({ streams = [] }) => streams),
+    tables: modules.flatMap(({ tables = [] }) => tables),
+    appEvents: Object.keys(eventsOf(modules.filter(({ isOfApp }) => isOfApp))),
     counters: collect(modules, 'counter', ({ counters }) => counters, byName),
     graphql: graphqlOf(orderedFor('graphql')),
   };

@@ -1,4 +1,4 @@
-import { scopesOf, type Caller } from '../credentials/caller.ts';
+import { scopesOf, type Caller, type KeyFacts } from '../credentials/caller.ts';
 import { includesScope, type KeyScope } from '../credentials/scopes.ts';
 import { ApiError, forbidden, invalidCredentials } from '../errors.ts';
 
@@ -25,7 +25,16 @@ function requireScope(held: string[], needed: KeyScope | 'any'): void {
   }
 }
 
-export function authorize(caller: Caller, access: Access, { writes }: { writes: boolean }): void {
+/** What is asked of a caller. An action has no request, and so has no more than this. */
+export type Authority = Pick<Caller, 'role' | 'isReadOnly' | 'derivedScopes'> & {
+  key?: Pick<KeyFacts, 'scopes' | 'workspaceId' | 'allowedAgentIds'>;
+};
+
+export function authorize(
+  caller: Authority,
+  access: Access,
+  { writes }: { writes: boolean },
+): void {
   if (writes && caller.isReadOnly) throw invalidCredentials('cookie from an untrusted origin');
 
   const scopes = scopesOf(caller);

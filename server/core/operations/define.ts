@@ -2,6 +2,7 @@ import type { Caller } from '../credentials/caller.ts';
 import type { CommittableDb, InScope } from '../database/database.ts';
 import type { RequestInfo } from '../http/request-info.ts';
 import type { Services } from '../services.ts';
+import type { Task } from './after-commit.ts';
 import type { Guard, Open, RouteShape } from './route.ts';
 
 type ParamNames<Path> = Path extends `${string}:${infer Name}/${infer Rest}`
@@ -32,7 +33,7 @@ export interface Context {
   /** Whether the transport can send a `LiveStream`. */
   canStream: boolean;
   /** Runs once the change is committed, and not on a replay. A failure is logged and no more. */
-  afterCommit: (task: () => Promise<void>) => void;
+  afterCommit: (task: Task) => void;
 }
 
 /** An answer with a status other than the operation's first. */
@@ -50,12 +51,14 @@ export class Reply<Body = unknown> {
 export class EventStream extends Reply<string> {
   readonly source: {
     streamId: string;
-    /** Where to begin when the client sends no Last-Event-ID. */
-    after: number;
-    /** Its newest event is its last. */
+    /** Where to begin when the client sends no Last-Event-ID. With none, at the newest event. */
+    after: number | undefined;
+    /** It opens with an event `ready` that gives the position, and each event has its data under `data`. */
+    isOfTable?: boolean;
+    /** True when the stream will get no more events. */
     hasEnded: boolean;
     isShown: (name: string) => boolean;
-    lastName: string;
+    lastName?: string;
   };
 
   constructor(source: EventStream['source']) {

@@ -4,8 +4,7 @@ import { errorBody } from '../http/respond.ts';
 import { packageDescription, version } from '../package.ts';
 import type { Access } from './access.ts';
 import { asJsonSchema, type JsonSchema } from './as-json-schema.ts';
-import { isPublic, type Route } from './route.ts';
-import { isIdParam } from './validate.ts';
+import { isIdParam, isPublic, type Route } from './route.ts';
 
 type Components = Record<string, JsonSchema>;
 
@@ -66,13 +65,15 @@ function parametersOf(operation: Route, components: Components): object[] {
     name,
     in: 'path',
     required: true,
-    schema: isIdParam(name) ? { type: 'string', format: 'uuid' } : { type: 'string' },
+    schema: isIdParam(operation, name) ? { type: 'string', format: 'uuid' } : { type: 'string' },
   }));
   const query = operation.query ? toJsonSchema(operation.query, components) : {};
   const inQuery = Object.entries(query.properties ?? {}).map(([name, schema]) => ({
     name,
     in: 'query',
     required: query.required?.includes(name) ?? false,
+    ...(typeof schema === 'object' &&
+      'x-is-filter' in schema && { style: 'deepObject', explode: true }),
     schema,
   }));
   const shared = isPublic(operation)
@@ -101,11 +102,22 @@ function securityOf(operation: Route): object[] {
 /** The first fixed segment of its path after the version: `api-keys`, `conversations`. */
 export function resourceOf(operation: Route): string {
   if (isPublic(operation)) return 'public';
-  return /^\/api\/(?:v2\/)?(?:developer\/)?([^/]+)/.exec(operation.path)?.[1] ?? 'other';
+  return /^\/api\/(?:v2\/|app\/)?(?:developer\/)?([^/]+)/.exec(operation.path)?.[1] ?? 'other';
+}
+
+/** For an operation that takes a list too. The first of each `anyOf` is the single form. */
+function withLists({ body, output, maxListLength }: Route): Pick<Route, 'body' | 'output'> {
+  if (!maxListLength || !body || !(output instanceof z.ZodObject)) return { body, output };
+  const { data } = output.shape as { data: z.ZodType };
+  return {
+    body: z.union([body, z.array(body).max(maxListLength)]),
+    output: z.union([output, output.extend({ data: z.array(data) })]),
+  };
 }
 
 function describeOperation(operation: Route, components: Components): object {
-  const { name, summary, body, output, statuses = [200] } = operation;
+  const { name, summary, statuses = [200] } = operation;
+  const { body, output } = withLists(operation);
   const success = answerContent(operation, toJsonSchema(output, components));
   return {
     operationId: name,
@@ -115,6 +127,7 @@ function describeOperation(operation: Route, components: Components): object {
       : [operation.description, describeAccess(operation.access)].join(' ').trim(),
     tags: [resourceOf(operation)],
     security: securityOf(operation),
+    'x-takes-list': operation.maxListLength && true,
     parameters: parametersOf(operation, components),
     requestBody: body && {
       required: !body.safeParse({}).success,

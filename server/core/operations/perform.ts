@@ -3,6 +3,7 @@ import type { Caller } from '../credentials/caller.ts';
 import { type CommittableDb, type Db, type InScope, withoutCommit } from '../database/database.ts';
 import type { Runtime } from '../modules/registry.ts';
 import { authorize } from './access.ts';
+import { runAfterCommit, type Task } from './after-commit.ts';
 import {
   Reply,
   type Context,
@@ -64,11 +65,11 @@ export async function perform(
     Object.hasOwn(headers, name.toLowerCase())
       ? headers[name.toLowerCase()]?.toString()
       : undefined;
-  let tasks: (() => Promise<void>)[] = [];
+  let tasks: Task[] = [];
   const handle = async (db: CommittableDb): Promise<Reply> => {
     // This runs again after a deadlock.
     tasks = [];
-    const afterCommit = (task: () => Promise<void>): void => void tasks.push(task);
+    const afterCommit = (task: Task): void => void tasks.push(task);
     return asReply(
       operation,
       await operation.handler({
@@ -105,14 +106,7 @@ export async function perform(
     });
   }
 
-  for (const task of tasks) {
-    await task().catch((err: unknown) => {
-      services.logger.error(
-        { err, request_id: caller.requestId },
-        `${operation.name} was saved, but what follows it failed`,
-      );
-    });
-  }
+  await runAfterCommit(tasks, operation.name, services.logger, caller.requestId);
   return operation.conclude?.(reply, { ...input, inScope, services }) ?? reply;
 }
 

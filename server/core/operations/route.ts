@@ -15,7 +15,13 @@ export interface RouteShape<Path = string, Query = unknown, Body = unknown, Outp
   /** From the server's root. */
   path: Path;
   query?: z.ZodObject & z.ZodType<Query>;
+  /** Reshapes the query as it was sent, before `query` checks it. */
+  readQuery?: (sent: Record<string, unknown>) => Record<string, unknown>;
   body?: z.ZodType<Body>;
+  /** The body may also be a list of up to this many, and `data` is then a list. */
+  maxListLength?: number;
+  /** Its path's `id` is any text, and not a UUID. */
+  hasTextId?: boolean;
   /** For a body that lists scopes or events. The registry calls it once, and sets `body`. */
   bodyFor?: (names: Names) => z.ZodType<Body>;
   /** It always answers with an `EventStream` or a `LiveStream`. */
@@ -64,3 +70,7 @@ export type Route = RouteShape & (Guard | Open);
 export function isPublic<Kind extends Route>(route: Kind): route is Extract<Kind, Open> {
   return typeof route.access === 'string';
 }
+
+/** A path's parameter that is named `id` or `…Id` is a UUID. */
+export const isIdParam = ({ hasTextId }: Pick<RouteShape, 'hasTextId'>, name: string): boolean =>
+  !hasTextId && /^id$|Id$/.test(name);

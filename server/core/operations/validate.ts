@@ -1,8 +1,9 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { ApiError, notFound, type FieldProblem } from '../errors.ts';
 import { parseId } from '../ids.ts';
 import { fieldName, requireStorable } from '../json.ts';
-import type { Input, Operation } from './define.ts';
+import type { Input } from './define.ts';
+import { isIdParam, type RouteShape } from './route.ts';
 
 /** As a transport received it. */
 export interface RawInput {
@@ -12,8 +13,6 @@ export interface RawInput {
 }
 
 const MAX_PROBLEMS = 20;
-
-export const isIdParam = (name: string): boolean => /^id$|Id$/.test(name);
 
 const NAMES_OF_TYPES: Record<string, string> = {
   string: 'text',
@@ -65,10 +64,10 @@ export function parse<Output>(schema: z.ZodType<Output>, value: unknown): Output
   throw new ApiError('VALIDATION_ERROR', message, { details });
 }
 
-function parseParams(raw: Record<string, unknown>): Input['params'] {
+function parseParams(route: RouteShape, raw: Record<string, unknown>): Input['params'] {
   const params: Input['params'] = {};
   for (const [name, value] of Object.entries(raw)) {
-    const text = isIdParam(name) ? parseId(value) : String(value);
+    const text = isIdParam(route, name) ? parseId(value) : String(value);
     if (text === undefined || text.includes('\0')) throw notFound('Resource');
     params[name] = text;
   }
@@ -79,13 +78,22 @@ function parseQuery(schema: z.ZodType, raw: Record<string, unknown>): unknown {
   // Clients write `?cursor=` for a value that they do not have yet.
   const given = Object.fromEntries(Object.entries(raw).filter(([, value]) => value !== ''));
   requireStorable(given);
-  return parse(schema, given);
+  // With no prototype, a parameter named `constructor` is absent when it was not sent.
+  return parse(schema, Object.setPrototypeOf(given, null));
 }
 
-export function parseInput(operation: Operation, raw: RawInput): Input {
+function parseBody(schema: z.ZodType, { maxListLength }: RouteShape, body: unknown = {}): unknown {
+  const isList = maxListLength && Array.isArray(body);
+  // The length comes first, so that a list which is far too long is not read.
+  if (isList) parse(z.array(z.unknown()).max(maxListLength), body);
+  return parse(isList ? z.array(schema) : schema, body);
+}
+
+export function parseInput(route: RouteShape, raw: RawInput): Input {
   return {
-    params: parseParams(raw.params ?? {}),
-    query: operation.query && parseQuery(operation.query, raw.query ?? {}),
-    body: operation.body && parse(operation.body, raw.body === undefined ? {} : raw.body),
+    params: parseParams(route, raw.params ?? {}),
+    query:
+      route.query && parseQuery(route.query, route.readQuery?.(raw.query ?? {}) ?? raw.query ?? {}),
+    body: route.body && parseBody(route.body, route, raw.body),
   };
 }

@@ -13,7 +13,7 @@ export interface OutboundRequest {
   url: string;
   method: string;
   headers?: Record<string, string>;
-  body?: string;
+  body?: string | Buffer;
   /** For the whole exchange: connecting, redirects and the body. */
   timeoutMs: number;
   /** Reading stops here, counted after decompression. */

@@ -3,6 +3,7 @@ import type { KeyScope } from '../../core/credentials/scopes.ts';
 import type { CommittableDb, Db, InScope } from '../../core/database/database.ts';
 import { type Escape, type Bindings, render } from '../../core/expressions/index.ts';
 import type { JsonSchema } from '../../core/json-schema.ts';
+import type { Context } from '../../core/operations/define.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { parse } from '../../core/operations/validate.ts';
 import type { Services } from '../../core/services.ts';
@@ -71,7 +72,13 @@ interface Description<Args> {
 
 type Effect<Args> =
   /** In our own database. It commits with its fence, and so happens exactly once. */
-  | { commit: (db: CommittableDb, args: Args, context: EffectContext) => Promise<unknown> }
+  | {
+      commit: (
+        db: CommittableDb,
+        args: Args,
+        context: EffectContext & Pick<Context, 'afterCommit'>,
+      ) => Promise<unknown>;
+    }
   /** Outside, with no transaction open. After an interruption it is sent again. */
   | { send: (args: Args, context: EffectContext) => Promise<unknown> };
 

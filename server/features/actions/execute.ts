@@ -1,5 +1,6 @@
 import { withoutCommit } from '../../core/database/database.ts';
 import { sql } from '../../core/database/sql.ts';
+import { runAfterCommit, type Task } from '../../core/operations/after-commit.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { type Action, type EffectContext, MAX_RESULT_BYTES } from './action.ts';
 import { ActionError, explainFailure } from './errors.ts';
@@ -24,18 +25,27 @@ async function commitOnce(
   action: Extract<Action, { commit: unknown }>,
   { args, context, entry, fence }: Execution,
 ): Promise<FenceResult> {
+  let tasks: Task[] = [];
+  const afterCommit = (task: Task): void => void tasks.push(task);
   try {
-    return await context.inScope(async (db) => {
+    const outcome = await context.inScope(async (db) => {
+      // This runs again after a deadlock.
+      tasks = [];
       const startedAt = performance.now();
       const [fenced] = await Promise.all([
         enterFence(db.query, entry, fence),
         db.query(sql`select lvng_private.act_by_role()`),
       ]);
       if (fenced.status !== 'running') return fenced;
-      const result = fitToKeep(await action.commit(withoutCommit(db), args, context), context);
+      const result = fitToKeep(
+        await action.commit(withoutCommit(db), args, { ...context, afterCommit }),
+        context,
+      );
       await db.queryAndMayCommit(ending(fenced.id, startedAt, { status: 'succeeded', result }));
       return { ...fenced, result };
     });
+    await runAfterCommit(tasks, action.name, context.services.logger);
+    return outcome;
   } catch (error) {
     const failure = explainFailure(error, context.keyring);
     if (!(failure instanceof ActionError)) throw failure;

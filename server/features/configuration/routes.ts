@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { type Db, withoutCommit } from '../../core/database/database.ts';
+import type { Task } from '../../core/operations/after-commit.ts';
 import { defineOperation, type Context, type Operation } from '../../core/operations/define.ts';
 import { one } from '../../core/operations/envelopes.ts';
 import { queryFlag } from '../../core/operations/fields.ts';
@@ -56,10 +57,10 @@ const importConfiguration = defineOperation({
       const yaml = await Yaml.read(body.yaml);
       const sections = await readEntries(yaml, context);
       const { result, tasks } = await context.inScope(async (db) => {
-        const tasks: Parameters<Context['afterCommit']>[0][] = [];
+        const tasks: Task[] = [];
         const inner = {
           ...within(context, db),
-          afterCommit: (task: () => Promise<void>) => void tasks.push(task),
+          afterCommit: (task: Task) => void tasks.push(task),
         };
         return { result: await applyEntries(inner, yaml, sections, { isDryRun: dry_run }), tasks };
       });

@@ -30,7 +30,7 @@ function pageOf(
   return sql`
     select json, position from (
       select *, sum(octet_length(json)) over (rows between unbounded preceding and 1 preceding) as bytes_before from (
-        select (select to_json(r.*)::text from (select ${raw(columns.map((column) => `t.${column}`).join(', '))}) r) as json,
+        select (select to_json(r.*)::text from (select ${raw(columns.join(', '))}) r) as json,
           array[${raw(expressions.map((expression) => `${expression}::text`).join(', '))}] as position
         from ${raw(relation)} t ${where(hasTenant && sql`t.customer_id = (select lvng_private.customer_id())`, isNext)}
         order by ${order} limit ${raw(String(limit))}

@@ -17,12 +17,17 @@ export interface ExportedTable {
  */
 export function exportedTables(db: CommittableDb): Promise<ExportedTable[]> {
   return db.queryAndMayCommit<ExportedTable>(sql`
-    select c.relname as name, format('lvng.%I', c.relname) as relation, readable.columns,
+    select case when n.nspname = 'app' then 'app.' else '' end || c.relname as name,
+      format('%I.%I', n.nspname, c.relname) as relation, readable.shown as columns,
       'customer_id' = any (readable.columns) as "hasTenant",
       coalesce(best.key, '[{"expression": "t.ctid", "type": "tid"}]') as key
-    from pg_class c
+    from pg_class c join pg_namespace n on n.oid = c.relnamespace
     join lateral (
-      select array_agg(quote_ident(attname) order by attnum) as columns from pg_attribute
+      select array_agg(quote_ident(attname) order by attnum) as columns,
+        -- As JSON numbers, an app's bigints and numerics would be rounded by most readers.
+        array_agg(case when n.nspname = 'app' then format('%s as %I', lvng_private.shown_value(attname, atttypid), attname)
+          else quote_ident(attname) end order by attnum) as shown
+      from pg_attribute
       where attrelid = c.oid and attnum > 0 and not attisdropped and has_column_privilege(c.oid, attnum, 'select')
         and atttypid <> 'lvng_private.sealed'::regtype
     ) readable on readable.columns is not null
@@ -42,6 +47,7 @@ export function exportedTables(db: CommittableDb): Promise<ExportedTable[]> {
       having (bool_and(attnotnull) or i.indnullsnotdistinct) and bool_and(has_column_privilege(c.oid, a.attnum, 'select'))
       order by bool_and(attnotnull) desc, bool_or(place = 1 and attname = 'customer_id') desc, count(*), i.indexrelid limit 1
     ) best on true
-    where c.relnamespace = 'lvng'::regnamespace and c.relkind in ('r', 'p') and c.relrowsecurity
+    where c.relkind in ('r', 'p') and c.relrowsecurity
+      and (n.nspname = 'lvng' or (n.nspname = 'app' and 'customer_id' = any (readable.columns)))
     order by 1`);
 }

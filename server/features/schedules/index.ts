@@ -3,7 +3,7 @@ import { queueDueSchedules, startScheduledRuns } from './clock.ts';
 import { graphql } from './graphql.ts';
 import * as scheduleRoutes from './schedules.ts';
 
-export type { Timetable } from './cron.ts';
+export { nextTime, type Timetable } from './cron.ts';
 export { timetableFields } from './fields.ts';
 
 export const schedules: Module = {

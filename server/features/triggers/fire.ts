@@ -33,9 +33,13 @@ export const fireTrigger: JobDefinition = defineJob({
     const [firing] = await inScope((db) =>
       db.queryAndMayCommit<Firing>(sql`
         select t.workflow_id, t."when", e.id as event_id, e.name, e.data
-        from lvng.workflow_triggers t join lvng.events e on e.name = t.event
-        where t.id = ${input.trigger_id} and t.enabled and t.actor_id = (select lvng_private.user_id())
-          and e.stream_id = ${input.stream_id} and e.number = ${input.number}`),
+        from lvng.workflow_triggers t join (
+          select id, name, data from lvng.events where stream_id = ${input.stream_id} and number = ${input.number}
+          union all
+          select id, name, data from lvng_private.read_row_event(${input.stream_id}, ${input.number})
+          limit 1
+        ) e on e.name = t.event
+        where t.id = ${input.trigger_id} and t.enabled and t.actor_id = (select lvng_private.user_id())`),
     );
     if (!firing) return;
 

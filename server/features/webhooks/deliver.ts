@@ -103,6 +103,7 @@ async function record(
     duration_ms: Date.now() - startedAt.getTime(),
     response_status: outcome.status ?? null,
     error: outcome.error ?? null,
+    is_unreadable: delivery.payload ? undefined : true,
   };
   await db.query(sql`
     select lvng_private.record_delivery_attempt(${id}, ${entry}, make_interval(secs => ${outcome.retryInSeconds}))`);

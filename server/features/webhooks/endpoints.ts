@@ -30,11 +30,16 @@ async function checkUrl(
   if (refusal) throw invalid('url', `is refused: ${refusal}`);
 }
 
-/** A webhook would otherwise be a way for a key to read what its scopes do not allow. */
+/**
+ * A webhook would otherwise be a way for a key to read what its scopes do not allow. `*` asks for no
+ * scope of an app's: each of an app's events is checked against the saved scopes as it happens.
+ */
 function requireReadable({ caller, services: { registry } }: Context, { events }: Webhook): void {
-  for (const name of events.flatMap((pattern) => eventsMatching(registry, pattern))) {
-    const feature = registry.events[name];
-    if (feature) authorize(caller, { scope: `${feature}:read` }, { writes: true });
+  for (const pattern of events) {
+    for (const name of eventsMatching(registry, pattern)) {
+      if (pattern === '*' && registry.appEvents.includes(name)) continue;
+      authorize(caller, { scope: `${registry.events[name]}:read` }, { writes: true });
+    }
   }
 }
 

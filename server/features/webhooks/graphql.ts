@@ -5,7 +5,7 @@ const webhooks: Access = { scope: 'webhooks:read', adminsOnly: true };
 
 export const graphql: Module['graphql'] = {
   tables: {
-    webhooks: { access: webhooks },
+    webhooks: { access: webhooks, hide: ['saved_scopes'] },
     webhook_deliveries: {
       access: webhooks,
       hide: [

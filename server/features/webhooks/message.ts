@@ -23,6 +23,10 @@ export const payloadColumn: Sql = sql`(
     where e.stream_id = d.stream_id and e.number = d.event_number
     union all
     select d.created_at, jsonb_build_object('webhook_id', d.webhook_id) where d.stream_id is null
+    union all
+    select e.created_at, e.data || jsonb_build_object('event_cursor', d.event_number)
+    from lvng_private.read_row_event(d.stream_id, d.event_number) e
+    limit 1
   ) source (at, data)
 ) as payload`;
 

@@ -21,6 +21,7 @@ export const graphql: Module['graphql'] = {
         'is_confined',
         'key_id',
         'private_to',
+        'is_restricted',
         'depth',
         'traceparent',
         'job_id',

@@ -17,6 +17,10 @@ export const manifestSchema = z.object({
   migrations: z.array(
     z.object({ version: z.string(), name: z.string().nullable(), statements: z.array(z.string()) }),
   ),
+  /** They run after ours. Left out when the database holds no app. */
+  app_migrations: z
+    .array(z.object({ title: z.string(), sql: z.string(), isDraft: z.boolean() }))
+    .optional(),
   /** In the order of their rows. */
   tables: z.array(z.object({ ...named, columns: z.array(z.string()) })),
   sequences: z.array(z.object({ ...named, value: z.string() })),

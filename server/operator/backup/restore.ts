@@ -2,12 +2,7 @@ import { pipeline } from 'node:stream/promises';
 import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import type { Config } from '../../core/config.ts';
-import {
-  applyMigration,
-  lockAndFindPending,
-  migrate,
-  requireFitDatabase,
-} from '../../core/database/migrate.ts';
+import { lockMigrations, migrate, requireFitDatabase } from '../../core/database/migrate.ts';
 import { asOwner } from '../../core/database/owner.ts';
 import { Primary } from '../../core/database/primary.ts';
 import { reencrypt } from '../../core/encryption/reencrypt.ts';
@@ -19,11 +14,14 @@ import { StartupError } from '../../core/startup-error.ts';
 import { listTables, nameOf, SESSION_SETUP, SIGN_IN_SCHEMA, withColumns } from './catalog.ts';
 import type { Manifest, Table } from './format.ts';
 import { BackupReader, verifyBackup } from './read.ts';
+import { replay, undoReplay } from './replay.ts';
 import { withRulesSuspended } from './suspend.ts';
 
 export interface Backup {
   file: string;
   manifest: Manifest;
+  /** Applies the migrations that are newer than the backup, and returns their titles. Ours when left out. */
+  upgrade?: (databaseUrl: string) => Promise<string[]>;
 }
 
 export interface Restored {
@@ -129,19 +127,24 @@ async function fill(
   if (hasAccounts && !accounts_left_out) await installSignIn(target, manifest);
 
   await client.query('begin');
-  const pending = await lockAndFindPending(client, manifest.migrations);
+  await lockMigrations(client);
   // Again, now that no server can migrate it.
   await requireEmpty(client, tables);
-  for (const migration of pending) await applyMigration(client, migration);
-  const vault = new Vault([...target.LVNG_ENCRYPTION_KEY, manifest.secrets.LVNG_ENCRYPTION_KEY]);
-  const loaded = await withRulesSuspended(client, tables.map(nameOf), async () => ({
-    rows: await loadRows(client, file, isWanted),
-    unreadable_secrets: (await reencrypt(client, vault)).unreadable.length,
-  }));
-  for (const sequence of manifest.sequences.filter(isWanted))
-    await client.query('select setval($1, $2)', [nameOf(sequence), sequence.value]);
-  await client.query(`analyze ${tables.map(nameOf).join(', ')}; commit`);
-  return { ...loaded, accounts_left_out };
+  try {
+    await replay(client, manifest);
+    const vault = new Vault([...target.LVNG_ENCRYPTION_KEY, manifest.secrets.LVNG_ENCRYPTION_KEY]);
+    const loaded = await withRulesSuspended(client, tables.map(nameOf), async () => ({
+      rows: await loadRows(client, file, isWanted),
+      unreadable_secrets: (await reencrypt(client, vault)).unreadable.length,
+    }));
+    for (const sequence of manifest.sequences.filter(isWanted))
+      await client.query('select setval($1, $2)', [nameOf(sequence), sequence.value]);
+    await client.query(`analyze ${tables.map(nameOf).join(', ')}; commit`);
+    return { ...loaded, accounts_left_out };
+  } catch (error) {
+    await undoReplay(client, manifest);
+    throw error;
+  }
 }
 
 /** Fills an empty database in one transaction, with its secrets under the target's key, then migrates it. */
@@ -154,5 +157,5 @@ export async function restoreInto(target: Target, backup: Backup): Promise<Resto
       );
     },
   );
-  return { ...filled, migrated: await migrate(target.DATABASE_URL) };
+  return { ...filled, migrated: await (backup.upgrade ?? migrate)(target.DATABASE_URL) };
 }

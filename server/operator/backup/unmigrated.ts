@@ -1,8 +1,8 @@
 // A restore builds the schema from the migrations, so what was made by hand would not come back.
 import type pg from 'pg';
-import { applyMigration, lockAndFindPending, type Migration } from '../../core/database/migrate.ts';
 import { asOwner } from '../../core/database/owner.ts';
 import { IS_DATA_SCHEMA, QUEUE_SCHEMA, SIGN_IN_SCHEMA } from './catalog.ts';
+import { replay, type History } from './replay.ts';
 
 export interface SchemaObject {
   kind: 'table' | 'column' | 'view' | 'index' | 'sequence' | 'function' | 'policy' | 'trigger';
@@ -38,7 +38,7 @@ const objectsIn = async (client: pg.Client): Promise<SchemaObject[]> =>
   (await client.query<SchemaObject>(OBJECTS)).rows;
 
 /** Replays the migrations in a scratch database, which also shows that a restore can. */
-function objectsMadeBy(databaseUrl: string, migrations: Migration[]): Promise<SchemaObject[]> {
+function objectsMadeBy(databaseUrl: string, history: History): Promise<SchemaObject[]> {
   const scratchUrl = new URL(databaseUrl);
   scratchUrl.pathname += '_rehearsal';
   return asOwner(databaseUrl, async (client) => {
@@ -49,8 +49,7 @@ function objectsMadeBy(databaseUrl: string, migrations: Migration[]): Promise<Sc
     try {
       return await asOwner(scratchUrl.href, async (rehearsal) => {
         await rehearsal.query('begin');
-        for (const migration of await lockAndFindPending(rehearsal, migrations))
-          await applyMigration(rehearsal, migration);
+        await replay(rehearsal, history);
         return objectsIn(rehearsal);
       });
     } finally {
@@ -63,9 +62,9 @@ function objectsMadeBy(databaseUrl: string, migrations: Migration[]): Promise<Sc
 export async function findUnmigrated(
   client: pg.Client,
   databaseUrl: string,
-  migrations: Migration[],
+  history: History,
 ): Promise<SchemaObject[]> {
-  const made = new Set((await objectsMadeBy(databaseUrl, migrations)).map(labelOf));
+  const made = new Set((await objectsMadeBy(databaseUrl, history)).map(labelOf));
   const isOfMadeTable = (object: SchemaObject): boolean =>
     made.has(labelOf({ ...object, kind: 'table', part: null }));
   return (await objectsIn(client)).filter(

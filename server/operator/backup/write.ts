@@ -6,6 +6,7 @@ import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import type pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
+import { appIsMissing, appliedAppMigrations } from '../../core/apps/ledger.ts';
 import { appliedMigrations } from '../../core/database/migrate.ts';
 import { asOwner } from '../../core/database/owner.ts';
 import { version } from '../../core/package.ts';
@@ -28,6 +29,8 @@ export interface BackupOptions {
   secrets: Manifest['secrets'];
   /** Goes on without the tables and columns that no migration makes. */
   skipUnmigrated?: boolean;
+  /** Whether the command has found an app's folder. */
+  hasApp?: boolean;
 }
 
 export interface Written {
@@ -70,10 +73,17 @@ async function* withDigest(
 
 async function describeDatabase(
   client: pg.Client,
-  { databaseUrl, secrets, skipUnmigrated }: BackupOptions,
+  { databaseUrl, secrets, skipUnmigrated, hasApp }: BackupOptions,
 ): Promise<{ manifest: Manifest; unmigrated: SchemaObject[] }> {
   const migrations = await appliedMigrations(client);
-  const unmigrated = await findUnmigrated(client, databaseUrl, migrations);
+  const ofApp = (await appliedAppMigrations(client)).map(({ title, sql, isDraft = false }) => ({
+    title,
+    sql,
+    isDraft,
+  }));
+  if (ofApp.length > 0 && !hasApp) throw appIsMissing('The database');
+  const history = { migrations, app_migrations: ofApp.length > 0 ? ofApp : undefined };
+  const unmigrated = await findUnmigrated(client, databaseUrl, history);
   const holdingData = unmigrated.filter(({ kind }) => kind === 'table' || kind === 'column');
   if (holdingData.length > 0 && !skipUnmigrated) {
     throw new StartupError(
@@ -97,7 +107,7 @@ async function describeDatabase(
   const sequences = (await listSequences(client)).filter((each) => isKept('sequence', each));
   const created_at = new Date().toISOString();
   return {
-    manifest: { release: version, created_at, secrets, migrations, tables, sequences },
+    manifest: { release: version, created_at, secrets, ...history, tables, sequences },
     unmigrated,
   };
 }

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { requireNoApp } from '../../core/apps/ledger.ts';
 import type { Config } from '../../core/config.ts';
 import { roleProblems, tableProblems } from '../../core/database/isolation.ts';
 import { requireFitDatabase } from '../../core/database/migrate.ts';
@@ -28,11 +29,15 @@ export function checkOf(name: string, findings: Finding[]): Check {
   return { name, status: worst?.level ?? 'ok', findings };
 }
 
-/** Changes nothing. Throws a `StartupError` when the database is out of reach or unfit. */
-export function checkDatabase(config: Config & { DATABASE_URL: string }): Promise<Check[]> {
+/** Changes nothing. Throws a `StartupError` when the database is out of reach or unfit, or holds an app and there is no `checkApp`. */
+export function checkDatabase(
+  config: Config & { DATABASE_URL: string },
+  checkApp?: (client: pg.Client) => Promise<Finding[]>,
+): Promise<Check[]> {
   const primary = new Primary(config.DATABASE_URL);
   return asOwner(primary, async (client) => {
     await requireFitDatabase(client, config.DATABASE_URL);
+    if (!checkApp) await requireNoApp(client);
     const checks = [checkOf('database', checkEncryption(primary, 'DATABASE_URL'))];
     async function check(
       name: string,
@@ -66,6 +71,7 @@ export function checkDatabase(config: Config & { DATABASE_URL: string }): Promis
       ...(await checkReads(client)),
     ]);
     await check('grants', hasRole, () => checkGrants(client));
+    if (checkApp) await check('app', hasRole && isMigrated, () => checkApp(client));
     await check('stored secrets', hasSchema, () =>
       checkSecrets(client, config.LVNG_ENCRYPTION_KEY ?? []),
     );

@@ -29,6 +29,8 @@ export function requireFootprintWithin(rows: readonly unknown[], bytes: number):
 export function roomAfter(value: unknown, room: number): number {
   let left = room - (typeof value === 'string' ? value.length : 0) - 2;
   if (left < 0 || typeof value !== 'object') return left;
+  // Bytes were sent as base64.
+  if (ArrayBuffer.isView(value)) return left - Math.ceil((value.byteLength * 4) / 3);
   if (Array.isArray(value)) {
     for (const item of value) left = roomAfter(item, left);
   } else {

@@ -177,6 +177,16 @@ export class Engine {
       );
     }
 
+    const groups = [...checked.roots.values()].flatMap(
+      ({ field }) => field.extensions.lvng?.limit ?? [],
+    );
+    if (groups.length > 0)
+      await this.#services.limits.chargeChanges(
+        sender.requestInfo,
+        sender.caller,
+        'graphql',
+        groups,
+      );
     const outcome = await this.#query(checked, sender.caller);
     const fatal = outcome.problems.find(endsRequest);
     if (fatal) throw fatal.error;

@@ -2,7 +2,6 @@ import { execute } from 'grafast';
 import type { DocumentNode, ExecutionResult } from 'grafast/graphql';
 import type { Caller } from '../../core/credentials/caller.ts';
 import type { RequestInfo } from '../../core/http/request-info.ts';
-import type { GuardedOperation } from '../../core/operations/define.ts';
 import { perform } from '../../core/operations/perform.ts';
 import type { Runtime } from '../../core/modules/registry.ts';
 import { problemOf, type Problem } from './errors.ts';
@@ -40,8 +39,8 @@ async function run<Data>(
   { send, ...given }: Means,
   outputDataAsString: boolean,
 ): Promise<Outcome<Data>> {
-  const read = async (operation: GuardedOperation): Promise<unknown> =>
-    (await perform(services, operation, { caller, readInput: () => ({}) })).body;
+  const read: PlanContext['read'] = async (operation, input = {}) =>
+    (await perform(services, operation, { caller, readInput: () => input })).body;
   const contextValue: PlanContext = { withPgClient: pgClientOf(send), read, ...given };
   const { data, errors = [] } = (await execute({
     schema,

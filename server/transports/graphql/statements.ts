@@ -1,7 +1,7 @@
 // How the SQL that PostGraphile writes reaches Postgres: always in the caller's scope.
-import { LRUCache } from 'lru-cache';
 import type { PgClient, PgClientResult, WithPgClient } from '@dataplan/pg';
 import type { Database, Db } from '../../core/database/database.ts';
+import { regularStatements } from '../../core/database/regulars.ts';
 import type { Scope, Statement, Transaction } from '../../core/database/transaction.ts';
 import { notFound } from '../../core/errors.ts';
 import { MAX_ANSWER_BYTES, requireFootprintWithin, withinBytes } from './answer-size.ts';
@@ -19,22 +19,7 @@ export function pgClientOf(send: Send): WithPgClient {
   return async (_settings, work) => work(client);
 }
 
-// Callers write these statements, so they get only a part of the names that REST shares, and
-// only for what they repeat.
-const MAX_PREPARED = 200;
-const MAX_PREPARED_CHARACTERS = 20_000;
-const PREPARE_AFTER_USES = 5;
-const uses = new LRUCache<string, number>({ max: MAX_PREPARED });
-const regulars = new Set<string>();
-
-function isRegular(text: string): boolean {
-  if (regulars.has(text)) return true;
-  if (regulars.size >= MAX_PREPARED || text.length > MAX_PREPARED_CHARACTERS) return false;
-  const count = (uses.get(text) ?? 0) + 1;
-  if (count < PREPARE_AFTER_USES) uses.set(text, count);
-  else regulars.add(text);
-  return false;
-}
+const isRegular = regularStatements(200);
 
 /** An unknown kind of statement would escape the limit on an answer's size. */
 function kindOf({ text }: Statement): 'read' | 'insert' | 'change' {

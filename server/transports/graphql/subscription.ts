@@ -8,6 +8,7 @@ import {
 import { z } from 'zod';
 import { asApiError, invalid, type ApiError } from '../../core/errors.ts';
 import { eventCursor } from '../../core/events/cursor.ts';
+import { tableStreamId } from '../../core/events/logs.ts';
 import type { Reader } from '../../core/events/reader.ts';
 import type { LoggedEvent } from '../../core/events/stream.ts';
 import type { GraphqlSubscription } from '../../core/modules/declarations.ts';
@@ -41,7 +42,7 @@ function asQuery(document: DocumentNode): DocumentNode {
   return query;
 }
 
-type Source = GraphqlSubscription & { streamId: string };
+type Source = GraphqlSubscription & { /** The stream, as the client named it. */ named: string };
 type Result = FormattedExecutionResult;
 
 /** Not a generator, which could not be stopped while it waits for an event. */
@@ -59,7 +60,10 @@ export class Subscription implements AsyncIterableIterator<Result> {
     const [root] = checked.roots.values();
     const declared = root?.field.extensions.lvng?.subscription;
     if (!root || !declared) throw invalid('query', 'must name one subscription');
-    const streamId = String(root.args[declared.streamArgument]);
+    const named = String(root.args[declared.streamArgument]);
+    const streamId = declared.isOfTables
+      ? tableStreamId(services.registry.tables, reader.caller, named)
+      : named;
     const { after, names } = parse(argumentsOfField, root.args);
     const wanted = names?.map((pattern) => eventsMatching(services.registry, pattern));
     if (wanted?.some((matches) => matches.length === 0))
@@ -71,7 +75,7 @@ export class Subscription implements AsyncIterableIterator<Result> {
     const self = new Subscription(
       services,
       reader,
-      { ...declared, streamId },
+      { ...declared, named },
       {
         ...checked,
         document: asQuery(checked.document),
@@ -118,7 +122,7 @@ export class Subscription implements AsyncIterableIterator<Result> {
   }
 
   async #answer({ name, number, data }: LoggedEvent): Promise<Result | undefined> {
-    const { rows, streamArgument, streamId } = this.#source;
+    const { rows, streamArgument, named } = this.#source;
     const rowIds = Object.entries(rows).map(
       ([field, { eventGroup }]) =>
         [field, name.startsWith(`${eventGroup}.`) ? data.id : null] as const,
@@ -126,7 +130,7 @@ export class Subscription implements AsyncIterableIterator<Result> {
     const event = {
       name,
       eventCursor: number,
-      [streamArgument]: streamId,
+      [streamArgument]: named,
       data,
       rowIds: Object.fromEntries(rowIds),
     };

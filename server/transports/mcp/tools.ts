@@ -1,16 +1,12 @@
-// An operation as a tool: one flat object of arguments for its path, query and body.
 import type { Tool as Listing } from '@modelcontextprotocol/server';
-import { invalid } from '../../core/errors.ts';
-import { asJsonSchema, type JsonSchema } from '../../core/operations/as-json-schema.ts';
 import type { GuardedOperation, Operation } from '../../core/operations/define.ts';
+import { flatInputOf, type FlatInput } from '../../core/operations/flat-input.ts';
 import { isPublic } from '../../core/operations/route.ts';
-import type { JsonObject } from '../../core/operations/fields.ts';
-import { isIdParam, type RawInput } from '../../core/operations/validate.ts';
 
 export interface Tool {
   operation: GuardedOperation;
   listing: Listing;
-  inputOf: (args: JsonObject) => RawInput;
+  inputOf: FlatInput['inputOf'];
 }
 
 /** Deciding is left to people, and its own credential to the client. A stream has no place in a result. */
@@ -18,17 +14,6 @@ function isTool(operation: Operation): operation is GuardedOperation {
   if (isPublic(operation) || operation.access.scope === 'none') return false;
   return (
     !operation.decides && !operation.streams && !operation.isDownload && !operation.outsideTenant
-  );
-}
-
-/** Each is described by the segment before it: `/runs/:runId` is "one of the runs". */
-function pathArguments(path: string): Record<string, JsonSchema> {
-  return Object.fromEntries(
-    [...path.matchAll(/([\w-]+)\/:(\w+)/g)].map(([, things = '', name = '']) => {
-      const which = `one of the ${things.replaceAll('-', ' ')}`;
-      const description = isIdParam(name) ? `The id of ${which}.` : `Names ${which}.`;
-      return [name, { type: 'string', description }];
-    }),
   );
 }
 
@@ -48,39 +33,17 @@ function annotationsOf(operation: GuardedOperation): Listing['annotations'] {
   };
 }
 
-const asQueryText = (value: unknown): unknown =>
-  typeof value === 'number' || typeof value === 'boolean' ? String(value) : (value ?? '');
-
 function toolOf(operation: GuardedOperation): Tool {
-  const inPath = pathArguments(operation.path);
-  const [query, body] = [operation.query, operation.body].map((part) => part && asJsonSchema(part));
-  const inQuery = query?.properties ?? {};
-  const inputSchema = {
-    type: 'object',
-    properties: { ...body?.properties, ...inQuery, ...inPath },
-    required: [...Object.keys(inPath), ...(query?.required ?? []), ...(body?.required ?? [])],
-    $defs: body?.$defs,
-  };
+  const { schema, inputOf } = flatInputOf(operation);
   return {
     operation,
     listing: {
       name: operation.name,
       description: [`${operation.summary}.`, operation.description].join(' ').trim(),
-      inputSchema: JSON.parse(JSON.stringify(inputSchema)) as Listing['inputSchema'],
+      inputSchema: schema as Listing['inputSchema'],
       annotations: annotationsOf(operation),
     },
-    inputOf(args) {
-      const missing = Object.keys(inPath).find((name) => (args[name] ?? '') === '');
-      if (missing) throw invalid(missing, 'is required');
-      const placeOf = ([name]: [string, unknown]): keyof RawInput =>
-        Object.hasOwn(inPath, name) ? 'params' : Object.hasOwn(inQuery, name) ? 'query' : 'body';
-      const { params = [], query = [], body = [] } = Object.groupBy(Object.entries(args), placeOf);
-      return {
-        params: Object.fromEntries(params),
-        query: Object.fromEntries(query.map(([name, value]) => [name, asQueryText(value)])),
-        body: Object.fromEntries(body),
-      };
-    },
+    inputOf,
   };
 }
 

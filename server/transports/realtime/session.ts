@@ -6,6 +6,7 @@ import { describeError } from '../../core/http/respond.ts';
 import type { Services } from '../../core/services.ts';
 import type { Presence } from './presence.ts';
 import { Rooms } from './rooms.ts';
+import { TableRooms } from './tables.ts';
 
 type Handler = (payload: unknown) => object | Promise<object>;
 
@@ -25,6 +26,11 @@ export function serveSocket(
     }
     return { kind, rooms };
   });
+  if (services.registry.tables.length > 0) {
+    const tables = new TableRooms(services, socket, reader);
+    handlers.set('table:join', (payload) => tables.join(payload));
+    handlers.set('table:leave', (payload) => tables.leave(payload));
+  }
   const withPresence = allRooms.find(({ kind }) => kind.hasPresence)?.rooms;
   if (withPresence) handlers.set('typing', (payload) => withPresence.type(payload));
   reader.closed.addEventListener('abort', () => allRooms.forEach(({ rooms }) => rooms.leaveAll()));

@@ -63,7 +63,8 @@ export async function sendEventStream(
 
   services.events.follow(reader, source.streamId, position, {
     event({ name, number, data }) {
-      if (source.isShown(name)) response.write(frame(name, data, number));
+      if (source.isShown(name))
+        response.write(frame(name, source.isOfTable ? { data } : data, number));
       // An earlier end may have been followed by a retry.
       if (name !== source.lastName || number < head) return;
       reader.close();
@@ -72,5 +73,6 @@ export async function sendEventStream(
     end: (error) => reader.close(error),
   });
   openStream(services, response, reader);
+  if (source.isOfTable) response.write(frame('ready', {}, position));
   if (request.method === 'HEAD') response.end();
 }

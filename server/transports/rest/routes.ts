@@ -1,7 +1,7 @@
 import type { IRouter, Request, RequestHandler, Response } from 'express';
 import { admit } from '../../core/credentials/admit.ts';
 import { ApiError } from '../../core/errors.ts';
-import { readBody } from '../../core/http/json-body.ts';
+import { jsonOf, readBody } from '../../core/http/json-body.ts';
 import { sendAnswer } from '../../core/http/respond.ts';
 import { requestInfoOf } from '../../core/http/request-info.ts';
 import { KeyedSemaphore } from '../../core/limits/keyed-semaphore.ts';
@@ -53,10 +53,16 @@ async function answerPublic(
 ): Promise<Reply> {
   const requestInfo = requestInfoOf(response);
   if (operation.access === 'public') await services.limits.chargeAddress(requestInfo, 'public');
-  const bytes =
-    operation.access === 'inbound' ? await readBody(request, response) : Buffer.alloc(0);
+  const isInbound = operation.access === 'inbound';
+  const bytes = isInbound ? await readBody(request, response) : Buffer.alloc(0);
   try {
-    const raw = await readRawInput(operation, request, response);
+    // A body can be read once, so an inbound operation's is parsed from the bytes that it gets too.
+    const raw = await readRawInput(
+      isInbound ? { ...operation, body: undefined } : operation,
+      request,
+      response,
+    );
+    if (isInbound && operation.body) raw.body = jsonOf(bytes, request.headers['content-type']);
     return await performPublic(operation, raw, { services, requestInfo, bytes });
   } catch (error) {
     const isRefused = error instanceof ApiError && [401, 404].includes(error.status);

@@ -4,8 +4,9 @@ import { addModel, greeterForWorker } from '../../support/models.ts';
 export default defineSamples({
   /** A model with a key, some use of it, and a budget. */
   async seed({ owner, marker }) {
+    const greeter = await greeterForWorker();
     const [model] = await Promise.all([
-      addModel(owner, await greeterForWorker(), { name: marker }),
+      addModel(owner, greeter, { name: marker }),
       owner.ok('PUT', '/usage/budget', { daily_tokens: 1_000_000 }),
     ]);
     await owner.create(`/models/${model.id}/verify`);

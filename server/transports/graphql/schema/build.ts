@@ -1,11 +1,13 @@
 import { makeSchema } from 'graphile-build';
 import { PostGraphileConnectionFilterPreset } from 'postgraphile-plugin-connection-filter';
 import type { GraphQLSchema } from 'grafast/graphql';
-import type { Runtime } from '../../../core/modules/registry.ts';
+import type { Database } from '../../../core/database/database.ts';
+import type { Registry } from '../../../core/modules/registry.ts';
 import { CACHED_DOCUMENTS } from '../documents.ts';
 import { fatalMisfits, requireNamedPlugins } from '../misfit.ts';
 import { pgClientOf } from '../statements.ts';
 import { amberPreset } from './amber-preset.ts';
+import { appSchema, referenceTypes } from './app-schema.ts';
 import { exposure } from './exposure.ts';
 import { guards } from './guards.ts';
 import { names } from './names.ts';
@@ -35,8 +37,13 @@ const UNWANTED_PLUGINS = [
   ['PgMutationPayloadEdgePlugin'],
 ].flat();
 
+interface SchemaSources {
+  database: Pick<Database, 'unscoped'>;
+  registry: Registry;
+}
+
 /** Reads the catalog as the request role, so the schema has only what that role was granted. */
-export async function buildSchema({ database, registry }: Runtime): Promise<GraphQLSchema> {
+export async function buildSchema({ database, registry }: SchemaSources): Promise<GraphQLSchema> {
   const { tables, subscriptions } = registry.graphql;
   const readCatalog = pgClientOf(async (statement) => {
     const rows = await database.unscoped({ ...statement, isAdHoc: true });
@@ -45,7 +52,7 @@ export async function buildSchema({ database, registry }: Runtime): Promise<Grap
   const adaptor = { createWithPgClient: () => readCatalog, makePgService: () => service };
   const service: GraphileConfig.PgServiceConfiguration<'lvng'> = {
     name: 'main',
-    schemas: ['lvng'],
+    schemas: registry.graphql.nameInApp ? ['lvng', 'app'] : ['lvng'],
     withPgClientKey: 'withPgClient',
     adaptor,
   };
@@ -55,6 +62,8 @@ export async function buildSchema({ database, registry }: Runtime): Promise<Grap
     plugins: [
       fatalMisfits,
       exposure(tables),
+      appSchema(registry.graphql),
+      referenceTypes,
       scalars,
       nullOrders,
       uniqueOrders,

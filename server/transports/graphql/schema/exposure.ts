@@ -3,7 +3,7 @@ import type { PgCodecWithAttributes, PgResource } from '@dataplan/pg';
 import type { FieldArgs } from 'grafast';
 import { GraphQLNonNull, type GraphQLInputType } from 'grafast/graphql';
 import type { PgClass } from 'graphile-build-pg/pg-introspection';
-import { keyOf, settingsOf, tableNameOf, tableOf, type Tables } from './resources.ts';
+import { declaredName, keyOf, settingsOf, tableNameOf, tableOf, type Tables } from './resources.ts';
 
 /** A table with a grant and no policies would show every tenant's rows. */
 function obeysPolicies({ relkind, relrowsecurity, reloptions }: PgClass): boolean {
@@ -14,11 +14,12 @@ function obeysPolicies({ relkind, relrowsecurity, reloptions }: PgClass): boolea
 
 function applySettings(tables: Tables, table: PgClass): void {
   const tags = table.getTags();
-  if (!obeysPolicies(table) || tables[table.relname]?.isHidden) {
+  const settings = tables[declaredName(table.getNamespace()?.nspname, table.relname)];
+  if (!obeysPolicies(table) || settings?.isHidden) {
     tags.behavior = '-*';
     return;
   }
-  const { hide = [], userColumn } = tables[table.relname] ?? {};
+  const { hide = [], userColumn } = settings ?? {};
   const hidden = [
     ...table.getAttributes().filter(({ attname }) => hide.includes(attname)),
     ...table.getConstraints().filter(({ conname }) => hide.includes(conname)),
@@ -67,7 +68,8 @@ export const exposure = (tables: Tables): GraphileConfig.Plugin => ({
     hooks: {
       pgIntrospection_introspection(_info, { introspection }) {
         for (const table of introspection.classes) {
-          if (table.getNamespace()?.nspname === 'lvng') applySettings(tables, table);
+          if (['lvng', 'app'].includes(table.getNamespace()?.nspname ?? ''))
+            applySettings(tables, table);
         }
       },
     },
@@ -77,7 +79,8 @@ export const exposure = (tables: Tables): GraphileConfig.Plugin => ({
       pgResource: {
         override(behavior, resource) {
           const table = tableOf(resource as PgResource);
-          const isUnlisted = table === 'customers' || (table && tables[table]?.isNested);
+          const { isNested, ofApp } = tables[table ?? ''] ?? {};
+          const isUnlisted = table === 'customers' || isNested || (ofApp && !ofApp.list);
           return isUnlisted ? [behavior, '-query:resource:connection'] : behavior;
         },
       },
@@ -100,13 +103,15 @@ export const exposure = (tables: Tables): GraphileConfig.Plugin => ({
       GraphQLObjectType_fields(fields, build, { scope, fieldWithHooks }) {
         if (!scope.isRootQuery) return fields;
         for (const table of Object.values(build.pgResources)) {
+          const { isNested, ofApp } = settingsOf(tables, table.codec) ?? {};
           const isFindable =
             tableOf(table) &&
-            !settingsOf(tables, table.codec)?.isNested &&
+            !isNested &&
+            (!ofApp || ofApp.single) &&
             table.uniques.some(({ isPrimary }) => isPrimary) &&
             build.behavior.pgResourceMatches(table, 'resource:select');
           if (!isFindable) continue;
-          const fieldName = build.inflection.tableFieldName(table);
+          const fieldName = ofApp?.single ?? build.inflection.tableFieldName(table);
           const field = fieldWithHooks({ fieldName }, accessorOf(build, table));
           build.extend(fields, { [fieldName]: field }, `The accessor of ${table.name}`);
         }

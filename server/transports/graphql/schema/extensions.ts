@@ -3,6 +3,7 @@ import type { PgClient, WithPgClient } from '@dataplan/pg';
 import type { GraphqlSubscription } from '../../../core/modules/declarations.ts';
 import type { Access } from '../../../core/operations/access.ts';
 import type { GuardedOperation } from '../../../core/operations/define.ts';
+import type { RawInput } from '../../../core/operations/validate.ts';
 import type { Binding, Change } from './binding.ts';
 
 export type { Change };
@@ -11,6 +12,8 @@ export interface FieldFacts {
   /** What asking for the field takes. */
   access?: Access;
   isPaged?: boolean;
+  /** On a query that runs an app's handler: the limit group that it counts in. */
+  limit?: string;
   /** On a mutation that calls an operation. */
   binding?: Binding;
   subscription?: GraphqlSubscription;
@@ -18,8 +21,8 @@ export interface FieldFacts {
 
 export interface PlanContext {
   withPgClient: WithPgClient;
-  /** The answer of an operation that takes no input. */
-  read: (operation: GuardedOperation) => Promise<unknown>;
+  /** The answer of an operation that changes nothing. */
+  read: (operation: GuardedOperation, input?: RawInput) => Promise<unknown>;
   /** Set while the payload of an operation is read. */
   change?: Change;
   /** Set while an event of a subscription is answered. */

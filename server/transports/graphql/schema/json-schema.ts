@@ -32,12 +32,25 @@ export const camelCase = (name: string): string =>
   name.replace(/_(\w)/g, (_match, letter: string) => letter.toUpperCase());
 export const capitalise = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
-/** With its references written out. */
+/** With its references written out. A schema that holds itself is any JSON from there on. */
 export function jsonSchemaOf(schema: z.ZodType): JsonSchema {
-  const root = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' }) as JsonSchema;
-  const inline = (_key: string, value: JsonSchema | null): unknown =>
-    value?.$ref ? root.$defs?.[value.$ref.replace('#/$defs/', '')] : value;
-  return JSON.parse(JSON.stringify(root, inline)) as JsonSchema;
+  const { $defs, ...root } = z.toJSONSchema(schema, {
+    io: 'input',
+    unrepresentable: 'any',
+  }) as JsonSchema;
+  const inline = (part: JsonSchema | undefined, within: string[]): JsonSchema =>
+    JSON.parse(JSON.stringify(part ?? {}), (_key, value: JsonSchema | null) => {
+      const name = typeof value?.$ref === 'string' && value.$ref.replace('#/$defs/', '');
+      if (!name) return value;
+      return within.includes(name) ? {} : inline($defs?.[name], [...within, name]);
+    }) as JsonSchema;
+  return inline(root, []);
+}
+
+/** GraphQL has no object without fields, and takes only some names. */
+export function hasFields({ properties = {} }: JsonSchema): boolean {
+  const keys = Object.keys(properties);
+  return keys.length > 0 && keys.every((key) => /^(?!__)[a-z_]\w*$/i.test(key));
 }
 
 /** What it is when it is not null. */
@@ -113,7 +126,7 @@ export function outputTypeOf(
 ): GraphQLOutputType {
   const value = unwrap(schema);
   const single = (): GraphQLObjectType | GraphQLScalarType =>
-    value.properties ? objectTypeOf(build, value, name) : scalarOf(build, value);
+    hasFields(value) ? objectTypeOf(build, value, name) : scalarOf(build, value);
   const type = value.items
     ? new GraphQLList(outputTypeOf(build, value.items, name, true))
     : single();

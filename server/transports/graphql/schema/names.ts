@@ -18,6 +18,14 @@ function tellingColumn(columns: readonly string[]): string {
   return own.findLast((column) => column.endsWith('_id')) ?? own.at(-1) ?? TENANT_COLUMN;
 }
 
+/** A column keeps its name, and a relation that would have the same one makes way. */
+function besideColumns(inflection: Inflection, { codec }: Details, name: string): string {
+  const isTaken = Object.keys(codec.attributes).some(
+    (attributeName) => inflection.attribute({ codec, attributeName }) === name,
+  );
+  return isTaken ? `${name}Related` : name;
+}
+
 /** `conversation.members`, `workflowRun.steps`, `message.childMessages`, `team.gamesByWinner`. */
 function backwardName(
   inflection: Inflection,
@@ -58,16 +66,26 @@ const relationNames: GraphileConfig.Plugin = {
         if (typeof tag === 'string') return tag;
         const column = tellingColumn(localAttributes);
         const other = this.tableType(remoteResource.codec);
-        return this.camelCase(column.endsWith('_id') ? column.slice(0, -3) : `${column}-${other}`);
+        const name = /._id$/.test(column) ? column.slice(0, -3) : `${column}-${other}`;
+        return besideColumns(this, details, this.coerceToGraphQLName(this.camelCase(name)));
       },
       singleRelationBackwards(_previous, _preset, details) {
         const tag = relationOf(details).extensions?.tags?.foreignFieldName;
-        return typeof tag === 'string' ? tag : backwardName(this, details, (name) => name);
+        if (typeof tag === 'string') return tag;
+        return besideColumns(
+          this,
+          details,
+          backwardName(this, details, (name) => name),
+        );
       },
       _manyRelation(_previous, _preset, details) {
         const tag = relationOf(details).extensions?.tags?.foreignFieldName;
         if (typeof tag === 'string') return tag;
-        return backwardName(this, details, (name) => this.pluralize(name));
+        return besideColumns(
+          this,
+          details,
+          backwardName(this, details, (name) => this.pluralize(name)),
+        );
       },
     },
   },

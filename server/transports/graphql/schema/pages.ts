@@ -10,12 +10,13 @@ import { settingsOf, type Tables } from './resources.ts';
 type Connection = ConnectionStep<unknown>;
 
 function limitPage($connection: Connection, args: FieldArgs): void {
-  const sent = ['first', 'last', 'offset', 'before', 'after'].map(
-    (name) => [name, args.getRaw(name)] as const,
-  );
-  const $sent = object(Object.fromEntries(sent)) as Step<ListArguments>;
+  // A function's list only goes forward, and so has no `last` or `before`.
+  const sent = ['first', 'last', 'offset', 'before', 'after']
+    .map((name) => [name, args.getRaw(name) as Step | undefined] as const)
+    .filter(([, $value]) => $value);
+  const $sent = object(Object.fromEntries(sent) as Record<string, Step>) as Step<ListArguments>;
   $connection.setFirst(lambda($sent, firstOf, true));
-  $connection.setLast(lambda($sent, lastOf, true));
+  if (sent.some(([name]) => name === 'last')) $connection.setLast(lambda($sent, lastOf, true));
 }
 
 // Named, so that Grafast can tell two equal lists and fetch them once.

@@ -6,8 +6,14 @@ export type Tables = GraphqlParts['tables'];
 /** The policies allow one value in it, so it is in no name and no argument. */
 export const TENANT_COLUMN = 'customer_id';
 
-export const tableNameOf = (codec: PgCodec | undefined): string | undefined =>
-  codec?.attributes && codec.extensions?.pg?.name;
+/** As modules declare it: `workflows`, or `app.tickets`. */
+export const declaredName = (schema: string | undefined, name: string): string =>
+  schema === 'app' ? `app.${name}` : name;
+
+export function tableNameOf(codec: PgCodec | undefined): string | undefined {
+  const pg = codec?.attributes && codec.extensions?.pg;
+  return pg && declaredName(pg.schemaName, pg.name);
+}
 
 export const settingsOf = (tables: Tables, codec: PgCodec | undefined): GraphqlTable | undefined =>
   tables[tableNameOf(codec) ?? ''];
@@ -25,6 +31,6 @@ export function keyOf(table: PgResource): readonly string[] {
 
 export function tableNamed(build: GraphileBuild.Build, name: string): PgResource {
   const table = Object.values(build.pgResources).find((one) => tableOf(one) === name);
-  if (!table) throw new Error(`Schema lvng has no table named ${name}`);
+  if (!table) throw new Error(`There is no table named ${name}`);
   return table;
 }

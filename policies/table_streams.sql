@@ -1,0 +1,2 @@
+-- No policy and no grant: requests reach this table only through definer functions.
+alter table lvng_private.table_streams enable row level security, force row level security;
