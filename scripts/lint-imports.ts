@@ -5,7 +5,7 @@ import path from 'node:path';
 const ORDERS: Record<string, string[][]> = {
   server: [['core'], ['features', 'transports', 'operator'], [''], ['apps'], ['cli']],
   'web/src': [['data', 'styles'], ['ui'], ['pages'], ['app'], ['']],
-  sdk: [['']],
+  sdk: [[''], ['app']],
 };
 
 /** Outside `features/`, only this file names features, and `apps/`, which builds on them. */

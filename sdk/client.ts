@@ -1,4 +1,4 @@
-import { routes, type Operations } from './api.generated.ts';
+import { routes, type Operations, type Route } from './api.generated.ts';
 import { LvngError, type ErrorBody } from './errors.ts';
 import { eventsOf, type StreamEvent } from './events.ts';
 import { outgoingOf } from './outgoing.ts';
@@ -18,7 +18,7 @@ interface Page {
   pagination: { hasMore: boolean; cursor?: string | null };
 }
 
-type NamesOf<Shape> = {
+export type NamesOf<Shape> = {
   [Name in OperationName]: Operations[Name] extends Shape ? Name : never;
 }[OperationName];
 
@@ -35,6 +35,14 @@ interface GraphqlAnswer<Data> {
 }
 
 const PAGE_SIZE = 100;
+
+function routeOf(name: OperationName): Route {
+  if (Object.hasOwn(routes, name)) return routes[name];
+  throw new LvngError(0, {
+    code: 'UNKNOWN_OPERATION',
+    message: `This client has no operation named ${name}. An app's operations are in its generated/client.ts, which lvng generate rewrites`,
+  });
+}
 
 async function answerOf(response: Response): Promise<unknown> {
   return response.headers.get('content-type')?.includes('json') ? response.json() : response.text();
@@ -53,7 +61,7 @@ export class LvngClient {
     ...[input, options = {}]: Arguments<Name>
   ): Promise<Output<Name>> {
     return (await this.#transport.send(
-      outgoingOf(routes[name], input),
+      outgoingOf(routeOf(name), input),
       options,
       answerOf,
     )) as Output<Name>;
@@ -70,7 +78,7 @@ export class LvngClient {
     };
     for (;;) {
       const page = (await this.#transport.send(
-        outgoingOf(routes[name], query),
+        outgoingOf(routeOf(name), query),
         options,
         answerOf,
       )) as Page;
@@ -90,7 +98,7 @@ export class LvngClient {
     name: Name,
     ...[input, options = {}]: Arguments<Name>
   ): AsyncGenerator<StreamEvent> {
-    return eventsOf(this.#transport, outgoingOf(routes[name], input), options);
+    return eventsOf(this.#transport, outgoingOf(routeOf(name), input), options);
   }
 
   /** The answer's `data`. The first of its `errors` is thrown. */

@@ -1,7 +1,8 @@
 import type { KnownErrorCode } from './api.generated.ts';
 
 /** A later server may add codes. */
-export type ErrorCode = KnownErrorCode | 'CONNECTION_FAILED' | 'GRAPHQL_ERROR' | (string & {});
+export type ErrorCode =
+  KnownErrorCode | 'CONNECTION_FAILED' | 'GRAPHQL_ERROR' | 'UNKNOWN_OPERATION' | (string & {});
 
 export interface FieldProblem {
   field: string;

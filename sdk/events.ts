@@ -1,5 +1,5 @@
-import { createParser, type EventSourceMessage } from 'eventsource-parser';
 import { connectionFailed, LvngError, type ErrorBody } from './errors.ts';
+import { messagesOf } from './server-sent-events.ts';
 import { backoffMs, pause, type CallOptions, type Outgoing, type Transport } from './transport.ts';
 
 export interface StreamEvent {
@@ -7,22 +7,6 @@ export interface StreamEvent {
   /** Where the stream can be resumed from, if it can. */
   id: string | undefined;
   data: Record<string, unknown>;
-}
-
-// By a reader, since not every browser can iterate over a stream.
-async function* messagesOf(response: Response): AsyncGenerator<EventSourceMessage> {
-  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
-  if (!reader) return;
-  const messages: EventSourceMessage[] = [];
-  const parser = createParser({ onEvent: (message) => messages.push(message) });
-  try {
-    for (let part = await reader.read(); !part.done; part = await reader.read()) {
-      parser.feed(part.value);
-      yield* messages.splice(0);
-    }
-  } finally {
-    await reader.cancel().catch(() => {});
-  }
 }
 
 /** A GET that breaks goes on from its last event. A POST cannot be sent twice, so it throws. */

@@ -1,8 +1,11 @@
 import type { Route } from './api.generated.ts';
 import type { Outgoing } from './transport.ts';
 
-const textOf = (value: unknown): string =>
-  typeof value === 'string' ? value : JSON.stringify(value);
+function textOf(value: unknown): string {
+  if (value instanceof Date) return value.toISOString();
+  return typeof value === 'string' ? value : JSON.stringify(value);
+}
+
 const isGiven = ([, value]: [string, unknown]): boolean => value !== undefined && value !== null;
 
 function formOf(fields: [string, unknown][]): FormData {
@@ -10,6 +13,15 @@ function formOf(fields: [string, unknown][]): FormData {
   for (const [name, value] of fields.filter(isGiven))
     form.append(name, value instanceof Blob ? value : textOf(value));
   return form;
+}
+
+/** A filter such as `{hours: {gte: 2}}` is sent as `hours[gte]=2`. */
+function parametersOf([name, value]: [string, unknown]): [string, string][] {
+  if (typeof value !== 'object' || value === null || Array.isArray(value) || value instanceof Date)
+    return [[name, textOf(value)]];
+  return Object.entries(value)
+    .filter(isGiven)
+    .map(([operator, operand]) => [`${name}[${operator}]`, textOf(operand)]);
 }
 
 /** Sorts an operation's one object of input into its path, query and body. */
@@ -26,12 +38,10 @@ export function outgoingOf(
     return encodeURIComponent(value);
   });
   const inQuery = [...rest].filter(([name]) => query.includes(name)).filter(isGiven);
-  const search = new URLSearchParams(
-    inQuery.map(([name, value]): [string, string] => [name, textOf(value)]),
-  ).toString();
+  const search = new URLSearchParams(inQuery.flatMap(parametersOf)).toString();
   const fields = [...rest].filter(([name]) => !query.includes(name));
   const target = { method, path: search ? `${filled}?${search}` : filled };
+  if (Array.isArray(input)) return { ...target, body: JSON.stringify(input) };
   if (method === 'GET' || fields.length === 0) return target;
-  const body = Array.isArray(input) ? input : Object.fromEntries(fields);
-  return { ...target, body: isForm ? formOf(fields) : JSON.stringify(body) };
+  return { ...target, body: isForm ? formOf(fields) : JSON.stringify(Object.fromEntries(fields)) };
 }

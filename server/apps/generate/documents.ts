@@ -7,6 +7,7 @@ import type { Statement } from '../../core/database/transaction.ts';
 import { openApiDocument } from '../../core/operations/openapi.ts';
 import { buildSchema } from '../../transports/graphql/schema/build.ts';
 import type { ServedApp } from '../registry.ts';
+import { clientOf } from './client.ts';
 
 /** By its path from the app's folder, each file's text. */
 export type Files = Map<string, string>;
@@ -23,6 +24,7 @@ function graphqlSchemaOf(databaseUrl: string, { registry }: ServedApp): Promise<
 export async function documentsOf(databaseUrl: string, served: ServedApp): Promise<Files> {
   const openApi = openApiDocument(served.registry.operations);
   return new Map([
+    ['generated/client.ts', await clientOf(openApi, served.tables)],
     ['generated/openapi.json', `${JSON.stringify(openApi, null, 2)}\n`],
     ['generated/schema.graphql', `${await graphqlSchemaOf(databaseUrl, served)}\n`],
   ]);

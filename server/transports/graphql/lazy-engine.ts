@@ -1,8 +1,6 @@
+import './grafast-mode.ts';
 import type { Runtime } from '../../core/modules/registry.ts';
 import type { Engine } from './engine.ts';
-
-// Unset, Grafast prints advice into the JSON log, or follows NODE_ENV into its slow mode.
-process.env.GRAPHILE_ENV ??= 'production';
 
 const engines = new WeakMap<Runtime, Promise<Engine>>();
 

@@ -1,3 +1,4 @@
+import '../grafast-mode.ts';
 import { makeSchema } from 'graphile-build';
 import { PostGraphileConnectionFilterPreset } from 'postgraphile-plugin-connection-filter';
 import type { GraphQLSchema } from 'grafast/graphql';
