@@ -1,6 +1,6 @@
 // Readies a database for an app, once our own migrations have run, and gives what is to be served.
 import type pg from 'pg';
-import { appliedAppMigrations, compareLedger } from '../core/apps/ledger.ts';
+import { appliedAppMigrations, compareLedger, markDeployed } from '../core/apps/ledger.ts';
 import { lockMigrations } from '../core/database/migrate.ts';
 import { asOwner } from '../core/database/owner.ts';
 import { declareApp } from './code/declarations.ts';
@@ -39,6 +39,7 @@ export async function prepareFromMigrations(
   return asOwner(databaseUrl, async (client) => {
     await lockAndDeclare(client, app);
     const migrated = await migrateApp(client, app, warn);
+    await markDeployed(client);
     const served = await composeAndDeclare(client, app);
     // During a deployment, or after a rollback, the database is ahead of this code.
     const [newer] = compareLedger(

@@ -5,13 +5,17 @@ import type { Logger } from '../core/logger.ts';
 import { packageRoot, version } from '../core/package.ts';
 
 /** Says where the server listens and what to do next: as text on a terminal, else as a log line. */
-export function announce(url: string, config: Config, logger: Logger): void {
+export function announce(
+  url: string,
+  config: Config,
+  logger: Logger,
+  next = nextSteps(url, config),
+): void {
   const { DATABASE_URL, SUPABASE_URL, LVNG_DATA_DIR } = config;
   const database = DATABASE_URL ? 'DATABASE_URL' : `embedded, in ${LVNG_DATA_DIR}`;
   const signIn =
     SUPABASE_URL ??
     (DATABASE_URL ? 'tokens signed with JWT_SECRET' : `embedded, at ${url}/auth/v1`);
-  const next = nextSteps(url, config);
 
   if (!process.stdout.isTTY) {
     // At any log level: with PORT=0, nothing else tells a program where to connect.

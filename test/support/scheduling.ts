@@ -16,7 +16,7 @@ export const WORKERS = Math.max(
 
 /** The files in these folders start processes, or try every operation. */
 const LONGEST_FOLDERS =
-  /\/test\/(chaos|fuzz|isolation|faults|browser|deployment|limits|cli|operator)\//;
+  /\/test\/(apps|chaos|fuzz|isolation|faults|browser|deployment|limits|cli|operator)\//;
 
 /** Vitest orders files by their last run. A new checkout has none, and must not end on a long file. */
 export class LongestFirst extends BaseSequencer {

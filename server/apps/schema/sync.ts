@@ -56,7 +56,7 @@ export async function syncApp(
   const reason = reasonToRebuild(before, files, sources);
   if (reason && !mayRebuild) {
     throw new StartupError(
-      `${reason}, so the app's tables would have to be emptied. That is done only on this machine: unset DATABASE_URL, or undo the change.`,
+      `${reason}, so the app's tables would have to be emptied. This database has been deployed to, and its rows may matter. Undo the change, or run: lvng dev --allow-rebuild`,
     );
   }
 

@@ -126,6 +126,18 @@ export async function recordAppMigration(
   );
 }
 
+/** `lvng start` and `lvng migrate` leave this mark, so that `lvng dev` knows a database that may hold real rows. */
+export async function markDeployed(client: pg.Client): Promise<void> {
+  await client.query(
+    'update lvng_private.app_migrations set is_deployed = true where not is_deployed',
+  );
+}
+
+export async function isDeployed(client: pg.Client): Promise<boolean> {
+  const { rows } = await client.query('select from lvng_private.app_migrations where is_deployed');
+  return rows.length > 0;
+}
+
 /** Runs and records it, in the caller's transaction. */
 export async function applyAppMigration(client: pg.Client, migration: AppMigration): Promise<void> {
   await runAppSql(client, sectionsOf(migration)).catch((error: unknown) => {
