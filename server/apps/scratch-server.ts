@@ -7,14 +7,9 @@ import type { LoadedApp } from './config/load.ts';
 import { prepareFromSources } from './prepare.ts';
 import type { ServedApp } from './registry.ts';
 import { withScratchDatabase } from './scratch-database.ts';
+import type { ScratchServer } from './testing/protocol.ts';
 
-export interface ScratchServer {
-  url: string;
-  /** The owner's, which passes row-level security. */
-  databaseUrl: string;
-  /** The server accepts tokens that are signed with it. */
-  jwtSecret: string;
-}
+export type { ScratchServer };
 
 /** Rate limits are out of the way, and a receiver on this machine is in reach. */
 const LENIENT = { LVNG_RATE_LIMIT_SCALE: '1000000', LVNG_OUTBOUND_ALLOW: '127.0.0.1,localhost' };

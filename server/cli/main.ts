@@ -7,6 +7,8 @@ type Commands = Record<string, [summary: string, load: () => Promise<Command>]>;
 
 // Each is loaded when it is called, so that --help and --version answer at once.
 const forApps: Commands = {
+  init: ['Begin an app in a new folder', () => import('./commands/init.ts')],
+  dev: ['Serve an app, and apply each save', () => import('./commands/dev.ts')],
   generate: ['Append a migration, and rewrite generated/', () => import('./commands/generate.ts')],
 };
 const forOperators: Commands = {

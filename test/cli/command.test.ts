@@ -14,7 +14,7 @@ async function takenPort() {
   return String(listener.address().port);
 }
 
-test.each([[[]], [['--help']], [['-h']], [['migrate', '--help']]])(
+test.each([[[]], [['--help']], [['-h']], [['reencrypt', '--help']]])(
   '%j shows help',
   async (args) => {
     const { code, stdout } = await runLvng(args, { env: { PORT: 'wrong' } });

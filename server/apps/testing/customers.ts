@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { SignJWT } from 'jose';
 import { LvngClient, type Input } from '../../../sdk/client.ts';
-import type { ScratchServer } from '../scratch-server.ts';
+import type { ScratchServer } from './protocol.ts';
 import type { TestCaller, TestCustomer, TestUser } from './types.ts';
 
 function callerOf(identity: Omit<TestCaller, 'request'>): TestCaller {
