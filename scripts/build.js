@@ -14,7 +14,10 @@ const PARTS = {
     sources: ['server', 'sdk'],
     steps: [`${TSC} --noCheck`, `${TSC} --noCheck -p sdk`, `${TSC} --noCheck -p server/apps/api`],
   },
-  web: { sources: ['web', 'sdk', 'examples'], steps: [`${VITE} build web --logLevel warn`] },
+  web: {
+    sources: ['web', 'sdk', 'examples/workflows'],
+    steps: [`${VITE} build web --logLevel warn`],
+  },
 };
 
 /** @param {string} source */

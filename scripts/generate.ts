@@ -1,4 +1,5 @@
 // Usage: npm run generate -- [name of the migration]
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { openApiDocument } from '../server/core/operations/openapi.ts';
@@ -31,3 +32,9 @@ write(GENERATED_FILE, asJson(generated));
 const document = openApiDocument(registry.operations);
 write('openapi.json', asJson(document));
 write(CLIENT_TYPES_FILE, await clientTypes(document));
+
+// The example's generated files describe the built-in API too. A new process reads what was just written.
+execFileSync(process.execPath, ['bin/lvng.js', 'generate', '--app', 'examples/helpdesk'], {
+  cwd: packageRoot,
+  stdio: 'inherit',
+});

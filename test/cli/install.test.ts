@@ -4,7 +4,7 @@ import path from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, test } from 'vitest';
 import { packageRoot, version } from '../../server/core/package.ts';
-import { HOST_PATH, runLvng, scratchFolder, startLvng } from '../support/process.ts';
+import { HOST_PATH, runLvng, scratchFolder, spawnLvng, startLvng } from '../support/process.ts';
 import { getMe, signUp } from './client.ts';
 
 // As on a machine with nothing but Node.js and npm.
@@ -105,6 +105,32 @@ async function expectWorkingClient(cwd: string) {
   );
 }
 
+/** What a team does in its first minutes. The app depends on the package that wrote it, wherever that came from. */
+async function expectWorkingInit(installed: string) {
+  const app = path.join(scratchFolder(), 'app');
+  await shell(installed, `node_modules/.bin/lvng init '${app}'`);
+  fs.rmSync(path.join(installed, 'node_modules'), { recursive: true });
+  expect(await shell(app, 'npm install --no-audit && npm run typecheck && npm test')).toMatch(
+    /pass 1\b/,
+  );
+  const dev = spawnLvng(['dev'], { cwd: app, env, command: ['node_modules/.bin/lvng'] });
+  const { url } = await dev.logged(/^Listening on /);
+  const headers = { authorization: `Bearer ${(await signUp(url)).token}` };
+  expect((await fetch(`${url}/api/app/projects`, { headers })).status).toBe(200);
+  expect((await dev.stop()).code).toBe(0);
+}
+
+/** The copy is the one in the package, so a file that the package lacks is missed here. */
+async function expectWorkingHelpdesk(tarball: string) {
+  const cwd = scratchFolder();
+  await shell(cwd, `tar -xf '${tarball}' --strip-components=3 package/examples/helpdesk`);
+  await shell(cwd, `npm install --no-audit '${tarball}'`);
+  const checks = 'npm run typecheck && npm run generate -- --check && npm test && npm run verify';
+  expect(await shell(cwd, checks)).toMatch(/pass [1-9]/);
+  const matrix = (root: string) => fs.readFileSync(path.join(root, 'generated/access.md'), 'utf8');
+  expect(matrix(cwd)).toBe(matrix(path.join(packageRoot, 'examples/helpdesk')));
+}
+
 // These download every dependency, some minutes' work, so only .ci/run asks for them.
 describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_000 }, () => {
   test('npm start alone serves; npm test fails with a failing test; npm pack installs', async () => {
@@ -124,9 +150,9 @@ describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_00
       stderr: expect.stringContaining('expected 1 to be 2'),
     });
 
-    await expectWorkingClient(
-      await expectWorkingInstall(path.join(clone, `lvng-server-${version}.tgz`)),
-    );
+    const tarball = path.join(clone, `lvng-server-${version}.tgz`);
+    await expectWorkingClient(await expectWorkingInstall(tarball));
+    await expectWorkingHelpdesk(tarball);
   });
 
   test('npm run bench alone reaches the benchmark, on a Node that can run it', async () => {
@@ -135,7 +161,7 @@ describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_00
     });
   });
 
-  test('a git URL installs', async () => {
-    await expectWorkingInstall(`git+file://${await freshClone()}`);
+  test('a git URL installs, and writes an app that works', async () => {
+    await expectWorkingInit(await expectWorkingInstall(`git+file://${await freshClone()}`));
   });
 });
