@@ -3,7 +3,7 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { packageRoot } from '../../server/core/package.ts';
 
-const pages = globSync(['*.md', 'docs/**/*.md'], { cwd: packageRoot });
+const pages = globSync(['*.md', 'docs/**/*.md', 'examples/*/README.md'], { cwd: packageRoot });
 
 const proseOf = (file: string) =>
   readFileSync(path.join(packageRoot, file), 'utf8').replace(/^ *```[^]*?^ *```/gm, '');
@@ -45,5 +45,24 @@ test('every relative link leads to a file, and every anchor to a heading', () =>
 
 test('the README lists every page of the manual', () => {
   const listed = linksOf('README.md').map(({ file }) => file);
-  expect(pages.filter((page) => page !== 'README.md' && !listed.includes(page))).toEqual([]);
+  expect(pages.filter((page) => !page.endsWith('README.md') && !listed.includes(page))).toEqual([]);
+});
+
+test('every link leads to a file that the package has', () => {
+  const { files } = JSON.parse(readFileSync(path.join(packageRoot, 'package.json'), 'utf8'));
+  const isPacked = (file: string) =>
+    ['README.md', 'LICENSE', ...files].some((entry) => `${file}/`.startsWith(`${entry}/`));
+  expect(pages.flatMap(linksOf).filter(({ file }) => !isPacked(file))).toEqual([]);
+});
+
+test('every path of the sources that a page names exists', () => {
+  // These two name the files that their reader is to write.
+  const named = pages
+    .filter((page) => !/^docs\/(apps\/|adding-a-feature)|^examples/.test(page))
+    .flatMap(
+      (page) =>
+        proseOf(page).match(/(?<=`)(server|functions|scripts|test|web)\/[\w./-]+(?=`)/g) ?? [],
+    );
+  expect(named.length).toBeGreaterThan(30);
+  expect(named.filter((file) => !existsSync(path.join(packageRoot, file)))).toEqual([]);
 });
