@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
-import type { AddressInfo } from 'node:net';
+import type { AddressInfo, Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import type { Express } from 'express';
 import { ApiError, unavailable } from '../errors.ts';
@@ -94,6 +94,12 @@ export async function listen(host: string, port: number): Promise<Listener> {
     upgraded.add(socket);
     socket.on('error', () => {}).once('close', () => upgraded.delete(socket));
   });
+  // Nor does it count one as idle that has sent nothing yet, as browsers and fetch open them.
+  const connections = new Set<Socket>();
+  server.on('connection', (socket) => {
+    connections.add(socket);
+    socket.once('close', () => connections.delete(socket));
+  });
   server.listen({ host, port, backlog: 4096 });
   await once(server, 'listening').catch((error: NodeJS.ErrnoException) => {
     throw whyNotListening(error, host, port);
@@ -115,7 +121,10 @@ export async function listen(host: string, port: number): Promise<Listener> {
       // `close` ends only the connections that are idle at that moment.
       const sweeping = setInterval(() => server.closeIdleConnections(), 50);
       const deadline = setTimeout(() => server.closeAllConnections(), DRAIN_TIMEOUT_MS);
-      const farewell = setInterval(() => upgraded.forEach((socket) => socket.destroy()), 1000);
+      const farewell = setInterval(() => {
+        const silent = [...connections].filter(({ bytesRead }) => bytesRead === 0);
+        for (const socket of [...upgraded, ...silent]) socket.destroy();
+      }, 1000);
       await new Promise((resolve) => server.close(resolve));
       clearInterval(farewell);
       clearInterval(sweeping);
