@@ -55,9 +55,12 @@ export function fieldNamesOf(columns: readonly string[]): Record<string, string>
   return Object.fromEntries(
     plainFirst.map((column) => {
       const plain = camelCase(snakeCase(column));
-      // A filter has the fields `and`, `or` and `not`, and graphql-js finds `constructor` in every input.
+      // A filter has the fields `and`, `or` and `not`, every list has the order PRIMARY_KEY_ASC, and
+      // graphql-js finds `constructor` in every input.
       const wanted =
-        /^\d|^(and|or|not)$/.test(plain) || plain in {} ? camelCase(`column_${plain}`) : plain;
+        /^\d|^(and|or|not|primaryKey)$/.test(plain) || plain in {}
+          ? camelCase(`column_${plain}`)
+          : plain;
       let field = wanted;
       for (let number = 2; taken.has(field); number++) field = `${wanted}${number}`;
       taken.add(field);

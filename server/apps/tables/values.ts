@@ -63,6 +63,8 @@ const CODECS: Partial<Record<string, Codec>> = {
   int4: both(z.int32()),
   int8: digits(isBigint, 'a whole number of up to 64 bits'),
   numeric: digits(isDecimal, 'a decimal number'),
+  // GraphQL has it as a number.
+  money: { input: z.union([z.string(), z.number()]).transform(String), output: z.string() },
   float4: both(z.number()),
   float8: both(z.number()),
   date: {
@@ -88,11 +90,11 @@ const CODECS: Partial<Record<string, Codec>> = {
 
 /** Of any other type, such as inet or a composite. Postgres has the last word on these. */
 const OTHER: Codec = { input: anyJson, output: z.unknown() };
-const WRITTEN_AS_TEXT = /^(time|timetz|interval|inet|cidr|macaddr8?|money|ltree|\w+range)$/;
+const WRITTEN_AS_TEXT = /^(time|timetz|interval|inet|cidr|macaddr8?|ltree|\w+range)$/;
 
 /** Whether Postgres alone can tell that a value is malformed or out of range. */
 export const isCheckedByPostgres = ({ type, values }: Column): boolean =>
-  !values && (!CODECS[type] || /^(numeric|float4|date|timestamp(tz)?)$/.test(type));
+  !values && (!CODECS[type] || /^(numeric|money|float4|date|timestamp(tz)?)$/.test(type));
 
 /** Whether it can be compared and sorted by. */
 export const isComparable = ({ type, values, isArray }: Column): boolean =>

@@ -10,6 +10,7 @@ import type { Caller } from '../../core/credentials/caller.ts';
 import { asApiError } from '../../core/errors.ts';
 import { describeError } from '../../core/http/respond.ts';
 import type { RequestInfo } from '../../core/http/request-info.ts';
+import { isJsonObject } from '../../core/json.ts';
 import { isAuthorized } from '../../core/operations/access.ts';
 import type { JsonObject } from '../../core/operations/fields.ts';
 import { perform } from '../../core/operations/perform.ts';
@@ -26,9 +27,11 @@ export interface Sender {
 function resultOf(body: unknown, isError: boolean): CallToolResult {
   if (typeof body === 'string') return { content: [{ type: 'text', text: body }], isError };
   const text = JSON.stringify(body);
+  const content: unknown = JSON.parse(text);
   return {
     content: [{ type: 'text', text }],
-    structuredContent: JSON.parse(text) as JsonObject,
+    // An app's operation may answer with a list, a number or null, which a client refuses here.
+    ...(isJsonObject(content) && { structuredContent: content }),
     isError,
   };
 }

@@ -1,5 +1,5 @@
 // Brings an app's tables, views and functions into the schema, under the names that its module gives them.
-import type { PgCodec } from '@dataplan/pg';
+import type { PgCodec, PgEnumCodec } from '@dataplan/pg';
 import type { Introspection } from 'graphile-build-pg/pg-introspection';
 import type { GraphqlParts } from '../../../core/modules/declarations.ts';
 import { settingsOf } from './resources.ts';
@@ -27,6 +27,27 @@ function tagObjects({ tables, nameInApp = String }: GraphqlParts, found: Introsp
   }
 }
 
+/** PostGraphile passes spaces and other alphabets on into names, and the whole schema then fails. */
+const inAscii = (name: string): string =>
+  name
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .replace(/(?![a-z])\p{L}/giu, (letter) => `u${letter.codePointAt(0)?.toString(16)}`)
+    .replace(/\W+/g, '_');
+
+/** A label that is a valid name stays as it is. Others that would share a name get their place after it. */
+function enumValueOf(
+  label: string,
+  { values }: PgEnumCodec,
+  usual: (label: string) => string,
+): string {
+  const spell = (each: string): string => usual(each).replace(/^(true|false|null)$/, '_$1');
+  const name = spell(label);
+  const place = values.findIndex(({ value }) => value === label);
+  const isShared = values.some(({ value }) => value !== label && spell(value) === name);
+  return isShared && name !== label ? `${name}_${place + 1}` : name;
+}
+
 export const appSchema = (graphql: GraphqlParts): GraphileConfig.Plugin => {
   const declared = (codec: unknown) => settingsOf(graphql.tables, codec as PgCodec)?.ofApp;
   return {
@@ -38,6 +59,9 @@ export const appSchema = (graphql: GraphqlParts): GraphileConfig.Plugin => {
         tableType: (previous, _preset, codec) => declared(codec)?.type ?? previous?.(codec) ?? '',
         allRowsConnection: (previous, _preset, resource) =>
           declared(resource.codec)?.list ?? previous?.(resource) ?? '',
+        coerceToGraphQLName: (previous, _preset, name) => previous?.(inAscii(name)) ?? name,
+        enumValue: (previous, _preset, label, codec) =>
+          enumValueOf(label, codec as PgEnumCodec, (each) => previous?.(each, codec) ?? each),
         attribute: (previous, _preset, details) =>
           declared(details.codec)?.fields[details.attributeName] ?? previous?.(details) ?? '',
       },

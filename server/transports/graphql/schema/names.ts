@@ -23,7 +23,7 @@ function besideColumns(inflection: Inflection, { codec }: Details, name: string)
   const isTaken = Object.keys(codec.attributes).some(
     (attributeName) => inflection.attribute({ codec, attributeName }) === name,
   );
-  return isTaken ? `${name}Related` : name;
+  return inflection.coerceToGraphQLName(isTaken ? `${name}Related` : name);
 }
 
 /** `conversation.members`, `workflowRun.steps`, `message.childMessages`, `team.gamesByWinner`. */
