@@ -15,7 +15,7 @@ export const BUILD_TOOLS = [
   // The console imports these.
   ['@0no-co/graphql.web', '@dagrejs/dagre', '@fontsource-variable/inter'],
   ['@tanstack/react-query', '@xyflow/react', 'gql.tada', 'lucide-react', 'react', 'react-dom'],
-  ['socket.io-client', 'wouter'],
+  ['wouter'],
 ].flat();
 
 // npm writes this file last, so an interrupted install has none.

@@ -34,6 +34,8 @@ export interface ServerOptions {
   sibling?: Sibling;
   /** Called once our own migrations are applied. It readies the database for an app, and gives all that is to be served. */
   prepareApp?: (databaseUrl: string) => Promise<Registry>;
+  /** Jobs, actions and webhooks reach no other machine. For `lvng verify`. */
+  isOffline?: boolean;
   /** For tests. */
   timings?: Partial<Timings>;
 }
@@ -77,6 +79,7 @@ export async function startServer({
   signIn,
   sibling,
   prepareApp,
+  isOffline,
   timings,
 }: ServerOptions): Promise<RunningServer> {
   const databaseUrl = config.DATABASE_URL;
@@ -128,6 +131,7 @@ export async function startServer({
       publicUrl,
       signInUrl,
       registry,
+      isOffline,
       ...(await loadOptionalParts(config, registry, logger)),
     });
     services.vitals.set('the listening connection', () => notifications.isListening);

@@ -20,7 +20,7 @@ const LENIENT = { LVNG_RATE_LIMIT_SCALE: '1000000', LVNG_OUTBOUND_ALLOW: '127.0.
  */
 export function withScratchServer<Result>(
   app: LoadedApp,
-  { logger, settings }: { logger: Logger; settings?: Environment },
+  { logger, settings, isOffline }: { logger: Logger; settings?: Environment; isOffline?: boolean },
   work: (server: ScratchServer, served: ServedApp) => Promise<Result>,
 ): Promise<Result> {
   return withScratchDatabase(async (databaseUrl) => {
@@ -38,6 +38,7 @@ export function withScratchServer<Result>(
     const { url, stop } = await startServer({
       config,
       logger,
+      isOffline,
       signIn: signIn.mount,
       prepareApp: () => Promise.resolve(served.registry),
     });

@@ -10,6 +10,7 @@ const forApps: Commands = {
   init: ['Begin an app in a new folder', () => import('./commands/init.ts')],
   dev: ['Serve an app, and apply each save', () => import('./commands/dev.ts')],
   generate: ['Append a migration, and rewrite generated/', () => import('./commands/generate.ts')],
+  verify: ['Prove that no customer reaches another', () => import('./commands/verify.ts')],
 };
 const forOperators: Commands = {
   start: ['Migrate, then serve the API', () => import('./commands/start.ts')],

@@ -27,6 +27,7 @@ interface Foundations {
   /** The Supabase project, or this server when it embeds the sign-in. */
   signInUrl: string | undefined;
   registry: Catalog;
+  isOffline?: boolean;
   /** These two exist only where their settings ask for them. */
   metrics?: Metrics;
   sharedCounters?: SharedCounters;
@@ -63,7 +64,7 @@ export function createServices<Given extends Foundations>(foundations: Given): S
       metrics: foundations.metrics,
       streams: registry.streams,
     }),
-    outbound: new Outbound(config.LVNG_OUTBOUND_ALLOW),
+    outbound: new Outbound(config.LVNG_OUTBOUND_ALLOW, { isOffline: foundations.isOffline }),
     vault,
     identify: createIdentifier(config, database, keyUsage, vault, new IdentityCache(notifications)),
     limits: new RateLimits(

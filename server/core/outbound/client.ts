@@ -97,10 +97,13 @@ async function inTime<Result>(
 /** The one way to a URL that a tenant supplied. */
 export class Outbound {
   readonly #mayReach: (host: string, address: string) => boolean;
+  readonly #isOffline: boolean;
   #loaded: Promise<{ agent: Agent; fetch: typeof fetch }> | undefined;
 
-  constructor(allowed: readonly string[]) {
+  /** With `isOffline`, every host but this machine is refused before its name is looked up. */
+  constructor(allowed: readonly string[], { isOffline = false } = {}) {
     this.#mayReach = addressGuard(allowed);
+    this.#isOffline = isOffline;
   }
 
   /** Throws an OutboundError, or the reason of the caller's own signal. */
@@ -126,6 +129,7 @@ export class Outbound {
     talk: (socket: Socket) => Promise<Result>,
   ): Promise<Result> {
     return inTime(patience, async (signal) => {
+      this.#requireInReach(host);
       const socket = await guardedSocket(this.#mayReach, { host, port, signal }).catch(
         rethrowExplained,
       );
@@ -161,10 +165,18 @@ export class Outbound {
     await (await this.#loaded)?.agent.destroy();
   }
 
+  #requireInReach(host: string): void {
+    if (this.#isOffline && !['127.0.0.1', 'localhost'].includes(bareHost(host)))
+      throw new RefusedRequest(
+        `${host} was not called, because this server calls no other machine`,
+      );
+  }
+
   async #open(request: Exchange, signal: AbortSignal): Promise<Response> {
     const { url, method, headers, body, redirects = 0 } = request;
     if (!/^https?:$/.test(new URL(url).protocol))
       throw new RefusedRequest('Only http and https URLs are fetched');
+    this.#requireInReach(new URL(url).hostname);
     const { agent, fetch } = await (this.#loaded ??= import('./agent.ts').then(
       ({ guardedAgent, fetch }) => ({
         agent: guardedAgent(this.#mayReach),
