@@ -3,7 +3,7 @@ import { SignJWT } from 'jose';
 import { JWT_SECRET } from '../support/secrets.ts';
 
 export const tokenFor = (sub: string, customer_id: string) =>
-  new SignJWT({ sub, customer_id })
+  new SignJWT({ sub, customer_id, role: 'authenticated' })
     .setProtectedHeader({ alg: 'HS256' })
     .setExpirationTime('1h')
     .sign(Buffer.from(JWT_SECRET));

@@ -4,10 +4,10 @@ import autocannon from 'autocannon';
 import { LVNG_START, percentile, type Stage } from './stage.ts';
 import type { BenchTenant } from './tenants.ts';
 
-const CONNECTIONS = 50;
-const TURNS = Number(process.env.LVNG_BENCH_TURNS ?? 5);
+export const CONNECTIONS = 50;
+export const TURNS = Number(process.env.LVNG_BENCH_TURNS ?? 5);
 // Short, so that the sides meet the same noise, and none idles until V8 drops its optimized code.
-const SECONDS_A_TURN = 1;
+export const SECONDS_A_TURN = 1;
 export const SHORT_TURNS = { turns: 5 * TURNS, warmUps: 10 };
 
 /** One tenant's request, and a text that only the right answer holds. */
@@ -63,7 +63,11 @@ export const withHeaders = (
     headers: { ...headersOf(tenant), 'x-customer-id': tenant.customer_id },
   }));
 
-export async function rateOf(url: string, exchanges: ReturnType<typeof withHeaders>) {
+export async function rateOf(
+  url: string,
+  exchanges: (Exchange & { headers: Record<string, string> })[],
+  connections = CONNECTIONS,
+) {
   let [wrong, connection] = [0, 0];
   const requests = exchanges.map(({ proof, ...request }) => ({
     ...request,
@@ -72,15 +76,27 @@ export async function rateOf(url: string, exchanges: ReturnType<typeof withHeade
   }));
   const result = await autocannon({
     url,
-    connections: CONNECTIONS,
+    connections,
     duration: SECONDS_A_TURN,
     setupClient(client) {
       const mine = connection++;
-      client.setRequests(requests.filter((_, index) => index % CONNECTIONS === mine));
+      client.setRequests(requests.filter((_, index) => index % connections === mine));
     },
   });
   assert.deepEqual({ wrong, errors: result.errors }, { wrong: 0, errors: 0 });
   return result.requests.total / result.duration;
+}
+
+/** The first side is LVNG. Says whether every "must" holds. */
+export function reportRates(sides: Omit<Peer, 'file'>[], rates: number[][]) {
+  const ratios = rates.map((theirs) => percentile(rates[0], 0.5) / percentile(theirs, 0.5));
+  for (const [index, { name, must }] of sides.entries()) {
+    const verdict = must
+      ? `: LVNG is ${ratios[index].toFixed(2)} times that, and must be ${must}`
+      : '';
+    console.log(`  ${name.padEnd(15)}${spread(rates[index])} requests/s${verdict}`);
+  }
+  return sides.every(({ must }, index) => ratios[index] >= must);
 }
 
 /** Requests a second of LVNG and its peers, cycling through the tenants. Says whether every "must" holds. */
@@ -107,12 +123,5 @@ export async function race(
   );
 
   const rates = await alternate(sides, ({ url }) => rateOf(url, exchanges), SHORT_TURNS);
-  const ratios = rates.map((theirs) => percentile(rates[0], 0.5) / percentile(theirs, 0.5));
-  for (const [index, { name, must }] of sides.entries()) {
-    const verdict = must
-      ? `: LVNG is ${ratios[index].toFixed(2)} times that, and must be ${must}`
-      : '';
-    console.log(`  ${name.padEnd(13)}${spread(rates[index])} requests/s${verdict}`);
-  }
-  return sides.every(({ must }, index) => ratios[index] >= must);
+  return reportRates(sides, rates);
 }

@@ -1,5 +1,8 @@
 // Usage: npm run bench [-- name …]. It fails when an answer is wrong or a target is missed.
 import { availableParallelism, cpus } from 'node:os';
+import { benchAppGrowth } from './app/growth.ts';
+import { benchAppRequests } from './app/requests.ts';
+import { benchAppTables } from './app/tables.ts';
 import { benchFirstToken } from './first-token.ts';
 import { benchGrowth } from './growth.ts';
 import { benchFootprint } from './footprint.ts';
@@ -24,15 +27,21 @@ const BENCHMARKS = {
   search: benchSearch,
   'first-token': benchFirstToken,
   growth: benchGrowth,
+  'app-requests': benchAppRequests,
+  'app-growth': benchAppGrowth,
+  'app-tables': benchAppTables,
   optimisations: benchOptimisations,
   soak: benchSoak,
 };
 
 // These two take several minutes each, so they run only when they are named.
 const usual = Object.keys(BENCHMARKS).filter((name) => !['optimisations', 'soak'].includes(name));
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : usual;
+const ofApp = usual.filter((name) => name.startsWith('app-'));
+const named = process.argv.slice(2).flatMap((name) => (name === 'app' ? ofApp : name));
+const chosen = named.length > 0 ? named : usual;
 const unknown = chosen.find((name) => !(name in BENCHMARKS));
-if (unknown) throw new Error(`${unknown} is not one of: ${Object.keys(BENCHMARKS).join(', ')}`);
+if (unknown)
+  throw new Error(`${unknown} is not one of: app, ${Object.keys(BENCHMARKS).join(', ')}`);
 
 console.log(`Node.js ${process.version}, ${availableParallelism()} cores of ${cpus()[0].model}`);
 for (const name of chosen) {

@@ -21,12 +21,20 @@ export type Stage = Parameters<Parameters<typeof withBenchDatabase>[0]>[0];
 /** A new Postgres with its default, durable settings, and processes on it that end with `work`. */
 export async function withBenchDatabase(
   work: (stage: {
+    databaseUrl: string;
+    /** It is deleted at the end. */
+    folder: string;
     query: (text: string, values?: unknown[]) => Promise<Record<string, string>[]>;
     asSuperuser: (text: string) => Promise<Record<string, string>[]>;
     start: (
       args: string[],
       settings?: object,
-    ) => Promise<{ url: string; memory: () => Promise<NodeJS.MemoryUsage & { peak: number }> }>;
+      cwd?: string,
+    ) => Promise<{
+      url: string;
+      stop: () => Promise<unknown>;
+      memory: () => Promise<NodeJS.MemoryUsage & { peak: number }>;
+    }>;
   }) => Promise<boolean>,
 ) {
   const folder = mkdtempSync(path.join(tmpdir(), 'lvng-bench-'));
@@ -35,11 +43,11 @@ export async function withBenchDatabase(
   const stops: (() => Promise<unknown>)[] = [postgres.stop];
 
   // Logs go to a file, as in production. Limits are counted as always, but set too high to refuse.
-  async function start(args: string[], settings = {}) {
+  async function start(args: string[], settings = {}, cwd = folder) {
     const log = path.join(folder, `${stops.length}.log`);
     const child = spawn(process.execPath, [...REPORT_MEMORY, ...args], {
-      cwd: folder,
-      stdio: ['ignore', openSync(log, 'w'), 'ignore', 'ipc'],
+      cwd,
+      stdio: ['ignore', openSync(log, 'w'), openSync(`${log}.errors`, 'w'), 'ipc'],
       env: {
         NODE_ENV: 'production',
         PORT: '0',
@@ -51,14 +59,15 @@ export async function withBenchDatabase(
       },
     });
     const exited = once(child, 'exit');
-    stops.push(() => (child.kill(), exited));
+    const stop = () => (child.kill(), exited);
+    stops.push(stop);
     const memory = async () => (child.send('memory'), (await once(child, 'message'))[0]);
     while (child.exitCode === null) {
       const url = /Listening on (http:[^\s"]+)/.exec(readFileSync(log, 'utf8'))?.[1];
-      if (url) return { url, memory };
+      if (url) return { url, stop, memory };
       await sleep(50);
     }
-    throw new Error(`${args.join(' ')} did not start`);
+    throw new Error(`${args.join(' ')} did not start\n${readFileSync(`${log}.errors`, 'utf8')}`);
   }
 
   try {
@@ -66,6 +75,8 @@ export async function withBenchDatabase(
     const on = (url: string) => (text: string, values?: unknown[]) =>
       asOwner(url, async (client) => (await client.query(text, values)).rows);
     return await work({
+      databaseUrl: postgres.ownerUrl,
+      folder,
       query: on(postgres.ownerUrl),
       asSuperuser: on(postgres.superuserUrl),
       start,
@@ -76,7 +87,8 @@ export async function withBenchDatabase(
   }
 }
 
-export const LVNG_START = [path.join(packageRoot, 'server/cli/main.ts'), 'start'];
+export const LVNG = path.join(packageRoot, 'server/cli/main.ts');
+export const LVNG_START = [LVNG, 'start'];
 
 export const SMALL_HEAP = { NODE_OPTIONS: '--max-old-space-size=512' };
 export const MEGABYTE = 1024 * 1024;
