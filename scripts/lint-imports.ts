@@ -18,6 +18,7 @@ const CROSSINGS = [
   { from: 'server/cli/', to: 'sdk/' },
   { from: 'server/apps/', to: 'sdk/' },
   { from: 'web/src/data/', to: 'sdk/index.ts' },
+  { from: 'web/src/data/', to: 'sdk/transport.ts' },
   { from: 'web/src/', to: 'examples/' },
 ];
 

@@ -21,15 +21,21 @@ async function chromiumPath() {
 }
 
 /** Call it at the top of a file. */
-export async function consoleForFile(settings: Record<string, string> = {}) {
+export async function consoleForFile(
+  settings: Record<string, string> = {},
+  { app, timezoneId }: { app?: string; timezoneId?: string } = {},
+) {
   const cleanUps: (() => Promise<unknown>)[] = [];
   afterAll(async () => {
     for (const cleanUp of cleanUps.toReversed()) await cleanUp();
   });
-  const server = await startLvng({
-    env: { ...TEST_SETTINGS, ...settings },
-    onFinished: (cleanUp) => cleanUps.push(cleanUp),
-  });
+  const server = await startLvng(
+    {
+      env: { ...TEST_SETTINGS, ...settings },
+      onFinished: (cleanUp) => cleanUps.push(cleanUp),
+    },
+    app ? ['--app', app] : [],
+  );
   const browser = await chromium.launch({
     executablePath: await chromiumPath(),
     args: ['--disable-quic'],
@@ -42,6 +48,7 @@ export async function consoleForFile(settings: Record<string, string> = {}) {
       baseURL: server.url,
       viewport: DESKTOP,
       reducedMotion: 'reduce',
+      timezoneId,
     });
     context.setDefaultTimeout(Number(process.env.LVNG_TEST_PATIENCE_MS ?? 60_000));
     const errors: string[] = [];

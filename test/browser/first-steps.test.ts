@@ -52,6 +52,13 @@ test('a new user signs up, makes a key and a first call, with under 250 KB of sc
   expect([...origins]).toEqual([server.url]);
 });
 
+test('with no app, the menu has no Data section, and its address says how to begin', async () => {
+  const { page } = await newPerson('Lee');
+  expect(await page.getByRole('link', { name: 'Data', exact: true }).count()).toBe(0);
+  await page.goto('/data');
+  await see(page, 'lvng init my-app');
+});
+
 test('a mailed link signs in and leads to the page that was asked for; signing out ends it', async () => {
   const { email } = await newPerson('Kim');
   const page = await newPage();

@@ -6835,6 +6835,10 @@ export interface LvngTable {
      */
     filter: string;
     /**
+     * Those that its filter takes, such as `eq` and `in`.
+     */
+    operators: string[];
+    /**
      * Built-in tables are such as `users` and `workspaces`.
      */
     references: {

@@ -6,7 +6,7 @@ import { isAuthorized } from '../../core/operations/access.ts';
 import { defineOperation, EventStream, type Operation } from '../../core/operations/define.ts';
 import { one } from '../../core/operations/envelopes.ts';
 import type { Column } from './catalog.ts';
-import { parameterOf } from './filters.ts';
+import { operatorsOf, parameterOf } from './filters.ts';
 import { accessTo, type Table } from './table.ts';
 import { isComparable } from './values.ts';
 
@@ -28,6 +28,7 @@ const column = z.object({
   can_update: z.boolean(),
   can_order: z.boolean(),
   filter: z.string().describe("Its parameter in the table's list."),
+  operators: z.array(z.string()).describe('Those that its filter takes, such as `eq` and `in`.'),
   references: z
     .object({ table: z.string(), column: z.string(), is_built_in: z.boolean() })
     .nullable()
@@ -52,6 +53,9 @@ const described = z
   })
   .meta({ id: 'LvngTable' });
 
+/** The `order` parameter gives these characters a meaning of its own. */
+const CANNOT_BE_NAMED_IN_ORDER = /^[-+\s]|,|\s$/;
+
 function describeColumn(each: Column): z.infer<typeof column> {
   const { name, description, values, references: target } = each;
   return {
@@ -66,8 +70,9 @@ function describeColumn(each: Column): z.infer<typeof column> {
     can_read: each.mayRead,
     can_create: each.mayInsert,
     can_update: each.mayUpdate,
-    can_order: each.mayRead && isComparable(each),
+    can_order: each.mayRead && isComparable(each) && !CANNOT_BE_NAMED_IN_ORDER.test(name),
     filter: parameterOf(name),
+    operators: each.mayRead ? operatorsOf(each) : [],
     references:
       target && target.schema !== 'app_private'
         ? { table: target.table, column: target.column, is_built_in: target.schema !== 'app' }

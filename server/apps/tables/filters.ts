@@ -38,7 +38,7 @@ export const parameterOf = (column: string): string =>
   CONTROLS.includes(column) ? `_${column}` : column;
 
 /** An array is filtered by an item that it holds. */
-function operatorsOf(column: Column): Operator[] {
+export function operatorsOf(column: Column): Operator[] {
   if (isComparable(column)) return ['eq', 'ne', 'gt', 'gte', 'lt', 'lte', 'in', 'null'];
   return isComparable({ ...column, isArray: false }) ? ['eq', 'in', 'null'] : ['null'];
 }

@@ -5,6 +5,7 @@ import {
   Braces,
   Cable,
   Cpu,
+  Database,
   House,
   KeyRound,
   Layers,
@@ -29,6 +30,8 @@ export interface Section {
   icon: LucideIcon;
   Page: ComponentType;
   isForAdmins?: boolean;
+  /** The menu leaves it out on a server that has no app. */
+  isForApps?: boolean;
 }
 
 type Load = () => Promise<{ default: ComponentType }>;
@@ -44,6 +47,10 @@ const forAdmins = (...details: Parameters<typeof section>): Section => ({
 export const GROUPS: Record<string, Section[]> = {
   Work: [
     section('/', 'Home', House, () => import('../pages/home/index.tsx')),
+    {
+      ...section('/data', 'Data', Database, () => import('../pages/data/index.tsx')),
+      isForApps: true,
+    },
     section(
       '/conversations',
       'Conversations',

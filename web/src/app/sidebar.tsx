@@ -1,7 +1,7 @@
 import { LogOut, Moon, Sun } from 'lucide-react';
-import { useState, type ReactNode } from 'react';
+import { use, useState, type ReactNode } from 'react';
 import { Link, useLocation } from 'wouter';
-import { chosenWorkspace, signOut, switchCustomer } from '../data/session.ts';
+import { chosenWorkspace, hasApp, server, signOut, switchCustomer } from '../data/session.ts';
 import { useStore } from '../data/store.ts';
 import { useTenant } from '../data/tenant.ts';
 import { theme, toggleTheme } from '../data/theme.ts';
@@ -38,6 +38,9 @@ export function Sidebar({ current, onGo }: { current?: Section; onGo: () => void
   const [, navigate] = useLocation();
   const [isAccountOpen, setAccountOpen] = useState(false);
   const isDark = useStore(theme) === 'dark';
+  const isOfApp = hasApp(use(server));
+  const isOffered = ({ isForAdmins, isForApps }: Section): boolean =>
+    (isAdmin || !isForAdmins) && (isOfApp || !isForApps);
   const chooseWorkspace = (id: string): void => {
     chosenWorkspace.set(id);
     navigate(current?.path ?? '/');
@@ -63,18 +66,16 @@ export function Sidebar({ current, onGo }: { current?: Section; onGo: () => void
         {Object.entries(GROUPS).map(([name, sections]) => (
           <div key={name} role="group" aria-label={name}>
             <p aria-hidden>{name}</p>
-            {sections
-              .filter(({ isForAdmins }) => isAdmin || !isForAdmins)
-              .map((section) => (
-                <Link
-                  key={section.path}
-                  href={section.path}
-                  onClick={onGo}
-                  aria-current={section === current ? 'page' : undefined}
-                >
-                  <section.icon /> {section.label}
-                </Link>
-              ))}
+            {sections.filter(isOffered).map((section) => (
+              <Link
+                key={section.path}
+                href={section.path}
+                onClick={onGo}
+                aria-current={section === current ? 'page' : undefined}
+              >
+                <section.icon /> {section.label}
+              </Link>
+            ))}
           </div>
         ))}
       </nav>

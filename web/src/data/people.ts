@@ -2,6 +2,7 @@
 import { print } from '@0no-co/graphql.web';
 import { useQueries, useQuery, type UseQueryOptions } from '@tanstack/react-query';
 import { api } from './api.ts';
+import { batched } from './batch.ts';
 import { graphql, rowsOf, type ResultOf } from './graphql.ts';
 
 const PEOPLE = graphql(`
@@ -23,25 +24,13 @@ interface Person {
   kind: string;
 }
 
-let batch: { ids: string[]; answer: Promise<ResultOf<typeof PEOPLE>> } | undefined;
-
-/** All that one rendering asks for goes in one request. */
-async function load(id: string): Promise<Person | null> {
-  if (!batch || batch.ids.length === PAGE_SIZE) {
-    const ids: string[] = [];
-    const answer = new Promise((resolve) => setTimeout(resolve)).then(() => {
-      batch = undefined;
-      return api.graphql<ResultOf<typeof PEOPLE>>(print(PEOPLE), { ids });
-    });
-    batch = { ids, answer };
-  }
-  batch.ids.push(id);
-  return rowsOf((await batch.answer).users).find((person) => person.id === id) ?? null;
-}
+const load = batched(PAGE_SIZE, async (ids): Promise<Person[]> => {
+  return rowsOf((await api.graphql<ResultOf<typeof PEOPLE>>(print(PEOPLE), { ids })).users);
+});
 
 const queryOf = (id: string | null | undefined): UseQueryOptions<Person | null> => ({
   queryKey: ['person', id],
-  queryFn: () => (id ? load(id) : null),
+  queryFn: async () => (id && (await load(id)).find((person) => person.id === id)) || null,
   staleTime: 60_000,
 });
 

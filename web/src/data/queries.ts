@@ -25,7 +25,8 @@ export type ReadOptions<Data> = Pick<
 >;
 
 /** After a change. Only what is on the screen is read again at once. */
-export const refresh = (): Promise<void> => queries.invalidateQueries();
+export const refresh = (): Promise<void> =>
+  queries.invalidateQueries({ predicate: ({ meta }) => !meta?.isUnaffectedByWrites });
 
 /** For the few things that GraphQL does not have. */
 export function useOperation<Name extends OperationName>(

@@ -43,6 +43,10 @@ async function connect(): Promise<Server> {
 
 export const server: Promise<Server> = connect();
 
+/** Only a server with an app has the routes that describe its tables. */
+export const hasApp = ({ capabilities }: Server): boolean =>
+  capabilities.features.includes('tables');
+
 /** Refreshed first if it has run out, as it has after the machine slept. */
 export async function freshToken(): Promise<string | undefined> {
   const { auth } = await server;

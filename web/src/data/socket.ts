@@ -1,13 +1,13 @@
 // One Socket.io connection, from the first time that a page follows something.
 import { useEffect, useEffectEvent } from 'react';
-import { io } from 'socket.io-client';
+import { io, type Socket } from 'socket.io-client';
 import { chosenCustomer, freshToken, token } from './session.ts';
 
 export type Payload = Record<string, unknown>;
 
-const COME_BACK_MS = 5000;
+export const COME_BACK_MS = 5000;
 
-const socket = io({
+export const socket: Socket = io({
   autoConnect: false,
   transports: ['websocket'],
   auth: (greet) =>
@@ -17,7 +17,7 @@ const socket = io({
 });
 
 /** During a handshake `socket.connect()` would begin a second, and the server hangs up on that. */
-function connect(): void {
+export function connect(): void {
   if (token.get() && !socket.active) socket.connect();
 }
 

@@ -1,5 +1,6 @@
-import { use, useId, type ComponentProps, type ReactNode } from 'react';
+import { use, useId, useState, type ComponentProps, type ReactNode } from 'react';
 import { FieldProblems } from './form.tsx';
+import { SearchField } from './search-box.tsx';
 
 interface Labelled {
   name: string;
@@ -7,14 +8,14 @@ interface Labelled {
   hint?: ReactNode;
 }
 
-interface Wiring {
+export interface Wiring {
   id: string;
   name: string;
   'aria-invalid': boolean;
   'aria-describedby': string | undefined;
 }
 
-function Field({
+export function Field({
   name,
   label,
   hint,
@@ -120,9 +121,14 @@ export function SelectField({
   );
 }
 
-export function Checkbox({ label, hint, ...rest }: Labelled & ComponentProps<'input'>): ReactNode {
+export function Checkbox({
+  label,
+  hint,
+  hidden,
+  ...rest
+}: Labelled & ComponentProps<'input'>): ReactNode {
   return (
-    <label className="checkbox">
+    <label className="checkbox" hidden={hidden}>
       <input type="checkbox" {...rest} />
       <span>
         {label} {hint && <small>{hint}</small>}
@@ -131,29 +137,39 @@ export function Checkbox({ label, hint, ...rest }: Labelled & ComponentProps<'in
   );
 }
 
+const MAX_CHOICES_WITHOUT_SEARCH = 40;
+
 export function CheckboxGroup({
   name,
   label,
   hint,
   choices,
   defaultValue = [],
+  searchLabel,
   onToggle,
 }: Labelled & {
   choices: readonly Choice[];
   defaultValue?: readonly (string | null)[];
+  /** For a list that grows with an app. Once it is long, it scrolls under a search box. */
+  searchLabel?: string;
   onToggle?: (value: string, isTicked: boolean) => void;
 }): ReactNode {
   const problem = use(FieldProblems)[name];
+  const [text, setText] = useState('');
+  const isLong = searchLabel !== undefined && choices.length > MAX_CHOICES_WITHOUT_SEARCH;
   return (
     <fieldset className="field">
       <legend>{label}</legend>
-      <div className="choices">
+      {isLong && <SearchField label={searchLabel} value={text} onSearch={setText} />}
+      <div className={isLong ? 'choices long' : 'choices'}>
         {choices.map(spelledOut).map((choice) => (
           <Checkbox
             key={choice.value}
             name={name}
             value={choice.value}
             label={choice.label}
+            // A box that is hidden stays in the form, and so stays ticked.
+            hidden={!choice.label.toLowerCase().includes(text.toLowerCase())}
             onChange={({ target }) => onToggle?.(choice.value, target.checked)}
             defaultChecked={defaultValue.includes(choice.value)}
           />

@@ -12,7 +12,18 @@ interface SearchProps {
 
 export function SearchField({ label, value, onSearch }: SearchProps): ReactNode {
   const [text, setText] = useState(value);
-  const search = useEffectEvent(onSearch);
+  const [known, setKnown] = useState(value);
+  const [sent, setSent] = useState(value);
+  // The value can also change from outside, as by the browser's Back button.
+  if (value !== known) {
+    setKnown(value);
+    setSent(value);
+    if (value !== sent) setText(value);
+  }
+  const search = useEffectEvent((words: string) => {
+    setSent(words);
+    onSearch(words);
+  });
   useEffect(() => {
     if (text.trim() === value) return undefined;
     const timer = setTimeout(() => search(text.trim()), PAUSE_MS);

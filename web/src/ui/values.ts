@@ -1,7 +1,7 @@
 import { LvngError } from '../data/api.ts';
 
 /** Thrown from a form's `onSubmit`, it is shown at that field, as the server's own refusals are. */
-function fieldError(field: string, message: string): LvngError {
+export function fieldError(field: string, message: string): LvngError {
   return new LvngError(400, { message: `${field} ${message}`, details: [{ field, message }] });
 }
 

@@ -51,7 +51,13 @@ function Picks(props: {
   const { name, label, offered, chosen } = props;
   const choices = [...new Set([...offered, ...chosen])].filter((each) => each !== null);
   return (
-    choices.length > 0 && <CheckboxGroup {...{ name, label, choices }} defaultValue={chosen} />
+    choices.length > 0 && (
+      <CheckboxGroup
+        {...{ name, label, choices }}
+        searchLabel={`Find ${label.toLowerCase()}`}
+        defaultValue={chosen}
+      />
+    )
   );
 }
 

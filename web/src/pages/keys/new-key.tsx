@@ -1,6 +1,6 @@
 import { use, type ReactNode } from 'react';
 import { api, type Input } from '../../data/api.ts';
-import { server } from '../../data/session.ts';
+import { hasApp, server } from '../../data/session.ts';
 import { useTenant } from '../../data/tenant.ts';
 import { Code } from '../../ui/code.tsx';
 import { SecretDialog } from '../../ui/dialog.tsx';
@@ -32,9 +32,10 @@ async function create(values: Values): Promise<string | null> {
 
 export function NewKeyDialog({ onClose }: { onClose: () => void }): ReactNode {
   const { isAdmin, workspaces } = useTenant();
-  const narrowScopes = use(server).capabilities.scopes.filter((scope) =>
-    /:(read|write)$|^(actions|agents|workflows):/.test(scope),
-  );
+  const offer = use(server);
+  // Few built-in features have anything to execute, but any of an app's may.
+  const useful = hasApp(offer) ? /:/ : /:(read|write)$|^(actions|agents|workflows):/;
+  const narrowScopes = offer.capabilities.scopes.filter((scope) => useful.test(scope));
   return (
     <SecretDialog
       title="New API key"
@@ -87,6 +88,7 @@ export function NewKeyDialog({ onClose }: { onClose: () => void }): ReactNode {
             name="scopes"
             label="Scopes for one feature"
             hint="Untick the wide ones above for these to matter."
+            searchLabel="Find a scope"
             choices={narrowScopes}
           />
         </div>

@@ -24,6 +24,7 @@ interface Entry {
   parameters: { name?: string; in?: string; required?: boolean; schema?: Schema }[];
   requestBody?: { content: Content };
   responses: Record<string, { content?: Content }>;
+  'x-takes-list'?: boolean;
 }
 
 export interface OpenApi {
@@ -54,6 +55,10 @@ export function resolved(document: OpenApi, schema: Schema): Schema {
   return { ...own, description: schema.description ?? own.description };
 }
 
+/** The body or the answer for one row, where the operation also takes a list of rows. */
+export const singleFormOf = (operation: Operation, schema: Schema): Schema =>
+  (operation['x-takes-list'] && schema.anyOf?.[0]) || schema;
+
 export function typeOf(schema: Schema): string {
   const alternatives = schema.anyOf ?? schema.oneOf;
   if (schema.$ref) return schema.$ref.split('/').at(-1) ?? '';
@@ -74,10 +79,8 @@ function sampleOf(document: OpenApi, given: Schema): unknown {
   return { array: [], integer: 1, number: 1, boolean: true }[String(type)] ?? '…';
 }
 
-export function curlOf(
-  document: OpenApi,
-  { method, path, security, parameters, requestBody }: Operation,
-): string {
+export function curlOf(document: OpenApi, operation: Operation): string {
+  const { method, path, security, parameters, requestBody } = operation;
   const query = parameters
     .filter((each) => each.in === 'query' && each.required)
     .map(({ name }) => `${name}=…`);
@@ -90,7 +93,7 @@ export function curlOf(
     `curl ${method === 'GET' ? '' : `-X ${method} `}"${url}"`,
     security.length > 0 &&
       `-H "Authorization: Bearer $${security.length === 1 ? 'ACCESS_TOKEN' : 'LVNG_API_KEY'}"`,
-    body && `-d '${JSON.stringify(sampleOf(document, body))}'`,
+    body && `-d '${JSON.stringify(sampleOf(document, singleFormOf(operation, body)))}'`,
     !body && requestBody?.content['multipart/form-data'] && '-F file=@document.pdf',
   ]
     .filter(Boolean)

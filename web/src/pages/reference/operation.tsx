@@ -2,7 +2,15 @@ import type { ReactNode } from 'react';
 import { Code } from '../../ui/code.tsx';
 import { Badge, type Tone } from '../../ui/facts.tsx';
 import { Page, Section } from '../../ui/page.tsx';
-import { curlOf, resolved, typeOf, type OpenApi, type Operation, type Schema } from './document.ts';
+import {
+  curlOf,
+  resolved,
+  singleFormOf,
+  typeOf,
+  type OpenApi,
+  type Operation,
+  type Schema,
+} from './document.ts';
 
 const DEEPEST = 5;
 const TONES: Record<string, Tone> = { GET: 'info', POST: 'good', DELETE: 'bad' };
@@ -91,8 +99,15 @@ export function OperationPage({
         </Section>
       )}
       {body && (
-        <Section title="Body" about={body[0]}>
-          <Properties document={document} schema={body[1].schema} marksRequired />
+        <Section
+          title="Body"
+          about={operation['x-takes-list'] ? `${body[0]}, or a list of these` : body[0]}
+        >
+          <Properties
+            document={document}
+            schema={singleFormOf(operation, body[1].schema)}
+            marksRequired
+          />
         </Section>
       )}
       {answer && (
@@ -100,7 +115,7 @@ export function OperationPage({
           title="Answer"
           about={`${successes.map(([status]) => status).join(' or ')}, as ${answer[0]}`}
         >
-          <Properties document={document} schema={answer[1].schema} />
+          <Properties document={document} schema={singleFormOf(operation, answer[1].schema)} />
         </Section>
       )}
     </Page>

@@ -59,6 +59,7 @@ export function WebhookDialog({
       <CheckboxGroup
         name="events"
         label="Events"
+        searchLabel="Find an event"
         choices={[...events]}
         defaultValue={webhook?.events}
       />

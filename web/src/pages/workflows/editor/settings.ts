@@ -138,7 +138,7 @@ export function valueAt(node: WorkflowNode, name: string): unknown {
   const [outer, inner] = pathOf(name);
   const value = node[outer];
   if (!inner) return value;
-  return isObject(value) ? value[inner] : undefined;
+  return isObject(value) && Object.hasOwn(value, inner) ? value[inner] : undefined;
 }
 
 export function withValue(node: WorkflowNode, name: string, value: unknown): WorkflowNode {
