@@ -13,6 +13,7 @@ const server = await serverForFile(
       'db/1.sql': `
         create type app.phase as enum ('in progress', 'in-progress', 'in_progress', 'true', 'Ünï');
         ${tableOf('jobs', 'phases app.phase[], primary_key text, price money, "注文_id" uuid, id uuid primary key')}
+        ${tableOf('patches', 'title text')}
         alter table app.jobs add foreign key ("注文_id") references app.jobs;`,
       'functions/odd.sql': `
         create view app.totals with (security_invoker) as select count(*)::integer as "合計 数" from app.jobs;
@@ -43,6 +44,15 @@ test('GraphQL takes any label of an enum, a column named primary_key, and money'
   expect(await owner.read('~/api/app/jobs')).toMatchObject([
     { phases: ['in progress', 'in-progress', 'in_progress', 'true', 'Ünï'], primary_key: 'a' },
   ]);
+});
+
+test('a table may be named patches', async () => {
+  const owner = await newOwner(server);
+  const { payload } = await mutate(owner, 'createPatch', { patch: { title: 'A' } }, 'patch { id }');
+  const changes = { id: payload.patch.id, patch: { title: 'B' } };
+  expect((await mutate(owner, 'updatePatch', changes, 'patch { title }')).payload).toEqual({
+    patch: { title: 'B' },
+  });
 });
 
 test("a reference, a view's column and a function's argument may be named in any alphabet", async () => {

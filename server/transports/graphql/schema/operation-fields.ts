@@ -95,7 +95,8 @@ function inputOf(
   });
   const { wrap } = settings;
   let own = { ...ids, ...fields };
-  if (wrap === 'patch') {
+  // An app's table may be named patches, and its new row is then wrapped in `patch` too.
+  if (wrap === 'patch' && !name.startsWith('create')) {
     own = { ...ids, patch: wrapped(`${name.replace(/^[a-z]+/, '')}Patch`, fields) };
   } else if (wrap) {
     own = { [wrap]: wrapped(`${capitalise(wrap)}Input`, own) };
