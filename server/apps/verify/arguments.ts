@@ -36,6 +36,12 @@ const FORMATS: Partial<Record<string, string>> = {
 const stemOf = (name: string): string =>
   singularOf(snakeCase(name).replace(/^(p|in|arg)_|(^|_)ids?$/g, ''));
 
+/** Two rows that have the same nulls are likely to be in the same state. */
+const nullsOf = (row: Values = {}): string =>
+  Object.values(row)
+    .map((value) => value === null)
+    .join();
+
 /** A row of each tenant table, and the customer's built-in ids. A higher `turn` gives other rows. */
 export async function targetsIn(
   { factory, tables }: Scene,
@@ -47,8 +53,8 @@ export async function targetsIn(
     const rows = await factory.rowsOf(table, party.id);
     const row = rows[turn % rows.length] ?? (await factory.make(table, party.owner));
     const user = (row && factory.authorOf(row)) ?? party.owner;
-    // Rows take turns at null and at each boolean, so the next but one is in the same state.
-    const otherId = rows[(turn + 2) % rows.length]?.id;
+    const alike = rows.filter((other) => other !== row && nullsOf(other) === nullsOf(row));
+    const otherId = (alike.find((other) => factory.authorOf(other) === user) ?? alike[0])?.id;
     if (row)
       targets.push({ relation: table.relation, names: [stemOf(table.table)], row, otherId, user });
   }

@@ -127,6 +127,8 @@ export async function slotsOf(session: Session, table: ConstrainedTable): Promis
 }
 
 const MAX_COMBINATIONS = 32;
+/** So that an author has two rows with a reference and two without, for code that takes a pair. */
+const MIN_TURNS = 4;
 const MAX_TURNS = 6;
 
 /** How many rows of one author it takes to show each slot's variants, and each combination that a policy reads. */
@@ -135,7 +137,7 @@ export function countVariants(slots: Slot[]): number {
   const combinations = sizes(slots.filter(({ isRuled }) => isRuled)).reduce((a, b) => a * b, 1);
   return Math.max(
     Math.min(combinations, MAX_COMBINATIONS),
-    Math.min(Math.max(2, ...sizes(slots)), MAX_TURNS),
+    Math.min(Math.max(MIN_TURNS, ...sizes(slots)), MAX_TURNS),
   );
 }
 
