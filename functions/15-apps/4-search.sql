@@ -31,21 +31,51 @@ return (
   from unnest(tsvector_to_array(lvng_private.search_words(lvng_private.customer_id(), content))) word
 );
 
-create or replace function lvng_private.search_expression(p_settings jsonb) returns text
+create or replace function lvng_private.search_text(p_settings jsonb) returns text
 language sql immutable set search_path = '' as $$
-  select 'lvng_private.search_words(customer_id, ' || string_agg(format('coalesce(%I::text, '''')', name), ' || '' '' || ') || ')'
-  from jsonb_array_elements_text(p_settings -> 'search') name
+  select string_agg(format('coalesce(%I::text, '''')', name), ' || '' '' || ') from jsonb_array_elements_text(p_settings -> 'search') name
 $$;
+
+create or replace function lvng_private.search_expression(p_settings jsonb) returns text
+language sql immutable parallel safe
+return 'lvng_private.search_words(customer_id, ' || lvng_private.search_text(p_settings) || ')';
+
+-- The index lists every match before it gives the first, which for a common word takes as long as the
+-- table is large. Ids are random, so a customer's first 100 are a sample that tells such a word.
+create or replace function lvng_private.is_common(p_table lvng_private.app_tables, p_query text) returns boolean
+language plpgsql stable set search_path = '' as $$
+declare
+  v_hits integer;
+  v_is_large boolean;
+begin
+  execute format(
+    -- The first test is a cheap one that spares most rows the second.
+    'select count(*) from (select * from %s where customer_id = $1 order by id limit 100) sample
+    where case when strpos(lower(%s collate "C"), $2) > 0 then %s @@ $3 end',
+    p_table.relation, lvng_private.search_text(p_table.settings), lvng_private.search_expression(p_table.settings)
+  ) into v_hits using lvng_private.customer_id(), (array_remove(lvng_private.words_of(p_query), ''))[1], lvng_private.search_query(p_query);
+  if v_hits < 8 then
+    return false;
+  end if;
+  -- With this many rows, the sample promises 4,000 matches.
+  execute format('select exists (select from %s where customer_id = $1 order by id offset $2)', p_table.relation)
+  into v_is_large using lvng_private.customer_id(), 400000 / v_hits;
+  return v_is_large;
+end $$;
 
 create or replace function lvng_private.ids_matching(p_table regclass, p_query text) returns uuid[]
 language plpgsql stable security definer set search_path = '' set enable_seqscan = off as $$
 declare
+  v_table lvng_private.app_tables := (select t from lvng_private.app_tables t where t.relation = p_table);
   v_ids uuid[];
 begin
+  if lvng_private.is_common(v_table, p_query) then
+    return null;
+  end if;
   execute format(
     -- Compared as text, the customer cannot lead the planner to an index that would read all of its rows.
     'select array(select id from %s where %s @@ $1 and customer_id::text = $2 limit 2001)', p_table,
-    (select lvng_private.search_expression(t.settings) from lvng_private.app_tables t where t.relation = p_table)
+    lvng_private.search_expression(v_table.settings)
   ) into v_ids using lvng_private.search_query(p_query), lvng_private.customer_id()::text;
   return case when cardinality(v_ids) <= 2000 then v_ids end;
 end $$;

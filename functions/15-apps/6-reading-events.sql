@@ -2,7 +2,7 @@
 -- from the catalog, and tried as the reader on the row as it was. That costs a planned statement for
 -- each reader, and there is no second copy of the rules that could fall behind.
 -- Invariant: a reader gets a row's content only if the policies pass the row as the event holds it, and
--- as it is now unless it was deleted.
+-- as it is now. A deleted row's content goes only to those who were following when it changed.
 
 -- SQL for a column's value as the API shows it, ready for `to_json`.
 create or replace function lvng_private.shown_value(p_name name, p_type oid) returns text
@@ -53,7 +53,8 @@ begin
   return v_rows;
 end $$;
 
--- The statement that gives a letter for each event: c for its content, i for its ids, and - for nothing.
+-- The statement that gives a letter for each event: c for its content, i for its ids, - for nothing, and
+-- g for the content of a row that is gone, which a replay leaves out.
 create or replace function lvng_private.sight_query(p_table regclass) returns text
 language plpgsql stable set search_path = '' as $$
 declare
@@ -79,7 +80,8 @@ begin
   return format($query$
     select string_agg(case
       when exists (select from lvng_private.as_row(null::%1$s, lvng_event.new_row) %2$I where %3$s) then case
-        when lvng_event.is_gone or exists (select from %1$s present where present.id = lvng_event.row_id) then 'c' else 'i' end
+        when lvng_event.is_gone then 'g'
+        when exists (select from %1$s present where present.id = lvng_event.row_id) then 'c' else 'i' end
       when exists (select from lvng_private.as_row(null::%1$s, lvng_event.old_row) %2$I where %3$s) then 'i'
       when lvng_event.new_row is null and %4$L and lvng_private.workspace_id() is null then 'i'
       else '-' end, '' order by lvng_event.number)
@@ -95,7 +97,7 @@ begin
   if lvng_private.workspace_id() is null
     and not exists (select from pg_policy p where p.polrelid = p_table and not lvng_private.is_our_policy(p.polname))
   then
-    return (select string_agg(case when e.new_row is null then 'i' else 'c' end, '' order by e.number) from unnest(p_events) e);
+    return (select string_agg(case when e.new_row is null then 'i' when e.is_gone then 'g' else 'c' end, '' order by e.number) from unnest(p_events) e);
   end if;
   execute lvng_private.sight_query(p_table) into v_sights using p_events;
   return v_sights;
@@ -185,6 +187,7 @@ begin
 end $$;
 
 -- One event as the caller may have it, for a webhook or a trigger. No row when they may not.
+-- After a minute it counts as a replay.
 create or replace function lvng_private.read_row_event(p_stream_id uuid, p_number integer)
 returns table (id uuid, name text, data jsonb, created_at timestamptz)
 language plpgsql stable rows 1 set search_path = '' as $$
@@ -194,7 +197,11 @@ declare
 begin
   if (v_events[1]).number = p_number then
     return query select e.id, e.name,
-      coalesce(case when sight = 'c' then (lvng_private.shown_rows(v_table, v_events))[1] end, jsonb_build_object('id', e.row_id)), e.created_at
+      coalesce(
+        case when sight = 'c' or (sight = 'g' and e.created_at > now() - interval '1 minute')
+          then (lvng_private.shown_rows(v_table, v_events))[1] end,
+        jsonb_build_object('id', e.row_id)
+      ), e.created_at
     from unnest(v_events) e, lvng_private.sights(v_table, v_events) sight where sight <> '-';
   end if;
 end $$;

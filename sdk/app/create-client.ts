@@ -56,7 +56,7 @@ function readerOf(
   return async (signal) => {
     const rows: TableRow[] = [];
     for (let cursor: string | null | undefined; ;) {
-      const input = { ...filter, limit: limit - rows.length, cursor } as never;
+      const input = { ...filter, limit: limit - rows.length, cursor, with_total: false } as never;
       const page = (await client.call(list, input, { signal })) as unknown as {
         data: TableRow[];
         pagination: { cursor: string | null };

@@ -39,19 +39,38 @@ test('a change has its event however it was made, in order, and is replayed from
     { id: row.id, name: 'project.deleted', event_cursor: 3 },
   ]);
 
+  const kept = await owner.create(PROJECTS, { code: 'B' });
+  await owner.ok('PATCH', `${PROJECTS}/${kept.id}`, { open: false });
+  await live.awaitNamed('project.updated', 2);
+
+  // A replay has no content of the row that was deleted.
   const late = await following(owner, 'projects', 1);
-  await late.awaitNamed('project.deleted');
-  expect(late.events()).toEqual(live.events().slice(1));
+  await late.awaitNamed('project.updated', 2);
+  expect(late.events()).toEqual([
+    { id: row.id, name: 'project.updated', event_cursor: 2 },
+    ...live.events().slice(2),
+  ]);
   const subscription = graphqlSocket(owner).subscribe(
-    'subscription { tableEvents(table: "projects", after: 0, names: ["project.updated"]) { eventCursor data } }',
+    'subscription { tableEvents(table: "projects", after: 3, names: ["project.updated"]) { eventCursor data } }',
   );
   expect(await subscription.awaitResults(1)).toMatchObject([
-    { data: { tableEvents: { eventCursor: 2, data: { open: false } } } },
+    { data: { tableEvents: { eventCursor: 5, data: { open: false } } } },
   ]);
 
   await stranger.create(PROJECTS, { code: 'Theirs' });
   await other.awaitNamed('project.created');
   expect(other.events()).toMatchObject([{ code: 'Theirs', event_cursor: 1 }]);
+});
+
+test('a row that is gone before its event leaves still reaches those who were following', async () => {
+  const owner = await newOwner(server);
+  const live = await following(owner, 'projects');
+  await server.database.query(`
+    select set_config('lvng.customer_id', '${owner.customerId}', true);
+    insert into app.projects (code) values ('Brief');
+    delete from app.projects where code = 'Brief'`);
+  await live.awaitNamed('project.deleted');
+  expect(live.events()).toMatchObject([{ code: 'Brief' }, { name: 'project.deleted' }]);
 });
 
 test('a reader gets only the rows and columns that it may read, and ids for a row that leaves its sight', async () => {

@@ -260,6 +260,22 @@ test('past 2,000 matches, a list counts only when asked, and a search still find
     );
   }
   expect(await owner.read(`${PROJECTS}?search=p2100`)).toMatchObject([{ number: '2100' }]);
+  expect((await owner.get(`${PROJECTS}?code=P1&with_total=false`)).body).toMatchObject({
+    data: [{ code: 'P1' }],
+    pagination: { total: null },
+  });
+
+  // With this many rows, a sample tells that the word is common, and the index is not read.
+  await server.database.query(
+    "insert into app.projects (customer_id, number, code, name) select $1, n, 'P' || n, 'Common' from generate_series(2101, 4100) n",
+    [owner.customerId],
+  );
+  expect(await owner.read(`${PROJECTS}?search=COMM&order=number&limit=2`)).toMatchObject([
+    { code: 'P1' },
+    { code: 'P2' },
+  ]);
+  expect(await owner.read(`${PROJECTS}?search=common+p4100`)).toMatchObject([{ code: 'P4100' }]);
+  expect(await owner.read(`${PROJECTS}?search=ommon`)).toEqual([]);
 });
 
 test('a page of large rows ends early, and its cursor goes on even from a long value', async () => {

@@ -38,6 +38,9 @@ export async function appSurface(database: TestDatabase): Promise<string[]> {
   return [
     ...rows.map(({ line }) => line),
     ...Object.keys(await import('../../server/index.ts')).map((name) => `export ${name}`),
+    ...Object.keys(await import('../../server/apps/testing/index.ts')).map(
+      (name) => `testing ${name}`,
+    ),
     `reserved ${hash('sha256', [...RESERVED_WORDS].join())}`,
   ];
 }

@@ -5228,7 +5228,7 @@ interface Operations {
       offset?: number;
       cursor?: string;
       /**
-       * Counts all matches, however many there are.
+       * True counts all matches, however many there are. False counts none, which is quickest.
        */
       with_total?: boolean;
       /**
@@ -5421,7 +5421,7 @@ interface Operations {
       offset?: number;
       cursor?: string;
       /**
-       * Counts all matches, however many there are.
+       * True counts all matches, however many there are. False counts none, which is quickest.
        */
       with_total?: boolean;
       id?:
@@ -5559,7 +5559,7 @@ interface Operations {
       offset?: number;
       cursor?: string;
       /**
-       * Counts all matches, however many there are.
+       * True counts all matches, however many there are. False counts none, which is quickest.
        */
       with_total?: boolean;
       id?:
@@ -5691,7 +5691,7 @@ interface Operations {
       offset?: number;
       cursor?: string;
       /**
-       * Counts all matches, however many there are.
+       * True counts all matches, however many there are. False counts none, which is quickest.
        */
       with_total?: boolean;
       /**
@@ -6868,7 +6868,7 @@ export interface LvngTablePagination {
   limit: number;
   offset: number;
   /**
-   * The number of all matches. Past 2,000 it is null, unless `with_total` was sent.
+   * The number of all matches. Past 2,000 it is null, unless `with_total` says otherwise.
    */
   total: number | null;
   hasMore: boolean;
@@ -7907,7 +7907,7 @@ function readerOf(
   return async (signal) => {
     const rows: TableRow[] = [];
     for (let cursor: string | null | undefined; ;) {
-      const input = { ...filter, limit: limit - rows.length, cursor } as never;
+      const input = { ...filter, limit: limit - rows.length, cursor, with_total: false } as never;
       const page = (await client.call(list, input, { signal })) as unknown as {
         data: TableRow[];
         pagination: { cursor: string | null };

@@ -2,6 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { registerHooks } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { decodeText } from '../../core/text-decoding.ts';
 
 /** This copy of the server, whichever the app has installed: a `refuse` of another copy would be a 500. */
 const ENTRY = new URL(`../../index${import.meta.url.slice(-3)}`, import.meta.url).href;
@@ -44,7 +45,7 @@ export function allowImportOf(configUrl: string): void {
       // It is a module, whatever the app's package.json says.
       return {
         format: 'module-typescript',
-        source: readFileSync(fileURLToPath(url), 'utf8'),
+        source: decodeText(readFileSync(fileURLToPath(url))),
         shortCircuit: true,
       };
     },

@@ -29,7 +29,9 @@ export const listPagination = z
     total: z
       .int()
       .nullable()
-      .describe('The number of all matches. Past 2,000 it is null, unless `with_total` was sent.'),
+      .describe(
+        'The number of all matches. Past 2,000 it is null, unless `with_total` says otherwise.',
+      ),
     hasMore: z.boolean(),
     cursor: z
       .string()
@@ -47,7 +49,11 @@ const CONTROLS = {
     ),
   ...paging,
   cursor: z.string().optional(),
-  with_total: queryFlag.optional().describe('Counts all matches, however many there are.'),
+  with_total: queryFlag
+    .optional()
+    .describe(
+      'True counts all matches, however many there are. False counts none, which is quickest.',
+    ),
 };
 const search = z
   .string()
@@ -141,19 +147,23 @@ export async function listRows(
   const columns = new Set([...table.readable, ...terms].map(({ quoted }) => quoted));
   const bytes = raw(['0::bigint', ...table.readable.flatMap(bytesOf)].join(' + '));
   // The limit is written out, so that Postgres keeps one plan for the statement. A page of large rows ends early.
+  const [most, room] = [raw(String(limit)), raw(String(PAGE_BYTES))];
   const page = sql`
-    select ${table.selection}, case when lvng_has_next then ${positionOf(terms)} end as lvng_position from (
-      select *, lead(true) over earlier as lvng_has_next, sum(${bytes}) over earlier as lvng_bytes from (
-        select ${raw([...columns].join(', '))} from ${from} ${where(...conditions, start.values && after(terms, start.values))}
+    select ${table.selection},
+      case when lvng_has_next and (lvng_place = ${most} or lvng_bytes >= ${room}) then ${positionOf(terms)} end as lvng_position
+    from (
+      select *, lead(true) over so_far as lvng_has_next, row_number() over so_far as lvng_place, sum(lvng_size) over so_far as lvng_bytes
+      from (
+        select ${raw([...columns].join(', '))}, ${bytes} as lvng_size from ${from} ${where(...conditions, start.values && after(terms, start.values))}
         order by ${orderBy(terms)} limit ${raw(String(limit + 1))} ${start.skip > 0 ? sql`offset ${start.skip}` : raw('')}
-      ) page window earlier as (rows between unbounded preceding and 1 preceding)
-    ) measured where coalesce(lvng_bytes, 0) < ${raw(String(PAGE_BYTES))} limit ${raw(String(limit))}`;
+      ) page window so_far as (rows unbounded preceding)
+    ) measured where lvng_bytes - lvng_size < ${room} limit ${most}`;
   const count = sql`
     select count(*)::integer as total
     from (select from ${from} ${where(...conditions)} limit ${raw(query.with_total ? 'all' : String(MAX_COUNTED + 1))}) counted`;
 
   const [[counted], rows] = await Promise.all([
-    areMany && !query.with_total ? [] : db.query<{ total: number }>(appStatement(count)),
+    (query.with_total ?? !areMany) ? db.query<{ total: number }>(appStatement(count)) : [],
     db.queryAndMayCommit<Row & { lvng_position: Position['values'] }>(appStatement(page)),
   ]);
   const last = rows.at(-1)?.lvng_position;

@@ -148,7 +148,12 @@ export class EventHub {
       stop();
       sink.end(error);
     };
-    const follower: Follower = { reader, position, sink: { ...sink, end } };
+    const follower: Follower = {
+      reader,
+      position,
+      since: performance.now(),
+      sink: { ...sink, end },
+    };
     stops.add(stop);
     stream.followers.add(follower);
     stream.wake();

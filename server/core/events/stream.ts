@@ -34,13 +34,18 @@ export interface Follower {
   sink: Sink;
   /** The number of the last event that it was given. */
   position: number;
+  /** When it began to follow, by `performance.now`. An older event is a replay. */
+  since: number;
 }
 
 interface Page {
   verdicts: ('allowed' | 'denied' | 'stale')[];
   head: number | null;
   events: (LoggedEvent & { age_seconds: number })[];
-  /** Of an app's table. For each reader, a letter an event: c for its content, i for its ids, - for nothing. */
+  /**
+   * Of an app's table. For each reader, a letter an event: c for its content, i for its ids, - for
+   * nothing, and g for the content of a row that is gone.
+   */
   sights?: (string | null)[];
 }
 
@@ -118,7 +123,9 @@ export class Stream {
 
   async #serve(position: number, group: Follower[], signals: Signal[]): Promise<void> {
     const readers = JSON.stringify(group.map(({ reader }) => reader.identity));
-    const [page] = await this.#database.unscoped<Page>(reading(this.#id, position, readers));
+    const askedAt = performance.now();
+    const [found] = await this.#database.unscoped<Page>(reading(this.#id, position, readers));
+    const page = found && { ...found, askedAt };
     if (page) this.#measureLag(page);
     for (const [index, follower] of group.entries()) {
       if (!page || !this.followers.has(follower)) continue;
@@ -141,7 +148,7 @@ export class Stream {
 
   #give(
     follower: Follower,
-    { head, events }: Page,
+    { head, events, askedAt }: Page & { askedAt: number },
     sights: string | null | undefined,
     signals: Signal[],
   ): void {
@@ -153,8 +160,10 @@ export class Stream {
       if (!reader.isReady()) return this.#defer(follower);
       follower.position = event.number;
       const sight = sights === undefined ? 'c' : sights?.[index];
-      if (sight === 'c') sink.event(event);
-      else if (sight === 'i') sink.event({ ...event, data: { id: event.data.id } });
+      const isLive = askedAt - event.age_seconds * 1000 > follower.since;
+      if (sight === 'c' || (sight === 'g' && isLive)) sink.event(event);
+      else if (sight === 'i' || sight === 'g')
+        sink.event({ ...event, data: { id: event.data.id } });
     }
     if (isBehind()) this.#isWanted = true;
     for (const signal of signals) {

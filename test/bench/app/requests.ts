@@ -128,7 +128,9 @@ export async function benchAppRequests(stage: Stage) {
     { ...lvngSide('tickets'), url, must: 0 },
     ...peers.map((peer) => ({ ...peer, must })),
   ];
-  const results = [await raceLists(against(1.5), users)];
+  const list = { path: `/api/app/tickets?limit=${PAGE_SIZE}` };
+  const counting = { ...lvngSide('tickets', 'With a total'), list, url, must: 0 };
+  const results = [await raceLists([...against(1.5), counting], users)];
 
   console.log('\nInsert a row, with its event');
   results.push(await raceInserts(stage, against(1), users, CONNECTIONS));

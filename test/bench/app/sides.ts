@@ -69,14 +69,14 @@ const post = (path: string, body: object) => ({
 
 export const lvngSide = (table: string, name = 'LVNG'): Side => ({
   name,
-  list: { path: `/api/app/${table}?limit=${PAGE_SIZE}` },
+  list: { path: `/api/app/${table}?limit=${PAGE_SIZE}&with_total=false` },
   rowsIn: ({ data }) => data,
   insert: (ticket) => post(`/api/app/${table}`, ticket),
 });
 
 const FIELDS = 'id: rowId customerId title body priority isPrivate authorId createdAt updatedAt';
 
-/** Neither is asked for a total, which LVNG's list always has. */
+/** No side is asked for a total. */
 export const PEERS: Side[] = [
   {
     name: 'Supabase Lite',
