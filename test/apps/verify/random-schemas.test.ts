@@ -131,12 +131,11 @@ async function expectExactEvents({ server, scratch }, table, sees, seed: number)
     );
     for (const [index, { number, id, after }] of expected.entries()) {
       const hasContent = 'is_flagged' in reader.events[index].payload;
-      // A row that is hidden later may have been hidden by the time that its event was read.
-      const isHiddenLater = log.some(
-        (later) => later.id === id && later.number > number && later.after && !isSeen(later.after),
+      // A row that is hidden or deleted later may have been so by the time that its event was replayed.
+      const isGoneLater = log.some(
+        (later) => later.id === id && later.number > number && !isSeen(later.after),
       );
-      if (!isSeen(after) || !isHiddenLater)
-        expect(hasContent, `event ${number}`).toBe(isSeen(after));
+      if (!isSeen(after) || !isGoneLater) expect(hasContent, `event ${number}`).toBe(isSeen(after));
     }
   }
 }
