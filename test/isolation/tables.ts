@@ -35,7 +35,12 @@ export async function tenantTables(database: Queryable) {
 }
 
 /** By table, `aggregate` over the customer's rows `t`. */
-async function byTable(database: Queryable, tables: Table[], customerId: string, aggregate: string) {
+async function byTable(
+  database: Queryable,
+  tables: Table[],
+  customerId: string,
+  aggregate: string,
+) {
   const text = tables
     .map(
       ({ name, tenantColumn }) =>
