@@ -19,6 +19,7 @@ import type { Registry } from './core/modules/registry.ts';
 import { createServices, type Services } from './core/services.ts';
 import { StartupError } from './core/startup-error.ts';
 import { DEFAULT_TIMINGS, type Timings } from './core/timings.ts';
+import { logUnhandledRejections } from './core/unhandled.ts';
 import { attachGraphqlSockets } from './transports/graphql/index.ts';
 import { housekeeping } from './operator/housekeeping.ts';
 import { serveMetrics } from './operator/monitoring.ts';
@@ -98,7 +99,8 @@ export async function startServer({
   };
 
   try {
-    if (!prepareApp) await asOwner(databaseUrl, requireNoApp);
+    if (prepareApp) cleanUps.push(logUnhandledRejections(logger));
+    else await asOwner(databaseUrl, requireNoApp);
     for (const migration of await migrate(databaseUrl, { warn: (message) => logger.warn(message) }))
       logger.info({ migration }, 'Migrated');
     await requireIsolation(databaseUrl);

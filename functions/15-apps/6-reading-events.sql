@@ -21,7 +21,7 @@ language sql stable set search_path = '' as $$
   from (select * from layers order by depth desc limit 1) innermost
   left join (values
     ('int8'::regtype::oid, '%s::text'), ('numeric'::regtype, '%s::text'), ('timestamptz'::regtype, 'lvng_private.iso_time(%s)'),
-    ('bytea'::regtype, 'replace(encode(%s, ''base64''), chr(10), '''')')
+    ('money'::regtype, '%s::numeric::text'), ('bytea'::regtype, 'replace(encode(%s, ''base64''), chr(10), '''')')
   ) templates (type, template) using (type)
 $$;
 

@@ -178,6 +178,10 @@ export function composeApp(app: LoadedApp, catalog: CatalogTable[]): ServedApp {
     requireKnownNames(app, registry);
     return { app, tables, registry };
   } catch (error) {
-    throw error instanceof StartupError ? configError(error.message) : error;
+    if (!(error instanceof StartupError)) throw error;
+    const fix = / needs the scope /.test(error.message)
+      ? ` The app has read, write and execute scopes for: ${named.join(', ') || 'nothing'}. Add another with defineApp({ scopes }).`
+      : '';
+    throw configError(error.message + fix);
   }
 }

@@ -44,6 +44,8 @@ const CODE = `
         if (body.ending === 'swallow') await db.query(sql\`select lvng_api.refuse(409, 'Busy')\`).catch(() => {});
         if (body.ending === 'forget') db.query(sql\`select lvng_api.refuse(409, 'Busy')\`);
         if (body.ending === 'nothing') await db.query(sql\`\`);
+        if (body.ending === 'list') await db.query(sql\`select from app.projects where id in (\${['hunter2']})\`);
+        if (body.ending === 'star') await db.query(sql\`select * from app.notes\`);
         if (body.ending === 'doom') await enqueue(doomed);
         afterCommit(() => { throw new Error('Only logged'); });
         return body.ending === 'misfit' ? {} : project;
@@ -148,6 +150,27 @@ describe('a handler', () => {
       union all select from graphile_worker._private_jobs where payload::text like '%closed%' and payload::text like '%' || $1 || '%'
       union all select from app.logs where customer_id = $1 and text like 'closed%'`;
       expect(await server.database.query(traces, [owner.customerId])).toEqual([]);
+    },
+  );
+
+  test.each([
+    ['list', 400, /type uuid: "…"$/, '= any'],
+    ['star', 403, /permission denied for table notes/, 'select * needs them all'],
+  ])(
+    'whose statement is a mistake, "%s", has its place and cause logged',
+    async (ending, status, cause, fix) => {
+      const { owner, close } = await scene();
+      const answer = await owner.post(close, { ending });
+      expect(answer.status).toBe(status);
+      const lines = server.log.map((line) => JSON.parse(line));
+      expect(
+        lines.find(({ at, request_id }) => at && request_id === answer.body.request_id),
+      ).toMatchObject({
+        msg: expect.stringMatching(cause),
+        at: expect.stringMatching(/lvng\.config\.ts:\d+/),
+        fix: expect.stringContaining(fix),
+      });
+      expect(server.log.join()).not.toContain('hunter2');
     },
   );
 

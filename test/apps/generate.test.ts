@@ -48,6 +48,26 @@ describe('a mistake names its file, its cause and its fix, and changes nothing',
       /^db\/1-notes.sql:1: Row-level security is not forced/,
     ],
     ['db/2.sql', 'create policy p on app.notes using (true);', /belongs in policies\/notes.sql/],
+    [
+      'policies/notes.sql',
+      'create policy p on app.notes using (auth.uid() is not null);',
+      /^policies\/notes.sql:1: auth.uid\(\).*lvng_api.user_id\(\)/,
+    ],
+    [
+      'policies/notes.sql',
+      'create policy p on app.notes to authenticated using (true);',
+      /lvng_request, and never as authenticated/,
+    ],
+    [
+      'lvng.config.ts',
+      configOf("{ jobs: [{ name: 'x', schedule: '', run() {} }] }"),
+      /jobs\[x\].schedule is not a known field. The fields are: .*cron/,
+    ],
+    [
+      'lvng.config.ts',
+      configOf(`{ operations: [${route("access: { scope: 'note:write' }")}] }`),
+      /scope note:write.*scopes for: notes\./,
+    ],
     ['db/2.sql', 'commit;', /one transaction already/],
     ['db/2.sql', tableOf('note', 'a text'), /would share a name/],
     [
@@ -171,7 +191,7 @@ test('lvng generate needs no server, and --check exits with 1 while something is
   const folder = newFolder(NOTES);
   expect(await runLvng(['generate', '--check', '--app', folder])).toMatchObject({
     code: 1,
-    stderr: expect.stringContaining('a migration'),
+    stderr: expect.stringContaining('a migration for db/1-notes.sql'),
   });
   expect(readdirSync(folder)).not.toContain('migrations');
   expect(await runLvng(['generate', 'First notes'], { cwd: folder })).toMatchObject({

@@ -42,8 +42,13 @@ test('GraphQL takes any label of an enum, a column named primary_key, and money'
   );
   expect(payload, text).toEqual({ job });
   expect(await owner.read('~/api/app/jobs')).toMatchObject([
-    { phases: ['in progress', 'in-progress', 'in_progress', 'true', 'Ünï'], primary_key: 'a' },
+    {
+      phases: ['in progress', 'in-progress', 'in_progress', 'true', 'Ünï'],
+      primary_key: 'a',
+      price: '12.50',
+    },
   ]);
+  expect((await owner.post('~/api/app/jobs', { price: '1,5' })).status).toBe(400);
 });
 
 test('a table may be named patches', async () => {

@@ -13,10 +13,17 @@ const JOBS = `[
   defineJob({ name: 'bite', attempts: 1, run({ input }) { throw new Error('Ouch, ' + input.whom); } }),
 ]`;
 
+const CARELESS = `defineOperation({
+  name: 'careless', summary: 'Forget an await', method: 'POST', path: '/api/app/careless', access: { scope: 'write' },
+  handler({ db, afterCommit }) {
+    new Promise(afterCommit).then(() => db.query(sql\`insert into app.pets default values\`));
+  },
+})`;
+
 const app = await startApp({
   folder: newFolder({
     'db/1.sql': tableOf('pets', 'label text, meals bigint not null default 0'),
-    'lvng.config.ts': configOf(`{ jobs: ${JOBS} }`),
+    'lvng.config.ts': configOf(`{ jobs: ${JOBS}, operations: [${CARELESS}] }`),
   }),
   // With no LVNG_TEST_DATABASE_URL, it starts a Postgres of its own.
   env: { LABEL: 'from env' },
@@ -64,6 +71,12 @@ test('a job that throws or does not exist fails the test', async () => {
   );
   await expect(app.runJob('bark', acme)).rejects.toThrow('no job named bark');
   await app.idle();
+});
+
+test("a missing await in the app's code does not end the server", async () => {
+  const { owner } = await app.createCustomer();
+  expect((await owner.request('/api/app/careless', { method: 'POST' })).status).toBe(200);
+  expect(await read(owner, '/api/app/pets')).toEqual([]);
 });
 
 test('a mistake in the app is named, and a real database in the environment is left alone', async () => {

@@ -106,13 +106,14 @@ export function actionOf(action: Action): OwnAction {
         AbortSignal.timeout(timeoutMs),
         ...(stopping ? [stopping] : []),
       ]);
+      const logger = services.logger.child({ action: name });
       try {
         const result = await action.run({
-          ...workIn(asCaller),
+          ...workIn(asCaller, logger),
           input: schema.parse(args),
           caller: publicCallerOf(caller),
           fetch: guardedFetch(services.outbound, signal),
-          logger: services.logger.child({ action: name }),
+          logger,
           signal,
           idempotencyKey,
         });

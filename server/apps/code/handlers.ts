@@ -52,11 +52,11 @@ export function guardedOperationOf(operation: Operation, limit: string): AppOper
     access: operation.access,
     limit,
     async handler({ params, query, body, caller, db: own, services, afterCommit }) {
-      const { db, enqueue, emit } = transactionOn(own);
       const logger = services.logger.child({
         operation: operation.name,
         request_id: caller.requestId,
       });
+      const { db, enqueue, emit } = transactionOn(own, logger);
       const context = {
         params,
         query,
@@ -83,6 +83,7 @@ export function publicOperationOf(
     async handler({ params, query, body, services, requestInfo, bytes }) {
       const { requestId, address, headers } = requestInfo;
       await services.limits.chargeInbound(requestInfo, `${operation.name} ${address}`, rateLimit);
+      const logger = services.logger.child({ operation: operation.name, request_id: requestId });
       const returned = await operation.handler({
         params,
         query,
@@ -91,7 +92,7 @@ export function publicOperationOf(
         headers: Object.fromEntries(
           Object.entries(headers).map(([name, value]) => [name, value?.toString()]),
         ),
-        logger: services.logger.child({ operation: operation.name, request_id: requestId }),
+        logger,
         async asCustomer(customerId, work) {
           const id = parseId(customerId);
           if (!id) throw notFound('Customer');
@@ -101,7 +102,7 @@ export function publicOperationOf(
             tenant: id,
           };
           const result = await services.database.inScope(scope, { readOnly: false }, (db) =>
-            work(transactionOn(db)),
+            work(transactionOn(db, logger)),
           );
           numberSoon(services);
           return result;

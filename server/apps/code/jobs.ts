@@ -24,7 +24,7 @@ export function jobOf({ name, input: schema = z.unknown(), run, onGiveUp }: Job)
       // No outside service is called for someone who has been removed.
       await inScope(async () => {});
       await run({
-        ...workIn(inScope),
+        ...workIn(inScope, logger),
         input: await schema.parseAsync(input.data),
         customerId,
         attempt: lease.attempts,
@@ -38,14 +38,15 @@ export function jobOf({ name, input: schema = z.unknown(), run, onGiveUp }: Job)
     abandon: () => Promise.resolve(),
     async giveUp(own, { data }, services) {
       const parsed = await schema.safeParseAsync(data);
-      const { db, enqueue, emit } = transactionOn(own);
+      const logger = services.logger.child({ task });
+      const { db, enqueue, emit } = transactionOn(own, logger);
       if (parsed.success)
         await onGiveUp?.({
           db,
           enqueue,
           emit,
           input: parsed.data,
-          logger: services.logger.child({ task }),
+          logger,
         });
     },
   });

@@ -2,7 +2,9 @@
 import { Sql } from 'sql-template-tag';
 import type { Db as OwnDb, InScope } from '../../core/database/database.ts';
 import { sql } from '../../core/database/sql.ts';
+import type { Logger } from '../../core/logger.ts';
 import type { Db, JobContext, Transaction, Work } from '../api/contexts.ts';
+import { statementReporter } from './failures.ts';
 import { appStatement } from './statements.ts';
 
 const LEADING = /^(?:[\s;]|--[^\n]*|\/\*[\s\S]*?\*\/)*/;
@@ -22,20 +24,19 @@ function requireStatement(statement: unknown): asserts statement is Sql {
     );
 }
 
-/** A failure undoes the transaction whether or not the code awaited it, so it must not end the process too. */
-function handled<Result>(promise: Promise<Result>): Promise<Result> {
-  promise.catch(() => {});
-  return promise;
-}
-
-function workOn(query: OwnDb['query']): Transaction {
+function workOn(query: OwnDb['query'], logger: Logger): Transaction {
+  /** A failure is reported here, since it undoes the transaction whether or not the code awaits it. */
+  function reported<Result>(promise: Promise<Result>): Promise<Result> {
+    promise.catch(statementReporter(logger));
+    return promise;
+  }
   const db: Db = {
     query<Row>(statement: Sql) {
       requireStatement(statement);
-      return handled(query<Row>(appStatement(statement)));
+      return reported(query<Row>(appStatement(statement)));
     },
   };
-  const run = (statement: Sql): Promise<void> => handled(query(statement).then(() => {}));
+  const run = (statement: Sql): Promise<void> => reported(query(statement).then(() => {}));
   return {
     ...db,
     db,
@@ -49,15 +50,17 @@ function workOn(query: OwnDb['query']): Transaction {
   };
 }
 
-export const transactionOn = ({ query }: OwnDb): Transaction => workOn(query);
+export const transactionOn = ({ query }: OwnDb, logger: Logger): Transaction =>
+  workOn(query, logger);
 
 /** For code that holds no transaction open: each call is one of its own. */
-export function workIn(inScope: InScope): Work & Pick<JobContext<unknown>, 'db'> {
-  const { query, enqueue, emit } = workOn((statement) =>
-    inScope((db) => db.queryAndMayCommit(statement)),
+export function workIn(inScope: InScope, logger: Logger): Work & Pick<JobContext<unknown>, 'db'> {
+  const { query, enqueue, emit } = workOn(
+    (statement) => inScope((db) => db.queryAndMayCommit(statement)),
+    logger,
   );
   return {
-    db: { query, transaction: (work) => inScope((db) => work(transactionOn(db))) },
+    db: { query, transaction: (work) => inScope((db) => work(transactionOn(db, logger))) },
     enqueue,
     emit,
   };

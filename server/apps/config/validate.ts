@@ -159,6 +159,23 @@ function placeOf(app: unknown, field: string): string {
   return steps.join('').slice(1);
 }
 
+const SHAPES: Record<string, z.ZodObject> = {
+  resources: resource,
+  operations: operation,
+  access,
+  jobs: job,
+  actions: action,
+  modules: part,
+};
+
+function knownFieldsBeside(field: string): string {
+  const parent = field
+    .split('.')
+    .slice(0, -1)
+    .findLast((key) => Object.hasOwn(SHAPES, key));
+  return ` The fields are: ${Object.keys((SHAPES[parent ?? ''] ?? whole).shape).join(', ')}.`;
+}
+
 export function validateApp(app: unknown): App {
   if (typeof app !== 'object' || app === null)
     throw configError(
@@ -169,7 +186,8 @@ export function validateApp(app: unknown): App {
   } catch (error) {
     if (!(error instanceof ApiError) || !error.details) throw error;
     const lines = error.details.map(
-      ({ field, message }) => `${CONFIG_FILE}: ${placeOf(app, field)} ${message}.`,
+      ({ field, message }) =>
+        `${CONFIG_FILE}: ${placeOf(app, field)} ${message}.${message.includes('known field') ? knownFieldsBeside(field) : ''}`,
     );
     throw new StartupError(lines.join('\n'));
   }

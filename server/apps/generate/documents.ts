@@ -1,11 +1,9 @@
 // The files in generated/ that describe an app's API.
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { printSchema } from 'graphql';
 import { asOwner } from '../../core/database/owner.ts';
 import type { Statement } from '../../core/database/transaction.ts';
 import { openApiDocument } from '../../core/operations/openapi.ts';
-import { buildSchema } from '../../transports/graphql/schema/build.ts';
 import type { ServedApp } from '../registry.ts';
 import { clientOf } from './client.ts';
 
@@ -14,6 +12,8 @@ export type Files = Map<string, string>;
 
 function graphqlSchemaOf(databaseUrl: string, { registry }: ServedApp): Promise<string> {
   return asOwner(databaseUrl, async (client) => {
+    const { buildSchema } = await import('../../transports/graphql/schema/build.ts');
+    const { printSchema } = await import('graphql');
     await client.query('set role lvng_request');
     const unscoped = async <Row>({ text, values }: Statement): Promise<Row[]> =>
       (await client.query(text, values)).rows as Row[];
@@ -21,13 +21,15 @@ function graphqlSchemaOf(databaseUrl: string, { registry }: ServedApp): Promise<
   });
 }
 
-export async function documentsOf(databaseUrl: string, served: ServedApp): Promise<Files> {
+/** The client comes first, because an editor and a test wait for it. */
+export async function* documentsOf(
+  databaseUrl: string,
+  served: ServedApp,
+): AsyncGenerator<[file: string, text: string]> {
   const openApi = openApiDocument(served.registry.operations);
-  return new Map([
-    ['generated/client.ts', await clientOf(openApi, served.tables)],
-    ['generated/openapi.json', `${JSON.stringify(openApi, null, 2)}\n`],
-    ['generated/schema.graphql', `${await graphqlSchemaOf(databaseUrl, served)}\n`],
-  ]);
+  yield ['generated/client.ts', await clientOf(openApi, served.tables)];
+  yield ['generated/openapi.json', `${JSON.stringify(openApi, null, 2)}\n`];
+  yield ['generated/schema.graphql', `${await graphqlSchemaOf(databaseUrl, served)}\n`];
 }
 
 /** Those whose text is not in the folder yet. */

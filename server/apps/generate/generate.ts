@@ -28,7 +28,10 @@ export async function pendingFilesIn(
   name = 'schema',
 ): Promise<Files> {
   const served = await prepareFromSources(databaseUrl, app, { mayRebuild: false });
-  const files = outdated(app.folder, await documentsOf(databaseUrl, served));
+  const files = outdated(
+    app.folder,
+    new Map(await Array.fromAsync(documentsOf(databaseUrl, served))),
+  );
   const draft = (await asOwner(databaseUrl, appliedAppMigrations)).find(({ isDraft }) => isDraft);
   if (!draft) return files;
   const title = `${nextVersion(readMigrations(app.folder))}_${snakeCase(name)}`;

@@ -2,6 +2,7 @@
 import {
   existsSync,
   globSync,
+  mkdirSync,
   mkdtempSync,
   readFileSync,
   realpathSync,
@@ -15,10 +16,11 @@ import { StartupError } from '../../core/startup-error.ts';
 import { loadApp } from '../config/load.ts';
 import { writeFiles, type Files } from '../generate/documents.ts';
 import { pendingFiles } from '../generate/generate.ts';
+import { SOURCE_FOLDERS } from '../schema/files.ts';
 import { dependOnOwnPackage } from './own-package.ts';
 
 const STARTER = path.join(packageRoot, 'examples/starter');
-const SOURCES = ['*.{ts,md}', '{package,tsconfig}.json', 'Dockerfile', '{db,src,test}/*'];
+const SOURCES = ['*.{ts,md}', '{package,tsconfig}.json', 'Dockerfile', '{db,test}/*'];
 
 // npm leaves such files out of a package, so they are not in the starter.
 const IGNORED = 'node_modules/\n.lvng/\n.env\n';
@@ -86,5 +88,6 @@ export async function initApp(
     ),
   );
   writeFiles(folder, files);
+  for (const each of SOURCE_FOLDERS) mkdirSync(path.join(folder, each), { recursive: true });
   return [...files.keys()];
 }

@@ -49,6 +49,21 @@ function faultOfFolder(folder: string, { kind, targets }: Change): string | unde
 const revokesColumns = ({ is_grant, privileges = [] }: GrantStmt): boolean =>
   !is_grant && privileges.some((each) => 'AccessPriv' in each && each.AccessPriv.cols);
 
+/** Where Supabase's sign-in shares the database, Postgres takes these without a word, and they match nobody. */
+function faultOfSupabaseHabit({ node, text }: SqlStatement): string | undefined {
+  const [call] = /\bauth\.(uid|jwt|role|email)\(\)/i.exec(text.replace(/--.*/g, '')) ?? [];
+  if (call)
+    return `${call} knows nothing of this server's callers. Use lvng_api.user_id(), lvng_api.role() or lvng_api.is_admin().`;
+  const roles =
+    ('CreatePolicyStmt' in node && node.CreatePolicyStmt.roles) ||
+    ('GrantStmt' in node && node.GrantStmt.is_grant && node.GrantStmt.grantees) ||
+    [];
+  const role = roles
+    .map((each) => ('RoleSpec' in each ? each.RoleSpec.rolename : undefined))
+    .find((name) => name === 'authenticated' || name === 'anon' || name === 'service_role');
+  return role && `Requests run as the role lvng_request, and never as ${role}. Name that role.`;
+}
+
 function faultOf({ node, source }: SqlStatement): string | undefined {
   if ('GrantStmt' in node && revokesColumns(node.GrantStmt))
     return "Revoking a column has no effect. In the table's policy file, grant the columns that stay: grant select (…) on app.… to lvng_request;";
@@ -70,6 +85,6 @@ function faultOf({ node, source }: SqlStatement): string | undefined {
 }
 
 export function requireAllowed(statement: SqlStatement): void {
-  const fault = faultOf(statement);
+  const fault = faultOf(statement) ?? faultOfSupabaseHabit(statement);
   if (fault) throw errorAt(statement, fault);
 }

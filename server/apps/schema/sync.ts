@@ -33,8 +33,9 @@ function reasonToRebuild(
   if (replaced)
     return `migrations/${replaced.title}.sql was ${edited[0] ? 'edited' : 'removed'} after it ran`;
   const isAdopting = drafts.length > 0 && pending.length > 0;
-  const file = editedDbFile(sourcesIn(applied), isAdopting ? sourcesIn(files) : sources);
-  return file && `${file} was changed after it ran`;
+  const wanted = isAdopting ? sourcesIn(files) : sources;
+  const file = editedDbFile(sourcesIn(applied), wanted);
+  return file && `${file} was ${wanted.has(file) ? 'changed' : 'removed or renamed'} after it ran`;
 }
 
 interface SyncOptions {

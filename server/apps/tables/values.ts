@@ -63,8 +63,8 @@ const CODECS: Partial<Record<string, Codec>> = {
   int4: both(z.int32()),
   int8: digits(isBigint, 'a whole number of up to 64 bits'),
   numeric: digits(isDecimal, 'a decimal number'),
-  // GraphQL has it as a number.
-  money: { input: z.union([z.string(), z.number()]).transform(String), output: z.string() },
+  // Postgres would read 1,5 as 15.
+  money: digits(isDecimal, 'a decimal number'),
   float4: both(z.number()),
   float8: both(z.number()),
   date: {

@@ -12,6 +12,9 @@ import type { HostOptions, Question, Reply } from './protocol.ts';
 interface LogLine {
   msg: string;
   task?: string;
+  level: string;
+  at?: string;
+  fix?: string;
   err?: { message: string; stack?: string };
 }
 
@@ -22,7 +25,9 @@ let hosting: Promise<unknown> = Promise.resolve();
 
 /** A 500 tells its caller nothing, so its cause is printed beside the test's output. */
 function report(line: string): void {
-  const { msg, task, err } = JSON.parse(line) as LogLine;
+  const { level, msg, task, at, fix, err } = JSON.parse(line) as LogLine;
+  if (at) return console.error(`[lvng] ${msg}\n    at ${at}${fix ? `\n${fix}` : ''}`);
+  if (level === 'warn') return;
   const cause = err?.stack ?? err?.message ?? msg;
   if (task?.startsWith('app.')) jobFailures.push(`The job ${task.slice(4)} failed: ${cause}`);
   console.error(`[lvng] ${err ? `${msg}: ${cause}` : msg}`);
@@ -31,7 +36,7 @@ function report(line: string): void {
 async function host({ folder, env }: HostOptions): Promise<void> {
   Object.assign(process.env, env);
   const app = await loadApp(requireApp(folder));
-  const logger = await createLogger('error', { write: report });
+  const logger = await createLogger('warn', { write: report });
   await withScratchServer(app, { logger, settings: env }, (server) => {
     started.resolve(server);
     return stopping.promise;

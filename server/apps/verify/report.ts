@@ -69,6 +69,6 @@ export function linesOf({ leaks, uncontrolled, access, calls }: Report): string[
     ...linesOfLeaks(leaks),
     leaks.length === 0
       ? `Nothing crossed between customers, in ${work}.`
-      : `Found ${counted(leaks.length, 'leak')}, in ${work}.`,
+      : `Found leaks in ${new Set(leaks.map(({ table }) => table)).size} of ${work}.`,
   ];
 }

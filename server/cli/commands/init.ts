@@ -10,6 +10,8 @@ Writes an app with one table, one operation and one test. It overwrites no file.
 export async function run(args: string[]): Promise<void> {
   const { words, flags } = readArguments(args, ['<folder>'], {});
   const folder = path.resolve(words[0] ?? '');
+  if (process.stderr.isTTY)
+    console.error('Writing the app. From a new clone, that takes a minute or two…');
   const written = await initApp(folder);
   const place = path.relative('.', folder);
   const steps = [

@@ -37,9 +37,13 @@ async function generate(folder: string, { config }: DevOrders): Promise<Answer> 
   const { DATABASE_URL = '' } = config;
   const { documentsOf, outdated, writeFiles } = await import('../../apps/generate/documents.ts');
   const served = composeApp(await loadAppIn(folder), await asOwner(DATABASE_URL, readTables));
-  const files = outdated(folder, await documentsOf(DATABASE_URL, served));
-  writeFiles(folder, files);
-  return { written: [...files.keys()] };
+  const written: string[] = [];
+  for await (const document of documentsOf(DATABASE_URL, served)) {
+    const files = outdated(folder, new Map([document]));
+    writeFiles(folder, files);
+    written.push(...files.keys());
+  }
+  return { written };
 }
 
 /** When it answers, it takes no more connections. It ends once its requests and jobs have. */

@@ -107,8 +107,20 @@ function secondsToNextMonth(): number {
   return Math.ceil((Date.UTC(now.getUTCFullYear(), now.getUTCMonth() + 1) - now.getTime()) / 1000);
 }
 
+const originals = new WeakMap<Error, pg.DatabaseError>();
+
+/** It is kept apart from `cause`, which is logged as it is. */
+export const databaseErrorBehind = (error: unknown): pg.DatabaseError | undefined =>
+  originals.get(error as Error);
+
 /** Postgres's own words never reach the caller: they quote SQL and rows. */
 export function translateError(error: unknown, constraints: Constraints): Error {
+  const translated = answerTo(error, constraints);
+  if (error instanceof pg.DatabaseError) originals.set(translated, error);
+  return translated;
+}
+
+function answerTo(error: unknown, constraints: Constraints): Error {
   if (error instanceof ApiError) return error;
   if (error instanceof ConnectionFailure)
     return new DatabaseUnavailable(MESSAGE_OF_FAILURE[error.kind], error);

@@ -79,6 +79,8 @@ function nameOf(text: string): string | undefined {
   return statementNames.get(text);
 }
 
+export class TransactionEnded extends Error {}
+
 const ignore = (): void => {};
 
 type Waiting = Outgoing & { reject: (error: Error) => void };
@@ -117,7 +119,7 @@ export class Transaction {
   send({ text, values, rowMode, isAdHoc, isExact }: Statement): Promise<Result> {
     if (this.#failure) return Promise.reject(this.#failure.error);
     // By now the connection may be in another tenant's transaction.
-    if (this.#ended) return Promise.reject(new Error('The transaction has ended'));
+    if (this.#ended) return Promise.reject(new TransactionEnded('The transaction has ended'));
     const name = isAdHoc || this.#backend.pool.isPooler ? undefined : nameOf(text);
     try {
       const parameters = asParameters(values);

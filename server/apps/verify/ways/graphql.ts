@@ -54,9 +54,8 @@ function valueFor(declared: GraphQLInputType, value: unknown): unknown {
   if (isInputObjectType(type)) return fieldsFor(Object.values(type.getFields()), value);
   if (isEnumType(type))
     return (among(type.getValues(), value as string) ?? type.getValues()[0])?.name;
-  // An amount of money comes with its currency's sign.
-  if (type.name === 'Float' && typeof value === 'string')
-    return Number(value.replace(/[^\d.-]/g, ''));
+  // REST has an amount of money as text.
+  if (type.name === 'Float' && typeof value === 'string') return Number(value);
   return typeof value === 'number' && type.name.startsWith('Big') ? String(value) : value;
 }
 
