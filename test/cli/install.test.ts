@@ -132,7 +132,7 @@ async function expectWorkingHelpdesk(tarball: string) {
 }
 
 // These download every dependency, some minutes' work, so only .ci/run asks for them.
-describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 900_000 }, () => {
+describe.runIf(process.env.LVNG_TEST_INSTALLS)('from nothing', { timeout: 1_800_000 }, () => {
   test('npm start alone serves; npm test fails with a failing test; npm pack installs', async () => {
     const clone = await freshClone();
     await expectToServe({ cwd: clone, env, command: ['npm', '--silent'] });
