@@ -6,8 +6,11 @@
 create or replace function lvng_private.note_change() returns trigger
 language plpgsql security definer set search_path = '' as $$
 begin
-  insert into lvng_private.row_changes (customer_id, relation, old_row, new_row, depth)
-  values (coalesce(new.customer_id, old.customer_id), tg_relid, to_jsonb(old), to_jsonb(new), lvng_private.work_depth());
+  -- As the trigger's `when`, this test would be compiled anew for every statement.
+  if not lvng_private.is_erasing() then
+    insert into lvng_private.row_changes (customer_id, relation, old_row, new_row, depth)
+    values (coalesce(new.customer_id, old.customer_id), tg_relid, to_jsonb(old), to_jsonb(new), lvng_private.work_depth());
+  end if;
   return null;
 end $$;
 
@@ -40,11 +43,12 @@ end $$;
 -- Numbers up to 1,000 committed changes, and says how many there were. Of the servers that call it at
 -- once, one does the work. An index scan marks the dead entries that it passes, and most here are dead.
 create or replace function lvng_private.number_changes() returns integer
-language plpgsql security definer set search_path = '' set enable_seqscan = off set enable_bitmapscan = off as $$
+language plpgsql security definer set search_path = '' set enable_seqscan = off set enable_bitmapscan = off set jit = off as $$
 declare
   v_count integer := 0;
   v_stream record;
   v_place integer;
+  v_keys text[];
 begin
   if not pg_try_advisory_xact_lock(hashtextextended('lvng.number_changes', 0))
     or (select min(c.id) from lvng_private.row_changes c) is null
@@ -69,27 +73,30 @@ begin
       insert into lvng_private.row_events (customer_id, stream_id, number, old_row, new_row, created_at)
       select s.customer_id, s.id, s.last_number + 1 - row_number() over (partition by s.id order by c.id desc), c.old_row, c.new_row, c.created_at
       from taken c join streams s using (customer_id, relation)
+    ), tables as materialized (
+      -- What depends on the table alone is worked out once, since a batch may have a stream for each change.
+      select t.relation, t as declared, names, exists (select from unnest(names) name, lvng_private.jobs_following(name)) as has_jobs,
+        array(select unnest(lvng_private.patterns_of(name)) from unnest(names) name) as patterns
+      from lvng_private.app_tables t,
+        lateral (select array(select (t.settings ->> 'singular') || unnest('{.created,.updated,.deleted}'::text[]))) events (names)
+      where t.relation in (select relation from counted)
     )
-    select n.*, s.id, s.last_number, (select t from lvng_private.app_tables t where t.relation = n.relation) as declared
-    from counted n left join streams s using (customer_id, relation)
+    select n.*, s.id, s.last_number, t.declared, n.customer_id || ' ' || n.relation as key,
+      t.has_jobs
+        or exists (select from lvng.workflow_triggers g where g.customer_id = n.customer_id and g.event = any (t.names))
+        or exists (select from lvng.webhooks w where w.customer_id = n.customer_id and w.enabled and w.events && t.patterns) as is_followed
+    from counted n left join streams s using (customer_id, relation) left join tables t using (relation)
   loop
     v_count := v_count + v_stream.count;
     continue when v_stream.id is null;
-    perform pg_notify('lvng_stream', v_stream.customer_id || ' ' || v_stream.relation);
-
-    continue when not exists (
-      select from unnest('{.created,.updated,.deleted}'::text[]) verb, concat((v_stream.declared).settings ->> 'singular', verb) event_name
-      where exists (select from lvng_private.jobs_following(event_name))
-        or exists (select from lvng.workflow_triggers t where t.customer_id = v_stream.customer_id and t.event = event_name)
-        or exists (
-          select from lvng.webhooks w where w.customer_id = v_stream.customer_id and w.enabled and w.events && lvng_private.patterns_of(event_name)
-        )
-    );
+    v_keys := v_keys || v_stream.key;
+    continue when v_stream.is_followed is not true;
     for v_place in 1..v_stream.count loop
       perform lvng_private.pass_on(v_stream.declared, e, v_stream.depths[v_place]) from lvng_private.row_events e
       where e.customer_id = v_stream.customer_id and e.stream_id = v_stream.id and e.number = v_stream.last_number - v_stream.count + v_place;
     end loop;
   end loop;
+  perform pg_notify('lvng_stream', key) from unnest(v_keys) key;
   return v_count;
 end $$;
 

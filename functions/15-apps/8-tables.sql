@@ -113,8 +113,8 @@ begin
   -- Triggers fire in the order of their names. These come before the team's, which may change the row again.
   if (p_settings ->> 'events')::boolean then
     execute format(
-      'create trigger _lvng_events after insert or update or delete on %s for each row when (not lvng_private.is_erasing())
-      execute function lvng_private.note_change()', v_table.relation);
+      'create trigger _lvng_events after insert or update or delete on %s for each row execute function lvng_private.note_change()',
+      v_table.relation);
   end if;
   for v_verb, v_name in values ('insert', 'created'), ('update', 'updated'), ('delete', 'deleted') loop
     exit when jsonb_array_length(p_settings -> 'audit') = 0;

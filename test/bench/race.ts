@@ -67,6 +67,7 @@ export async function rateOf(
   url: string,
   exchanges: (Exchange & { headers: Record<string, string> })[],
   connections = CONNECTIONS,
+  seconds = SECONDS_A_TURN,
 ) {
   let [wrong, connection] = [0, 0];
   const requests = exchanges.map(({ proof, ...request }) => ({
@@ -77,7 +78,7 @@ export async function rateOf(
   const result = await autocannon({
     url,
     connections,
-    duration: SECONDS_A_TURN,
+    duration: seconds,
     setupClient(client) {
       const mine = connection++;
       client.setRequests(requests.filter((_, index) => index % connections === mine));

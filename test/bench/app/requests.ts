@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { asOwner } from '../../../server/core/database/owner.ts';
-import { alternate, CONNECTIONS, rateOf, reportRates, SECONDS_A_TURN, TURNS } from '../race.ts';
+import { alternate, CONNECTIONS, rateOf, reportRates, TURNS } from '../race.ts';
 import { LVNG_START, type Stage } from '../stage.ts';
 import { load } from '../tenants.ts';
 import { configOf, newApp, seedUsers, ticketFiles, type User } from './project.ts';
@@ -12,6 +12,8 @@ import { lvngSide, PAGE_SIZE, PEER_SCHEMA, PEERS, type Side } from './sides.ts';
 const TENANTS = 1000;
 const ROWS_A_TENANT = 200;
 const WRITERS = 20;
+// The last event of a turn waits up to 50 ms for its batch, which in one second would pass for 5% of the rate.
+const SECONDS_OF_WRITING = 2;
 const ROUNDS = { turns: 3 * TURNS, warmUps: Math.min(TURNS + 1, 6) };
 const MOST_DIFFERENCE_IN_SIZE = 1.15;
 const BODY = 'This is about as long as most of the tickets that people write.';
@@ -75,11 +77,13 @@ function raceInserts(stage: Stage, sides: Running[], writers: User[], connection
   return asOwner(stage.databaseUrl, async (client) => {
     async function turn({ url, insert }: Running) {
       const exchanges = writers.map((user) => sentBy(user, insert(NEW_TICKET), user.customer_id));
-      const rate = await rateOf(url, exchanges, connections);
+      const rate = await rateOf(url, exchanges, connections, SECONDS_OF_WRITING);
       const endedAt = performance.now();
       while ((await client.query('select from lvng_private.row_changes limit 1')).rowCount)
         await sleep(2);
-      return (rate * SECONDS_A_TURN) / (SECONDS_A_TURN + (performance.now() - endedAt) / 1000);
+      return (
+        (rate * SECONDS_OF_WRITING) / (SECONDS_OF_WRITING + (performance.now() - endedAt) / 1000)
+      );
     }
     return reportRates(sides, await alternate(sides, turn, ROUNDS));
   });

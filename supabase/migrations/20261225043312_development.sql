@@ -329,6 +329,306 @@ grant execute on function
   lvng_private.table_of_stream, lvng_private.read_row_event, lvng_private.table_heads
 to lvng_request;
 
+-- functions/15-apps/7-writing-events.sql
+
+-- A change of an app's row is noted in its own transaction, and numbered after the commit. So writers
+-- of different rows share no lock, and an event arrives a moment after its change.
+-- Invariant: a table's events have no gaps, and those of one row are in the order of its changes. The
+-- second writer of a row waits for the first to commit, and only then takes its id in `row_changes`.
+
+create or replace function lvng_private.note_change() returns trigger
+language plpgsql security definer set search_path = '' as $$
+begin
+  -- As the trigger's `when`, this test would be compiled anew for every statement.
+  if not lvng_private.is_erasing() then
+    insert into lvng_private.row_changes (customer_id, relation, old_row, new_row, depth)
+    values (coalesce(new.customer_id, old.customer_id), tg_relid, to_jsonb(old), to_jsonb(new), lvng_private.work_depth());
+  end if;
+  return null;
+end $$;
+
+-- Queues the webhooks, triggers and jobs that follow a row's event.
+create or replace function lvng_private.pass_on(p_table lvng_private.app_tables, p_event lvng_private.row_events, p_depth integer)
+returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_event lvng.events;
+  v_row lvng_private.row_event;
+begin
+  v_event.id := p_event.id;
+  v_event.customer_id := p_event.customer_id;
+  v_event.stream_id := p_event.stream_id;
+  v_event.number := p_event.number;
+  v_event.feature := lvng_private.scope_of(p_table);
+  v_event.name := lvng_private.event_name(p_table.settings, p_event.old_row, p_event.new_row);
+  perform lvng_private.queue_deliveries_of(v_event), lvng_private.queue_triggers_of(v_event, p_depth);
+
+  v_row.new_row := p_event.new_row;
+  perform lvng_private.queue_app_job(
+    job,
+    coalesce(
+      (lvng_private.shown_rows(p_table.relation, array[v_row]))[1], jsonb_build_object('id', coalesce(p_event.new_row, p_event.old_row) -> 'id')
+    ),
+    p_depth + 1, p_event.customer_id
+  ) from lvng_private.jobs_following(v_event.name) job;
+end $$;
+
+-- Numbers up to 1,000 committed changes, and says how many there were. Of the servers that call it at
+-- once, one does the work. An index scan marks the dead entries that it passes, and most here are dead.
+create or replace function lvng_private.number_changes() returns integer
+language plpgsql security definer set search_path = '' set enable_seqscan = off set enable_bitmapscan = off set jit = off as $$
+declare
+  v_count integer := 0;
+  v_stream record;
+  v_place integer;
+  v_keys text[];
+begin
+  if not pg_try_advisory_xact_lock(hashtextextended('lvng.number_changes', 0))
+    or (select min(c.id) from lvng_private.row_changes c) is null
+  then
+    return 0;
+  end if;
+
+  for v_stream in
+    with taken as (
+      delete from lvng_private.row_changes c
+      where c.id = any (array(select oldest.id from lvng_private.row_changes oldest order by oldest.id limit 1000))
+      returning c.*
+    ), counted as (
+      select customer_id, relation, count(*)::integer as count, array_agg(depth order by id) as depths from taken group by 1, 2
+    ), streams as (
+      insert into lvng_private.table_streams as s (customer_id, relation, last_number)
+      select n.customer_id, n.relation, n.count from counted n
+      join lvng.customers c on c.id = n.customer_id and not lvng_private.is_erased(c.id)
+      on conflict (customer_id, relation) do update set last_number = s.last_number + excluded.last_number
+      returning s.*
+    ), logged as (
+      insert into lvng_private.row_events (customer_id, stream_id, number, old_row, new_row, created_at)
+      select s.customer_id, s.id, s.last_number + 1 - row_number() over (partition by s.id order by c.id desc), c.old_row, c.new_row, c.created_at
+      from taken c join streams s using (customer_id, relation)
+    ), tables as materialized (
+      -- What depends on the table alone is worked out once, since a batch may have a stream for each change.
+      select t.relation, t as declared, names, exists (select from unnest(names) name, lvng_private.jobs_following(name)) as has_jobs,
+        array(select unnest(lvng_private.patterns_of(name)) from unnest(names) name) as patterns
+      from lvng_private.app_tables t,
+        lateral (select array(select (t.settings ->> 'singular') || unnest('{.created,.updated,.deleted}'::text[]))) events (names)
+      where t.relation in (select relation from counted)
+    )
+    select n.*, s.id, s.last_number, t.declared, n.customer_id || ' ' || n.relation as key,
+      t.has_jobs
+        or exists (select from lvng.workflow_triggers g where g.customer_id = n.customer_id and g.event = any (t.names))
+        or exists (select from lvng.webhooks w where w.customer_id = n.customer_id and w.enabled and w.events && t.patterns) as is_followed
+    from counted n left join streams s using (customer_id, relation) left join tables t using (relation)
+  loop
+    v_count := v_count + v_stream.count;
+    continue when v_stream.id is null;
+    v_keys := v_keys || v_stream.key;
+    continue when v_stream.is_followed is not true;
+    for v_place in 1..v_stream.count loop
+      perform lvng_private.pass_on(v_stream.declared, e, v_stream.depths[v_place]) from lvng_private.row_events e
+      where e.customer_id = v_stream.customer_id and e.stream_id = v_stream.id and e.number = v_stream.last_number - v_stream.count + v_place;
+    end loop;
+  end loop;
+  perform pg_notify('lvng_stream', key) from unnest(v_keys) key;
+  return v_count;
+end $$;
+
+create or replace function lvng_private.emit_for_caller(p_name text, p_data jsonb) returns void
+language plpgsql security definer set search_path = '' as $$
+begin
+  if jsonb_typeof(p_data) is distinct from 'object' then
+    raise exception 'The data of the event % must be a JSON object', p_name;
+  end if;
+  perform lvng_private.log_event(
+    lvng_private.require_customer('lvng_api.emit'), lvng_private.home_workspace_id(),
+    (lvng_private.declaration_of('event', p_name, p_data)).settings ->> 'scope', p_name, p_data
+  );
+end $$;
+
+create or replace function lvng_private.sweep_row_events() returns void
+language plpgsql set search_path = '' as $$
+begin
+  delete from lvng_private.row_events where created_at < now() - interval '7 days';
+end $$;
+
+grant execute on function lvng_private.number_changes, lvng_private.emit_for_caller to lvng_request;
+
+-- functions/15-apps/8-tables.sql
+
+-- What makes a table an app's. Only an app's own migrations run these functions.
+
+-- The operator may set `updated_at` by hand, as when importing rows.
+create or replace function lvng_private.stamp() returns trigger
+language plpgsql set search_path = '' as $$
+begin
+  if new.id <> old.id then
+    perform lvng_private.refuse(400, 'id never changes', 'id');
+  elsif current_user = 'lvng_request' then
+    new.created_at := old.created_at;
+  elsif new.updated_at <> old.updated_at then
+    return new;
+  end if;
+  new.updated_at := greatest(clock_timestamp(), old.updated_at + interval '1 microsecond');
+  return new;
+end $$;
+
+create or replace function lvng_private.require_app_table(p_table regclass, p_schemas text[]) returns void
+language plpgsql stable set search_path = '' as $$
+begin
+  if not exists (select from pg_class c where c.oid = p_table and c.relnamespace::regnamespace::text = any (p_schemas)) then
+    raise exception '% is not in schema app', p_table using hint = 'Write the schema before the name: create table app.…';
+  elsif exists (select from pg_class c where c.oid = p_table and (c.relkind <> 'r' or c.relhassubclass))
+    or exists (select from pg_inherits i where i.inhrelid = p_table)
+  then
+    raise exception '% is not a plain table', p_table using hint = 'A view needs no call. Partitions and inheritance are not supported.';
+  elsif exists (select from lvng_private.app_tables t where t.relation = p_table) then
+    raise exception '% is a tenant table or a shared table already', p_table using hint = 'Remove this call: later changes of a table need none.';
+  end if;
+end $$;
+
+create or replace function lvng_private.add_own_columns(p_table regclass) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_column record;
+  v_has_rows boolean;
+begin
+  execute format('select exists (select from %s)', p_table) into v_has_rows;
+  for v_column in
+    select own.*, a.atttypid::regtype as present, a.atthasdef
+    from (values
+      (1, 'id', 'uuid'::regtype, 'gen_random_uuid()'), (2, 'customer_id', 'uuid', 'lvng_private.customer_id()'),
+      (3, 'created_at', 'timestamptz', 'clock_timestamp()'), (4, 'updated_at', 'timestamptz', 'clock_timestamp()')
+    ) own (place, name, type, fill)
+    left join pg_attribute a on a.attrelid = p_table and a.attname = own.name
+    order by own.place
+  loop
+    if v_column.present <> v_column.type then
+      raise exception '%.% is of type %, and must be %', p_table, v_column.name, v_column.present, v_column.type using hint = case v_column.name
+        when 'id' then 'Write: id uuid primary key default gen_random_uuid(). For a number that people read, add a column with the default lvng_api.next_number(''…'').'
+        else 'The server sets this column: leave it out, or give your own column another name.' end;
+    elsif v_column.name = 'customer_id' and (
+      (v_column.present is null and v_has_rows) or exists (
+        select from pg_constraint k where k.conrelid = p_table and k.contype = 'f' and k.confrelid <> 'lvng.customers'::regclass
+          and k.conkey = array[lvng_private.column_number(p_table, 'customer_id')]
+      )
+    ) then
+      raise exception '%.customer_id must say which customer of the server each row belongs to', p_table
+        using hint = 'For rows that exist, add and fill that column before this call. For a reference to a table of your own, choose another name, such as client_id.';
+    elsif v_column.present is null then
+      -- With a constant first, Postgres does not write the table anew for each column.
+      execute format('alter table %1$s add %2$I %3$s not null default %4$s; alter table %1$s alter %2$I set default %5$s',
+        p_table, v_column.name, v_column.type, replace(v_column.fill, 'clock_timestamp', 'now'), v_column.fill);
+    else
+      execute format('alter table %1$s alter %2$I set not null', p_table, v_column.name);
+      if not v_column.atthasdef then
+        execute format('alter table %s alter %I set default %s', p_table, v_column.name, v_column.fill);
+      end if;
+    end if;
+  end loop;
+end $$;
+
+create or replace function lvng_private.adopt_tenant_table(p_table regclass) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform lvng_private.require_app_table(p_table, '{app,app_private}'), lvng_private.add_own_columns(p_table);
+  execute format($sql$
+    alter table %1$s enable row level security, force row level security,
+      add unique (customer_id, id), add foreign key (customer_id) references lvng.customers on delete cascade,
+      alter customer_id set (n_distinct = -0.001);
+    create index on %1$s (customer_id, created_at, id);
+    create trigger lvng_stamp before update on %1$s for each row execute function lvng_private.stamp();
+    grant select, insert, update, delete on %1$s to lvng_request$sql$, p_table);
+  insert into lvng_private.app_tables (relation, is_shared) values (p_table, false);
+  perform lvng_private.widen_indexes(p_table);
+end $$;
+
+create or replace function lvng_private.adopt_shared_table(p_table regclass) returns void
+language plpgsql set search_path = '' as $$
+begin
+  perform lvng_private.require_app_table(p_table, '{app}');
+  execute format('alter table %1$s enable row level security, force row level security; grant select on %1$s to lvng_request', p_table);
+  insert into lvng_private.app_tables (relation, is_shared) values (p_table, true);
+end $$;
+
+-- Brings into the database what `defineResource` says, with the names that the table was given:
+-- {name, singular, events, search, audit}. Apps' migrations call this function, so it never changes.
+create or replace function lvng_private.configure_table(p_table text, p_settings jsonb) returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_table lvng_private.app_tables := (select t from lvng_private.app_tables t where t.relation = to_regclass(p_table));
+  v_name text;
+  v_verb text;
+begin
+  update lvng_private.app_tables t set settings = p_settings where t.relation = v_table.relation and t.settings <> p_settings;
+  if not found or v_table.is_shared then
+    return;
+  end if;
+
+  for v_name in select g.tgname from pg_trigger g where g.tgrelid = v_table.relation and starts_with(g.tgname, '_lvng_') loop
+    execute format('drop trigger %I on %s', v_name, v_table.relation);
+  end loop;
+  -- Triggers fire in the order of their names. These come before the team's, which may change the row again.
+  if (p_settings ->> 'events')::boolean then
+    execute format(
+      'create trigger _lvng_events after insert or update or delete on %s for each row execute function lvng_private.note_change()',
+      v_table.relation);
+  end if;
+  for v_verb, v_name in values ('insert', 'created'), ('update', 'updated'), ('delete', 'deleted') loop
+    exit when jsonb_array_length(p_settings -> 'audit') = 0;
+    execute format(
+      'create trigger _lvng_audit_%1$s after %1$s on %2$s for each row execute function lvng_private.audit(%3$L, ''id'', %4$s)',
+      v_verb, v_table.relation, (p_settings ->> 'singular') || '.' || v_name,
+      (select string_agg(quote_literal(name), ', ') from jsonb_array_elements_text(p_settings -> 'audit') name));
+  end loop;
+
+  if v_table.settings -> 'search' is distinct from p_settings -> 'search' then
+    for v_name in
+      select i.indexrelid::regclass from pg_index i
+      where i.indrelid = v_table.relation and pg_get_indexdef(i.indexrelid) like '%lvng_private.search_words(%'
+    loop
+      execute format('drop index %s', v_name);
+    end loop;
+    if jsonb_array_length(p_settings -> 'search') > 0 then
+      -- Every search reads the whole list of pending entries, so that list is kept short.
+      execute format('create index on %s using gin (%s) with (gin_pending_list_limit = 64)', v_table.relation, lvng_private.search_expression(p_settings));
+    end if;
+  end if;
+end $$;
+
+-- The runner calls this at the end of each of an app's migrations, in its transaction. It changes only
+-- what is missing, so it locks no table that the migration left alone.
+create or replace function lvng_private.settle_app() returns void
+language plpgsql set search_path = '' as $$
+declare
+  v_table lvng_private.app_tables;
+  v_statement text;
+begin
+  set constraints all immediate;
+  delete from lvng_private.app_tables t where not exists (select from pg_class c where c.oid = t.relation);
+  delete from lvng_private.row_changes c where c.relation not in (select t.relation from lvng_private.app_tables t);
+  with gone as (delete from lvng_private.table_streams s where s.relation not in (select t.relation from lvng_private.app_tables t) returning *)
+  delete from lvng_private.row_events e using gone where e.customer_id = gone.customer_id and e.stream_id = gone.id;
+
+  perform lvng_private.widen_foreign_keys();
+  for v_table in select * from lvng_private.app_tables t order by t.relation loop
+    perform lvng_private.settle_policies(v_table);
+    continue when v_table.is_shared;
+    perform lvng_private.complete_references(v_table.relation), lvng_private.grant_own_columns(v_table.relation);
+  end loop;
+
+  for v_statement in
+    select format('alter table %s alter workspace_id set default lvng_private.home_workspace_id()', a.attrelid::regclass)
+    from pg_attribute a join lvng_private.app_tables t on t.relation = a.attrelid
+    where a.attname = 'workspace_id' and not a.atthasdef and lvng_private.has_workspace(t.relation)
+    union all
+    select format('grant %s on %s to lvng_request', case c.relkind when 'S' then 'usage' else 'select' end, c.oid::regclass)
+    from pg_class c where c.relacl is null
+      and (c.relnamespace::regnamespace::text, c.relkind::text) in (('app', 'v'), ('app', 'S'), ('app_private', 'S'))
+  loop
+    execute v_statement;
+  end loop;
+end $$;
+
 -- Postgres grants EXECUTE on a new function to PUBLIC, and no default of one schema can undo that.
 do $$
 declare
@@ -355,7 +655,19 @@ begin
       'lvng_private.read_table_stream',
       'lvng_private.table_of_stream',
       'lvng_private.read_row_event',
-      'lvng_private.table_heads'
+      'lvng_private.table_heads',
+      'lvng_private.note_change',
+      'lvng_private.pass_on',
+      'lvng_private.number_changes',
+      'lvng_private.emit_for_caller',
+      'lvng_private.sweep_row_events',
+      'lvng_private.stamp',
+      'lvng_private.require_app_table',
+      'lvng_private.add_own_columns',
+      'lvng_private.adopt_tenant_table',
+      'lvng_private.adopt_shared_table',
+      'lvng_private.configure_table',
+      'lvng_private.settle_app'
     )
   loop
     execute format('revoke execute on routine %s from public', v_routine);
