@@ -30,37 +30,6 @@ const byRate = (names: string[], rows, exchangeOf, settings?: object) => async (
   return names.map((name, index) => report(name, on, off[index], 'requests/s')).every(Boolean);
 };
 
-/** A page of messages from a cursor, near the start of a conversation of 100,000. */
-const byDeepPage = (name: string) => async (stage: Stage) => {
-  const tenants = await seedTenants(stage, { tenants: 2, messages: 100_000 });
-  const asking = (from: string) => ({
-    method: 'POST' as const,
-    path: '/graphql',
-    body: JSON.stringify({
-      query: `{ conversations(first: 1) { nodes { messages(first: 10, orderBy: NUMBER_DESC, ${from}) {
-        nodes { number content } pageInfo { endCursor } } } } }`,
-    }),
-    proof: '"nodes":[{"number":989,',
-  });
-  const sides = [];
-  for (const off of ['', name]) {
-    const url = await start(stage, off);
-    const [first] = withHeaders(tenants, () => asking('filter: { number: { lessThan: 1000 } }'));
-    const { data } = await (await fetch(url + first.path, first)).json();
-    const { endCursor } = data.conversations.nodes[0].messages.pageInfo;
-    sides.push({
-      url,
-      exchanges: withHeaders(Array(50).fill(tenants[0]), () => asking(`after: "${endCursor}"`)),
-    });
-  }
-  const [on, off] = await alternate(
-    sides,
-    ({ url, exchanges }) => rateOf(url, exchanges),
-    SHORT_TURNS,
-  );
-  return report(name, on, off, 'requests/s');
-};
-
 /** Each server has a database of its own, or the idle one would take on the other's runs. */
 const byQuietTenant = (name: string) => (first: Stage) =>
   withBenchDatabase(async (second) => {
@@ -78,7 +47,6 @@ export async function benchOptimisations() {
   let isMet = true;
   for (const trial of [
     byRate(['round trip', 'read batcher'], { workflows: 200 }, listing),
-    byDeepPage('unique orders'),
     byQuietTenant('load monitor'),
     byRate(['sibling proxy'], { tenants: 50, workflows: 200 }, listing, { LVNG_WORKERS: '2' }),
   ]) {

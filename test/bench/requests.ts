@@ -14,7 +14,7 @@ export const listing = ({ customer_id }: BenchTenant) => ({
   proof: customer_id,
 });
 
-export const asking = ({ customer_id }: BenchTenant) => ({
+const asking = ({ customer_id }: BenchTenant) => ({
   method: 'POST' as const,
   path: '/graphql',
   body: JSON.stringify({ query: NESTED_QUERY }),

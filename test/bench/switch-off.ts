@@ -25,7 +25,6 @@ const EDITS = {
     ['core/database/read-batcher.ts', '!this.#mayShare(ticket, statements)', 'true'],
   ],
   'load monitor': [['core/database/load-monitor.ts', 'const BUSY = 0.5', 'const BUSY = Infinity']],
-  'unique orders': [['transports/graphql/schema/build.ts', '  uniqueOrders,\n', '']],
   // @socket.io/sticky chooses a process for each connection, and so closes it after every answer.
   // This is that cost alone, without the library's own work.
   'sibling proxy': [['core/http/listener.ts', 'if (!server.listening) response.', 'response.']],

@@ -1,6 +1,6 @@
 // PostGraphile breaks ties by the primary key, also where a parent's rows have none, such as a
-// conversation's messages by number. Postgres then sorts, and cannot look a cursor up in the index.
-// Without this plugin, a page deep in a long conversation is many times slower (docs/performance.md).
+// conversation's messages by number. This plugin leaves that tie-break out. It gains no speed, and stays
+// because a cursor encodes its order: without it, the cursors that clients hold would be refused.
 import type { PgCodecRelation, PgResource, PgSelectQueryBuilder, PgSelectStep } from '@dataplan/pg';
 import { lambda, type Step } from 'grafast';
 
