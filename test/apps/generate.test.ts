@@ -68,6 +68,7 @@ describe('a mistake names its file, its cause and its fix, and changes nothing',
       configOf(`{ operations: [${route("access: { scope: 'note:write' }")}] }`),
       /scope note:write.*scopes for: notes\./,
     ],
+    ['db/2.sql', 'select 1;\n\0select 2;', /^db\/2.sql:2: SQL cannot hold U\+0000/],
     ['db/2.sql', 'commit;', /one transaction already/],
     ['db/2.sql', tableOf('note', 'a text'), /would share a name/],
     [

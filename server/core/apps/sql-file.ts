@@ -36,6 +36,10 @@ export function errorAt(statement: SqlStatement, message: string, position = 1):
 
 export async function statementsOf(source: SqlFile): Promise<SqlStatement[]> {
   if (!source.text.trim()) return [];
+  // The parser takes this character for the end, and would drop the rules after it without a word.
+  const zero = source.text.indexOf('\0');
+  if (zero >= 0)
+    throw new StartupError(`${placeIn(source, zero)}: SQL cannot hold U+0000. Remove it.`);
   const { parse, hasSqlDetails } = await import('libpg-query');
   const { stmts = [] } = (await parse(source.text).catch((error: unknown) => {
     if (!hasSqlDetails(error)) throw error;
